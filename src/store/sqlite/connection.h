@@ -1,0 +1,59 @@
+/* What the files of the SQLite driver share. */
+#pragma once
+
+#include "base/arena.h"
+#include "store/driver.h"
+#include "store/sqlite/lock.h"
+
+#include <sqlite3.h>
+
+enum {
+  APPLICATION_ID = 0x706c616e, /* "plan" */
+  STATEMENT_SLOTS = 512        /* a power of two, well above the number of statements in the program */
+};
+
+typedef struct Statement {
+  const char *sql; /* NULL in a free slot */
+  sqlite3_stmt *prepared;
+  const char **columns;
+} Statement;
+
+typedef struct Connection {
+  Store store;
+  sqlite3 *db;
+  const char *path; /* as SQLite resolved it; NULL in memory */
+  Statement statements[STATEMENT_SLOTS];
+  Arena column_names;
+  sqlite3_stmt *running; /* set while a statement is stepped, to reset it if its rows fail to fit in memory */
+  int busy_ms;           /* how long to wait for another writer */
+  Lock write_lock;
+  Lock folder_lock;
+  int wal_frames;       /* in the log after our last commit */
+  int watcher;          /* the inotify descriptor, or -1 */
+  int64_t data_version; /* when store_changed last looked */
+} Connection;
+
+/* statement.c */
+_Noreturn void sqlite_fail(Connection *connection);
+void sqlite_script(Connection *connection, const char *sql);
+int64_t sqlite_query(Store *store, Query query, RowTaker *take, void *context);
+void sqlite_reset_running(Connection *connection);
+
+/* transaction.c */
+void sqlite_take_over_checkpoints(Connection *connection);
+void sqlite_use_wal(Connection *connection);
+void sqlite_begin(Store *store, bool writes);
+void sqlite_commit(Store *store);
+void sqlite_rollback(Store *store);
+
+/* watch.c */
+void sqlite_notify(const Connection *connection);
+bool sqlite_changed(Store *store);
+int sqlite_watch(Store *store);
+
+/* format.c */
+void sqlite_migrate(Connection *connection, bool create);
+
+/* maintenance.c */
+List *sqlite_check(Store *store);
+void sqlite_backup(Store *store, const char *path);

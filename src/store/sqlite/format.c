@@ -1,0 +1,52 @@
+/* Recognising our files, and bringing them up to the newest format. */
+#include "base/call.h"
+#include "base/embedded.h"
+#include "store/sqlite/connection.h"
+
+#include <inttypes.h>
+
+/* The files of migrations/, in order. Format N is what the first N of them make. */
+extern const EmbeddedFolder sqlite_migrations;
+
+static _Noreturn void refuse_foreign(Connection *connection) {
+  const char *path = connection->path;
+  if (store_row(&connection->store, SQL("SELECT 1 FROM sqlite_master WHERE name = 'plandb_meta'")))
+    fail(PDB_REFUSED, format("mv '%s' rust-plandb.db && plandb import rust-plandb.db", path),
+         "%s was written by the Rust plandb, which uses another format", path);
+  fail(PDB_REFUSED, "point --db at a plandb file", "%s is another program's SQLite database", path);
+}
+
+/* The file's format; 0 for an empty one. Fails for a file that this program must not touch. */
+static int64_t read_format(Connection *connection) {
+  Store *store = &connection->store;
+  int64_t application = store_value(store, SQL("PRAGMA application_id")).integer;
+  int64_t version = store_value(store, SQL("PRAGMA user_version")).integer;
+  if (application != APPLICATION_ID &&
+      (application || version || store_row(store, SQL("SELECT 1 FROM sqlite_master LIMIT 1"))))
+    refuse_foreign(connection);
+  if (version < 0 || version > (int64_t)sqlite_migrations.count)
+    fail(PDB_REFUSED, "upgrade plandb", "%s has format %" PRId64 ", newer than the %zu that this plandb knows",
+         connection->path, version, sqlite_migrations.count);
+  return version;
+}
+
+void sqlite_migrate(Connection *connection, bool create) {
+  Store *store = &connection->store;
+  int64_t newest = (int64_t)sqlite_migrations.count;
+  store_begin(store, false);
+  int64_t version = read_format(connection);
+  store_commit(store);
+  if (version == 0 && !create)
+    fail(PDB_NOT_FOUND, "plandb init NAME", "%s holds no plan yet", connection->path);
+
+  while (version < newest) {
+    store_begin(store, true);
+    version = read_format(connection); /* another process may have got here first */
+    if (version < newest) {
+      sqlite_script(connection, sqlite_migrations.files[version++].bytes);
+      sqlite_script(connection,
+                    format("PRAGMA application_id = %d; PRAGMA user_version = %" PRId64, APPLICATION_ID, version));
+    }
+    store_commit(store);
+  }
+}

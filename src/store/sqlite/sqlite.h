@@ -1,0 +1,6 @@
+/* The SQLite driver. */
+#pragma once
+
+#include "store/store.h"
+
+void sqlite_open(Store **store, const char *path, bool create);

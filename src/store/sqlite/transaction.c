@@ -1,0 +1,106 @@
+/*
+ * Transactions and checkpoints.
+ *
+ * In SQLite before 3.51.3, a commit that coincides with the start of another connection's checkpoint can corrupt the
+ * file (the "WAL-reset bug"). So automatic checkpoints are off, and one lock of our own covers every write and every
+ * checkpoint. It also queues writers more fairly than SQLite's sleeping busy handler.
+ *
+ * The lock is on the -wal file, which exists as long as any connection does and on which SQLite keeps no locks. It
+ * must never be on the database file: closing a descriptor of that would drop SQLite's own locks.
+ */
+#include "base/call.h"
+#include "base/clock.h"
+#include "store/sqlite/connection.h"
+
+#include <errno.h>
+#include <string.h>
+
+enum {
+  CHECKPOINT_FRAMES = 1000, /* about 4 MB of log */
+  READER_WAIT_MS = 100,
+};
+
+static int note_log_size(void *connection, sqlite3 *db, const char *name, int frames) {
+  (void)db, (void)name;
+  ((Connection *)connection)->wal_frames = frames;
+  return SQLITE_OK;
+}
+
+void sqlite_take_over_checkpoints(Connection *connection) {
+  sqlite3_wal_hook(connection->db, note_log_size, connection); /* replaces the automatic checkpoint */
+}
+
+/* A failed checkpoint loses nothing, and the next commit tries again. */
+static void checkpoint(Connection *connection) {
+  int frames = 0;
+  int copied = 0;
+  sqlite3_wal_checkpoint_v2(connection->db, NULL, SQLITE_CHECKPOINT_PASSIVE, &frames, &copied);
+  if (frames - copied > CHECKPOINT_FRAMES)
+    return; /* a reader is far behind, so it is a slow one: waiting for it would only stall writers */
+  /* The log starts over only once it has no readers, which under constant load means waiting for them. */
+  int mode = frames > 4 * CHECKPOINT_FRAMES ? SQLITE_CHECKPOINT_TRUNCATE : SQLITE_CHECKPOINT_RESTART;
+  sqlite3_busy_timeout(connection->db, READER_WAIT_MS);
+  sqlite3_wal_checkpoint_v2(connection->db, NULL, mode, NULL, NULL);
+  sqlite3_busy_timeout(connection->db, connection->busy_ms);
+}
+
+void sqlite_use_wal(Connection *connection) {
+  /* This switch can report BUSY at once, without asking the busy handler. */
+  int64_t deadline = clock_steady() + connection->busy_ms;
+  int status = 0;
+  while ((status = sqlite3_exec(connection->db, "PRAGMA journal_mode = WAL", NULL, NULL, NULL)) == SQLITE_BUSY &&
+         clock_steady() < deadline)
+    sqlite3_sleep(1);
+  if (status != SQLITE_OK)
+    sqlite_fail(connection);
+  sqlite_script(connection, "PRAGMA user_version"); /* the first read creates the -wal file */
+}
+
+static void take_write_lock(Connection *connection) {
+  const char *log = sqlite3_filename_wal(connection->path);
+  if (!lock_open(&connection->write_lock, log)) {
+    sqlite_use_wal(connection); /* a new file, or one that another program took out of WAL mode */
+    if (!lock_open(&connection->write_lock, log))
+      fail(PDB_REFUSED, "keep the database in a writable folder on a local disk", "cannot open %s: %s", log,
+           strerror(errno));
+  }
+  if (!lock_take(&connection->write_lock, connection->busy_ms))
+    fail(PDB_BUSY, "try again, or wait longer with PLANDB_BUSY_TIMEOUT=SECONDS",
+         "another process has been writing to %s for %g seconds", connection->path, connection->busy_ms / 1000.0);
+}
+
+void sqlite_begin(Store *store, bool writes) {
+  Connection *connection = (Connection *)store;
+  if (!writes) {
+    store_run(store, SQL("BEGIN"));
+    return;
+  }
+  if (connection->path)
+    take_write_lock(connection);
+  connection->wal_frames = 0;
+  if (sqlite3_exec(connection->db, "BEGIN IMMEDIATE", NULL, NULL, NULL) != SQLITE_OK) {
+    lock_release(&connection->write_lock);
+    sqlite_fail(connection);
+  }
+}
+
+void sqlite_commit(Store *store) {
+  Connection *connection = (Connection *)store;
+  store_run(store, SQL("COMMIT"));
+  if (!store->writes)
+    return;
+  if (connection->wal_frames >= CHECKPOINT_FRAMES)
+    checkpoint(connection);
+  lock_release(&connection->write_lock);
+  if (connection->wal_frames)
+    sqlite_notify(connection);
+}
+
+void sqlite_rollback(Store *store) {
+  Connection *connection = (Connection *)store;
+  sqlite_reset_running(connection);
+  /* A second try, because even ROLLBACK must be compiled, which can run out of memory. */
+  for (int tries = 0; tries < 2 && !sqlite3_get_autocommit(connection->db); tries++)
+    sqlite3_exec(connection->db, "ROLLBACK", NULL, NULL, NULL);
+  lock_release(&connection->write_lock);
+}

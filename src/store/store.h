@@ -1,0 +1,53 @@
+/*
+ * A connection to the database: statements, transactions and wake-ups. Everything here runs inside a protected call
+ * and reports trouble by `fail`, except store_rollback and store_close, which cannot fail.
+ */
+#pragma once
+
+#include "store/query.h"
+
+typedef struct Store Store;
+
+/* Where the database is: `given`, else $PLANDB_DB, else the nearest .plandb.db, else where a new one would go. */
+const char *store_locate(const char *given, bool *exists);
+
+/* Opens and migrates. Sets `*store` first, so that the caller can close it even when opening fails. */
+void store_open(Store **store, const char *location, bool create);
+void store_close(Store *store);
+
+/* Transactions nest. Only the outermost write takes the lock, and only its commit wakes waiters. */
+void store_begin(Store *store, bool writes);
+void store_commit(Store *store);
+void store_rollback(Store *store);
+
+/* The time by the database's clock, in epoch milliseconds. */
+int64_t store_now(Store *store);
+
+/* Hands each row to `take`, which must run no statement. The row's text lasts; the row itself does not. */
+typedef void RowTaker(void *context, const Map *row);
+void store_each(Store *store, Query query, RowTaker *take, void *context);
+
+/* Rows are read whole into the call's arena, so no cursor is ever left open. */
+int64_t store_run(Store *store, Query query);  /* the number of rows changed */
+List *store_rows(Store *store, Query query);   /* a Map a row */
+Map *store_row(Store *store, Query query);     /* the first row, or NULL */
+List *store_column(Store *store, Query query); /* each row's first value */
+Value store_value(Store *store, Query query);  /* the first row's first value, or null */
+
+/* The key that the database gave to the row inserted last. */
+int64_t store_last_key(Store *store);
+
+/* Whether another connection has committed since the last time this was asked. The first answer is true. */
+bool store_changed(Store *store);
+
+/* A descriptor that turns readable when store_changed is worth asking; -1 where the system offers none. */
+int store_watch(Store *store);
+
+/* Sleeps until store_changed would say yes, or the time is up, or a signal arrives. Returns its answer. */
+bool store_wait(Store *store, int64_t milliseconds);
+
+/* The database's own consistency check: a line of text for each problem. */
+List *store_check(Store *store);
+
+/* Writes a consistent SQLite copy, while others go on working. Replaces only an earlier copy of the same plan. */
+void store_backup(Store *store, const char *path);
