@@ -1,0 +1,49 @@
+/* What one operation knows while it runs. All of it is gone when it ends. */
+#pragma once
+
+#include "base/call.h"
+#include "base/table.h"
+#include "base/text.h"
+#include "engine/core/task.h"
+#include "engine/engine.h"
+#include "store/store.h"
+
+#include <inttypes.h>
+
+struct Op {
+  Store *store;
+  const pdb_request *request;
+  pdb_reply *reply;
+  unsigned access; /* see operations.c */
+  bool in_transaction, dry_run;
+
+  Map *args;
+  int64_t now;
+  const char *agent; /* "default" when the caller gave no name */
+  bool named;        /* whether it gave one */
+  Task *task;        /* the one named by the `task_id` argument, or NULL */
+
+  const char *project_id;
+  int64_t project_seq;
+  Map *project;                 /* as callers see it */
+  int64_t counts[STATUS_COUNT]; /* of its tasks, kept up to date */
+  bool counts_changed;
+
+  Table loaded; /* tasks by id */
+  Tasks unsettled, unsaved;
+
+  /* What it has caused so far, for its reply. A later step may have moved a task on again. */
+  Tasks readied, blocked, cancelled, stranded;
+  const char *claimed_id;
+
+  struct Event *events;
+  size_t event_count, event_capacity;
+  uint64_t random; /* the state of the generator of ids; 0 until it is seeded */
+};
+
+/* op->task, for an operation that cannot do without one. */
+static inline Task *op_task(const Op *op) {
+  if (!op->task)
+    fail(PDB_BAD_REQUEST, "plandb list shows the ids", "a task id is needed");
+  return op->task;
+}

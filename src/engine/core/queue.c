@@ -1,0 +1,117 @@
+#include "engine/core/queue.h"
+
+#include "engine/core/relatives.h"
+
+enum { FILTERED_PAGE = 64 };
+
+/* Most tasks are generic, so that kind has no lane of its own. */
+static const char *kind_lane(const char *kind) {
+  return kind && !same(kind, "generic") ? format("kind:%s", kind) : NULL;
+}
+
+static const char *tag_lane(const char *tag) {
+  return format("tag:%s", tag);
+}
+
+List *queue_lanes(Op *op, Task *task) {
+  List *lanes = list_new();
+  PUSH(lanes, "");
+  for (const Task *ancestor = task_parent(op, task); ancestor; ancestor = task_parent(op, ancestor))
+    PUSH(lanes, ancestor->id);
+  const char *kind = kind_lane(task->kind);
+  if (kind)
+    PUSH(lanes, kind);
+  EACH(tag, task_tags(op, task))
+    PUSH(lanes, tag_lane(tag->text));
+  return lanes;
+}
+
+static const char *assignee_key(const Task *task) {
+  return task->assignee ? task->assignee : "";
+}
+
+void queue_add(Op *op, Task *task) {
+  EACH(lane, queue_lanes(op, task))
+    store_run(op->store, SQL("INSERT INTO queue VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT DO NOTHING", op->project_id,
+                             *lane, assignee_key(task), -task->priority, task->seq, task->id));
+}
+
+#define AT_ITS_PLACE " FROM queue WHERE project_id = ?1 AND lane = ?2 AND assignee = ?3 AND rank = ?4 AND task_seq = ?5"
+
+void queue_remove(Op *op, Task *task) {
+  EACH(lane, queue_lanes(op, task))
+    store_run(op->store,
+              SQL("DELETE" AT_ITS_PLACE, op->project_id, *lane, assignee_key(task), -task->priority, task->seq));
+}
+
+bool queue_holds(Op *op, const Task *task, const char *lane) {
+  return store_row(op->store,
+                   SQL("SELECT 1" AT_ITS_PLACE, op->project_id, lane, assignee_key(task), -task->priority, task->seq));
+}
+
+static bool comes_first(const Task *a, const Task *b) {
+  return a->priority != b->priority ? a->priority > b->priority : a->seq < b->seq;
+}
+
+static Tasks *read_lane(Op *op, const char *lane, const char *assignee, const Task *after, size_t limit) {
+  return tasks_by_ids(op, SQL("SELECT task_id FROM queue"
+                              " WHERE project_id = ?1 AND lane = ?2 AND assignee = ?3 AND (rank, task_seq) > (?4, ?5)"
+                              " ORDER BY rank, task_seq LIMIT ?6",
+                              op->project_id, lane, assignee, after ? -after->priority : INT64_MIN,
+                              after ? after->seq : 0, limit));
+}
+
+/* A lane's unassigned tasks and the agent's own, merged. Those assigned to others are never read. */
+static Tasks *read_page(Op *op, const char *lane, const Task *after, size_t limit) {
+  const Tasks *open = read_lane(op, lane, "", after, limit);
+  const Tasks *own = read_lane(op, lane, op->agent, after, limit);
+  Tasks *page = NEW(Tasks);
+  for (size_t i = 0, j = 0; page->count < limit && (i < open->count || j < own->count);) {
+    bool take_open = j == own->count || (i < open->count && comes_first(open->items[i], own->items[j]));
+    tasks_push(page, take_open ? open->items[i++] : own->items[j++]);
+  }
+  return page;
+}
+
+static bool matches(Op *op, Task *task, const QueueFilter *filter) {
+  if (task->status != READY || (filter->kind && !same(task->kind, filter->kind)) ||
+      (filter->scope && !task_is_within(op, task, filter->scope)))
+    return false;
+  if (!filter->tag)
+    return true;
+  EACH(tag, task_tags(op, task))
+    if (same(tag->text, filter->tag))
+      return true;
+  return false;
+}
+
+static const char *narrowest_lane(const QueueFilter *filter) {
+  if (filter->scope)
+    return filter->scope;
+  if (filter->tag)
+    return tag_lane(filter->tag);
+  const char *kind = kind_lane(filter->kind);
+  return kind ? kind : "";
+}
+
+Tasks *queue_head(Op *op, const QueueFilter *filter, const Task *after, size_t limit) {
+  Tasks *found = NEW(Tasks);
+  Task *scope = filter->scope ? task_get(op, filter->scope) : NULL;
+  if (scope && !scope->children) { /* a subtree of one task, which has no lane */
+    if (limit && !after && matches(op, scope, filter) && (!scope->assignee || same(scope->assignee, op->agent)))
+      tasks_push(found, scope);
+    return found;
+  }
+  const char *lane = narrowest_lane(filter);
+  for (size_t size = limit; found->count < limit; size = FILTERED_PAGE) {
+    const Tasks *page = read_page(op, lane, after, size);
+    EACH_TASK(task, page) {
+      if (found->count < limit && matches(op, task, filter))
+        tasks_push(found, task);
+      after = task;
+    }
+    if (page->count < size)
+      break;
+  }
+  return found;
+}

@@ -1,0 +1,50 @@
+#include "engine/core/relatives.h"
+
+#include <stdlib.h>
+
+static int compare_age(const void *a, const void *b) {
+  int64_t first = (*(Task *const *)a)->seq;
+  int64_t second = (*(Task *const *)b)->seq;
+  return (first > second) - (first < second);
+}
+
+Tasks *tasks_oldest_first(Tasks *tasks) {
+  if (tasks->count > 1)
+    qsort(tasks->items, tasks->count, sizeof(Task *), compare_age);
+  return tasks;
+}
+
+Task *task_parent(Op *op, const Task *task) {
+  return task->parent_task_id ? task_get(op, task->parent_task_id) : NULL;
+}
+
+Tasks *task_children(Op *op, const Task *task) {
+  if (!task->children)
+    return NEW(Tasks);
+  return tasks_select(op, SQL(SELECT_TASKS "WHERE parent_task_id = ?1 ORDER BY seq", task->id));
+}
+
+Tasks *task_upstreams(Op *op, const Task *task) {
+  return tasks_oldest_first(
+      tasks_by_ids(op, SQL("SELECT from_task FROM dependencies WHERE to_task = ?1 AND kind <> 'suggests'", task->id)));
+}
+
+Tasks *task_dependents(Op *op, const Task *task) {
+  return tasks_oldest_first(
+      tasks_by_ids(op, SQL("SELECT to_task FROM dependencies WHERE from_task = ?1 AND kind <> 'suggests'", task->id)));
+}
+
+Tasks *task_subtree(Op *op, Task *task) {
+  Tasks *subtree = NEW(Tasks);
+  tasks_push(subtree, task);
+  EACH_TASK(member, subtree)
+    EACH_TASK(child, task_children(op, member))
+      tasks_push(subtree, child);
+  return subtree;
+}
+
+bool task_is_within(Op *op, const Task *task, const char *ancestor_id) {
+  while (task && !same(task->id, ancestor_id))
+    task = task_parent(op, task);
+  return task != NULL;
+}

@@ -1,0 +1,14 @@
+/* The neighbours of a task in both graphs. Lists are in creation order. */
+#pragma once
+
+#include "engine/core/op.h"
+
+Task *task_parent(Op *op, const Task *task); /* or NULL */
+Tasks *task_children(Op *op, const Task *task);
+Tasks *task_upstreams(Op *op, const Task *task);  /* those that hold it back, finished or not */
+Tasks *task_dependents(Op *op, const Task *task); /* those that it holds back */
+Tasks *task_subtree(Op *op, Task *task);          /* itself, then its descendants, parents first */
+bool task_is_within(Op *op, const Task *task, const char *ancestor_id); /* or is that task */
+
+/* Sorts in place. */
+Tasks *tasks_oldest_first(Tasks *tasks);

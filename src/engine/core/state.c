@@ -1,0 +1,154 @@
+#include "engine/core/state.h"
+
+#include "engine/core/events.h"
+#include "engine/core/queue.h"
+#include "engine/core/relatives.h"
+
+static void tell_parent(Op *op, const Task *task, Status old) {
+  int opened = is_open(task->status) - is_open(old);
+  int finished = is_done(task->status) - is_done(old);
+  Task *parent = opened || finished ? task_parent(op, task) : NULL;
+  if (!parent)
+    return;
+  parent->children_open += opened;
+  parent->children_done += finished;
+  task_changed(op, parent);
+}
+
+void task_set_status(Op *op, Task *task, Status status) {
+  Status old = task->status;
+  task->status = status;
+  task_changed(op, task);
+  if (status == old)
+    return;
+
+  op->counts[old]--;
+  op->counts[status]++;
+  op->counts_changed = true;
+  if (old == READY)
+    queue_remove(op, task);
+  if (status == READY)
+    queue_add(op, task);
+  if (status == CANCELLED)
+    tasks_push(&op->cancelled, task);
+
+  if (!is_held(status))
+    task->lease_until = 0;
+  if (status != FAILED)
+    task->retry_at = 0;
+  if (is_open(status) != is_open(old)) {
+    task->completed_at = is_open(status) ? 0 : op->now;
+    if (task->file_count)
+      store_run(op->store, SQL("UPDATE task_files SET open_in = ?2 WHERE task_id = ?1", task->id,
+                               is_open(status) ? op->project_id : NULL));
+  }
+  tell_parent(op, task, old);
+}
+
+void task_return(Op *op, Task *task) {
+  task_set_status(op, task, PENDING);
+  task->agent_id = NULL;
+  task->claimed_at = task->started_at = task->last_heartbeat = 0;
+}
+
+void task_add_holds(Op *op, Task *task, int64_t change) {
+  task->holds += change;
+  task_changed(op, task);
+}
+
+static void count_outcome(Op *op, Task *task, Status upstream, int change) {
+  task_add_holds(op, task, is_done(upstream) ? 0 : change);
+  if (upstream != CANCELLED)
+    return;
+  task->dead_ends += change;
+  if (change > 0)
+    tasks_push(&op->stranded, task);
+}
+
+void task_count_upstream(Op *op, Task *task, const Task *upstream, int change) {
+  count_outcome(op, task, upstream->told_status, change);
+}
+
+void task_roll_up(Op *op, Task *task) {
+  if (!task->children || task->status == CANCELLED)
+    return;
+  if (task->children_open) {
+    if (task->status == PENDING)
+      return;
+    if (task->status == IN_REVIEW || is_done(task->status))
+      record_event(op, "task_reopened", task, NULL);
+    task_return(op, task);
+  } else if (task->status == PENDING) {
+    Status outcome = !task->children_done ? CANCELLED : task->requires_review ? IN_REVIEW : DONE;
+    const char *event = outcome == DONE        ? "task_completed"
+                        : outcome == IN_REVIEW ? "review_requested"
+                                               : "task_cancelled";
+    task_set_status(op, task, outcome);
+    record_event_by(op, NULL, event, task, record_of("rolled_up", value_bool(true)));
+  }
+}
+
+static void tell_dependents(Op *op, Task *task) {
+  Status told = task->told_status;
+  task->told_status = task->status;
+  if (is_done(told) == is_done(task->status) && (told == CANCELLED) == (task->status == CANCELLED))
+    return;
+  EACH_TASK(dependent, task_dependents(op, task)) {
+    count_outcome(op, dependent, told, -1);
+    count_outcome(op, dependent, task->status, +1);
+  }
+}
+
+static void tell_children(Op *op, Task *task) {
+  if (task->told_blocked == (task->holds > 0))
+    return;
+  task->told_blocked = task->holds > 0;
+  EACH_TASK(child, task_children(op, task))
+    task_add_holds(op, child, task->told_blocked ? +1 : -1);
+}
+
+static void update_readiness(Op *op, Task *task) {
+  bool free = task->holds == 0 && !task->children;
+  if (task->status == PENDING && free) {
+    task_set_status(op, task, READY);
+    tasks_push(&op->readied, task);
+    record_event_by(op, NULL, "task_ready", task, NULL);
+  } else if (task->status == READY && !free) {
+    task_set_status(op, task, PENDING);
+    tasks_push(&op->blocked, task);
+    record_event_by(op, NULL, "task_blocked", task, NULL);
+  }
+}
+
+void settle(Op *op) {
+  EACH_TASK(task, &op->unsettled) {
+    task_roll_up(op, task);
+    task->unsettled = false;
+    tell_dependents(op, task);
+    tell_children(op, task);
+  }
+  /* Readiness affects nothing else, so it can wait until `holds` are final: no task is ready for just a moment. */
+  EACH_TASK(task, &op->unsaved)
+    update_readiness(op, task);
+  EACH_TASK(task, &op->unsettled)
+    task->unsettled = false;
+  op->unsettled.count = 0;
+  tasks_save(op);
+}
+
+Tasks *tasks_that(const Tasks *tasks, bool (*still)(const Task *task)) {
+  Table seen = {0};
+  Tasks *kept = NEW(Tasks);
+  EACH_TASK(task, tasks)
+    if (still(task) && table_add(&seen, task->id))
+      tasks_push(kept, task);
+  return kept;
+}
+
+bool task_is_ready(const Task *task) {
+  return task->status == READY;
+}
+
+bool task_is_pending(const Task *task) {
+  return task->status == PENDING;
+}

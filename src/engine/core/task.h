@@ -1,0 +1,143 @@
+/* Tasks in memory. An operation loads each task once, changes that one copy, and saves it at the end. */
+#pragma once
+
+#include "store/query.h"
+
+typedef struct Op Op;
+
+/* The open states come first; the names are also the projects table's counting columns. */
+typedef enum Status {
+  PENDING,
+  READY,
+  CLAIMED,
+  RUNNING,
+  IN_REVIEW,
+  FAILED,
+  DONE,
+  DONE_PARTIAL,
+  CANCELLED,
+  STATUS_COUNT
+} Status;
+
+const char *status_name(Status status);
+
+/* STATUS_COUNT for a word that is no status. */
+Status status_named(const char *name);
+
+static inline bool is_open(Status status) {
+  return status < DONE;
+}
+
+static inline bool is_done(Status status) {
+  return status == DONE || status == DONE_PARTIAL;
+}
+
+static inline bool is_held(Status status) {
+  return status == CLAIMED || status == RUNNING;
+}
+
+/*
+ * The columns of `tasks`, listed here alone, as X(kind, name). Callers see the fixed and the public ones.
+ * A TIME of 0 and a MAYBE of ABSENT are NULL in the file.
+ */
+/* clang-format off */
+#define TASK_FIXED_COLUMNS(X) X(TEXT, id) X(TEXT, project_id) X(TEXT, parent_task_id)
+#define TASK_PUBLIC_COLUMNS(X) \
+  X(TEXT, title) X(TEXT, description) X(STATUS, status) X(TEXT, kind) X(INTEGER, priority) \
+  X(TEXT, agent_id) X(TEXT, assignee) X(INTEGER, attempt) X(TIME, claimed_at) X(TIME, started_at) \
+  X(TIME, completed_at) X(JSON, result) X(TEXT, error) X(MAYBE, progress) X(TEXT, progress_note) \
+  X(INTEGER, max_retries) X(INTEGER, retry_count) X(TEXT, retry_backoff) X(INTEGER, retry_delay_ms) X(TIME, retry_at) \
+  X(MAYBE, timeout_seconds) X(TIME, last_heartbeat) X(TIME, lease_until) X(FLAG, requires_approval) \
+  X(FLAG, requires_review) X(TEXT, approval_status) X(TEXT, approved_by) X(TEXT, approval_comment) \
+  X(TEXT, pre_condition) X(TEXT, post_condition) X(TEXT, pre_hook) X(TEXT, post_hook) X(JSON, metadata) \
+  X(TIME, created_at) X(TIME, updated_at)
+#define TASK_PRIVATE_COLUMNS(X) \
+  X(INTEGER, holds)         /* unmet dependencies, + 1 for an outstanding approval, + 1 if its parent has holds */ \
+  X(INTEGER, dead_ends)     /* how many of those dependencies are cancelled */ \
+  X(INTEGER, children) X(INTEGER, children_open) X(INTEGER, children_done) \
+  X(INTEGER, tag_count) X(INTEGER, file_count) /* spare a query for the many tasks that have none */ \
+  X(INTEGER, lease_ms)      /* how far each sign of life extends the lease */ \
+  X(FLAG, lapsed)           /* the sweep ended its last claim, and nobody has claimed it since */ \
+  X(FLAG, contested)        /* it was claimed again after a lapse, so two agents may believe they hold it */ \
+  X(FLAG, partial)          /* its result was reported as partial, which a review must not forget */ \
+  X(FLAG, superseded)       /* finished before a pivot, and left out of its ancestors' handoff */ \
+  X(TIME, deadline)         /* when the sweep must next look at it */ \
+  X(TEXT, attention)        /* why it needs a person: approval, review, failed or stranded */
+#define TASK_CHANGING_COLUMNS(X) TASK_PUBLIC_COLUMNS(X) TASK_PRIVATE_COLUMNS(X)
+#define TASK_COLUMNS(X) TASK_FIXED_COLUMNS(X) TASK_CHANGING_COLUMNS(X)
+/* clang-format on */
+
+enum { ABSENT = -1 };
+typedef const char *ColumnTEXT, *ColumnJSON;
+typedef int64_t ColumnINTEGER, ColumnTIME, ColumnMAYBE;
+typedef bool ColumnFLAG;
+typedef Status ColumnSTATUS;
+#define COLUMN_MEMBER(kind, name) Column##kind name;
+
+typedef struct Task {
+  int64_t seq; /* creation order */
+  TASK_COLUMNS(COLUMN_MEMBER)
+
+  /* What its dependents' and children's `holds` assume about it. settle() passes on any difference. */
+  Status told_status;
+  bool told_blocked;
+
+  bool unsaved, unsettled; /* whether it is in the operation's list of that name */
+  List *tags;              /* NULL until task_tags loads them */
+} Task;
+
+typedef struct Tasks {
+  Task **items;
+  size_t count, capacity;
+} Tasks;
+
+void tasks_push(Tasks *tasks, Task *task);
+
+/* Like EACH. */
+#define EACH_TASK(task, tasks)                                                                  \
+  for (TasksCursor task##_cursor = {(tasks), 0}; task##_cursor.over; task##_cursor.over = NULL) \
+    for (Task * task; (task = tasks_next(&task##_cursor));) /* NOLINT(bugprone-macro-parentheses) */
+
+typedef struct TasksCursor {
+  const Tasks *over;
+  size_t next;
+} TasksCursor;
+
+static inline Task *tasks_next(TasksCursor *cursor) {
+  return cursor->next < cursor->over->count ? cursor->over->items[cursor->next++] : NULL;
+}
+
+/* The start of a query for tasks_select. */
+#define COLUMN_NAME(kind, name) ", " #name
+#define SELECT_TASKS "SELECT seq" TASK_COLUMNS(COLUMN_NAME) " FROM tasks "
+
+/* Queries see the file, which lags behind memory until tasks_save. */
+Tasks *tasks_select(Op *op, Query query);
+Tasks *tasks_by_ids(Op *op, Query query); /* the query gives ids: cheaper to prepare, dearer for each row */
+
+Task *task_find(Op *op, const char *id); /* NULL if no task has exactly this id */
+Task *task_get(Op *op, const char *id);  /* for an id that the file itself gave */
+
+List *task_tags(Op *op, Task *task);
+
+bool task_awaits_approval(const Task *task);
+
+/* Whether it waits for a cancelled task. Work already under way is left alone, and so is not stranded. */
+bool task_is_stranded(const Task *task);
+
+/* Works out `deadline` and `attention` from the other columns. Saving does this. */
+void task_derive_columns(Task *task);
+
+/* Writes a new task's row, and gives it its `seq`. */
+void task_insert(Op *op, Task *task);
+
+/* Notes that a task must be settled and saved. Call it for every change. */
+void task_changed(Op *op, Task *task);
+void tasks_save(Op *op);
+
+/* What callers see: all of TASK, or its id, title and status. */
+Map *task_record(Op *op, Task *task);
+Map *task_brief(const Task *task);
+List *tasks_records(Op *op, const Tasks *tasks);
+List *tasks_briefs(const Tasks *tasks);
+List *tasks_ids(const Tasks *tasks);

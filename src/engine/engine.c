@@ -1,0 +1,116 @@
+/* The public functions: each puts a protected call around the layers below. */
+#include "engine/engine.h"
+
+#include "engine/operations.h"
+
+/* An engine is its store: no state outlives an operation. */
+static Store *store_of(pdb_engine *engine) {
+  return (Store *)engine;
+}
+
+/* The arguments and results of the bodies below. */
+typedef struct Errand {
+  Store *store;
+  const char *text;
+  int64_t number;
+  bool flag;
+} Errand;
+
+static pdb_code attempt(void (*body)(void *), Errand *errand, pdb_error *error) {
+  Arena arena = {0};
+  call_protected(&arena, error, body, errand);
+  arena_free(&arena);
+  return error->code;
+}
+
+static void locate(void *context) {
+  Errand *errand = context;
+  errand->text = store_locate(errand->text, &errand->flag);
+}
+
+pdb_code pdb_locate(const char *given, Arena *arena, const char **location, bool *exists, pdb_error *error) {
+  Errand errand = {.text = given};
+  call_protected(arena, error, locate, &errand);
+  *location = errand.text;
+  *exists = errand.flag;
+  return error->code;
+}
+
+static void open_store(void *context) {
+  Errand *errand = context;
+  store_open(&errand->store, errand->text, errand->flag);
+}
+
+pdb_code pdb_open(const char *location, bool create, pdb_engine **engine, pdb_error *error) {
+  Errand errand = {.text = location, .flag = create};
+  if (attempt(open_store, &errand, error) == PDB_OK)
+    *engine = (pdb_engine *)errand.store;
+  else
+    store_close(errand.store);
+  return error->code;
+}
+
+void pdb_close(pdb_engine *engine) {
+  store_close(store_of(engine));
+}
+
+static void run_operation(void *op) {
+  op_run(op);
+}
+
+pdb_code pdb_call(pdb_engine *engine, const pdb_request *request, Arena *arena, pdb_reply *reply, pdb_error *error) {
+  Op op = {.store = store_of(engine), .request = request, .reply = reply};
+  *reply = (pdb_reply){0};
+  call_protected(arena, error, run_operation, &op);
+  if (op.in_transaction) /* it failed, or was a dry run */
+    store_rollback(op.store);
+  return error->code;
+}
+
+static void begin(void *context) {
+  Errand *errand = context;
+  store_begin(errand->store, errand->flag);
+}
+
+pdb_code pdb_begin(pdb_engine *engine, bool writes, pdb_error *error) {
+  return attempt(begin, &(Errand){.store = store_of(engine), .flag = writes}, error);
+}
+
+static void commit(void *context) {
+  store_commit(((Errand *)context)->store);
+}
+
+pdb_code pdb_commit(pdb_engine *engine, pdb_error *error) {
+  if (attempt(commit, &(Errand){.store = store_of(engine)}, error) != PDB_OK)
+    pdb_rollback(engine);
+  return error->code;
+}
+
+void pdb_rollback(pdb_engine *engine) {
+  store_rollback(store_of(engine));
+}
+
+static void wait_for_commit(void *context) {
+  Errand *errand = context;
+  errand->flag = store_wait(errand->store, errand->number);
+}
+
+pdb_code pdb_wait(pdb_engine *engine, int64_t milliseconds, bool *changed, pdb_error *error) {
+  Errand errand = {.store = store_of(engine), .number = milliseconds};
+  attempt(wait_for_commit, &errand, error);
+  *changed = errand.flag;
+  return error->code;
+}
+
+int pdb_watch(pdb_engine *engine) {
+  return store_watch(store_of(engine));
+}
+
+static void back_up(void *context) {
+  Errand *errand = context;
+  store_backup(errand->store, errand->text);
+}
+
+pdb_code pdb_backup(pdb_engine *engine, const char *path, pdb_error *error) {
+  return attempt(back_up, &(Errand){.store = store_of(engine), .text = path}, error);
+}

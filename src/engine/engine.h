@@ -1,0 +1,64 @@
+/*
+ * The engine's public face. An operation takes a map of arguments and gives a value, in one transaction: all of it
+ * happens or none. Functions that can fail return a code, and fill in `error` when it is not PDB_OK.
+ */
+#pragma once
+
+#include "base/arena.h"
+#include "base/error.h"
+#include "base/value.h"
+
+typedef struct pdb_engine pdb_engine;
+
+/* Where the database is or would be, given --db or NULL. `*location` lives in the arena. */
+pdb_code pdb_locate(const char *given, Arena *arena, const char **location, bool *exists, pdb_error *error);
+
+pdb_code pdb_open(const char *location, bool create, pdb_engine **engine, pdb_error *error);
+
+/* Rolls back any open transaction. Accepts NULL. */
+void pdb_close(pdb_engine *engine);
+
+typedef struct pdb_request {
+  const char *operation;
+  Map *args;           /* its own, and any of: agent, project, dry_run */
+  const char *agent;   /* the caller, unless `args` names one; may be NULL */
+  const char *project; /* likewise */
+  int64_t now;         /* epoch milliseconds; 0 for the database's clock */
+  bool wants_events;   /* whether to fill in the reply's event range */
+} pdb_request;
+
+typedef struct pdb_reply {
+  Value value;
+  const char *project_id;
+  int64_t first_event, last_event; /* the ids of the events that it wrote in that project; 0 for none */
+} pdb_reply;
+
+/* The reply lives in the arena, and may point into the request. */
+pdb_code pdb_call(pdb_engine *engine, const pdb_request *request, Arena *arena, pdb_reply *reply, pdb_error *error);
+
+typedef struct pdb_operation {
+  const char *name;
+  const char *positional; /* the arguments that a script passes without naming them, space-separated */
+  const char *named;      /* the others */
+  bool writes;
+} pdb_operation;
+
+/* The operations, from 0; NULL past the last. */
+const pdb_operation *pdb_operation_at(size_t index);
+
+/* The names of the fields that carry users' JSON as text, in arguments and results alike; NULL ends them. */
+extern const char *const pdb_json_fields[];
+
+/* Groups calls into one transaction, or without `writes` into one snapshot. These nest. A failed commit rolls back. */
+pdb_code pdb_begin(pdb_engine *engine, bool writes, pdb_error *error);
+pdb_code pdb_commit(pdb_engine *engine, pdb_error *error);
+void pdb_rollback(pdb_engine *engine);
+
+/* Sleeps until another connection has committed since the last wait, or the time is up. The first wait is over at once.
+ */
+pdb_code pdb_wait(pdb_engine *engine, int64_t milliseconds, bool *changed, pdb_error *error);
+
+/* For event loops: a descriptor that turns readable when a wait of 0 is worth making; -1 where there is none. */
+int pdb_watch(pdb_engine *engine);
+
+pdb_code pdb_backup(pdb_engine *engine, const char *path, pdb_error *error);

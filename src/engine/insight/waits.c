@@ -1,0 +1,118 @@
+#include "engine/insight/waits.h"
+
+#include "engine/core/relatives.h"
+#include "engine/core/state.h"
+
+enum { NAMED_IN_WORDS = 8 };
+
+static Map *wait_record(const Task *cause, const char *why, const Task *member, const Task *task) {
+  Map *record = task_brief(cause);
+  PUT(record, "why", why);
+  PUT(record, "through", member == task ? NULL : member->id);
+  return record;
+}
+
+List *waits_of(Op *op, Task *task) {
+  List *waits = list_new();
+  for (const Task *member = task; member && member->holds; member = task_parent(op, member)) {
+    if (task_awaits_approval(member))
+      PUSH(waits, wait_record(member, "approval", member, task));
+    EACH_TASK(upstream, task_upstreams(op, member))
+      if (!is_done(upstream->status))
+        PUSH(waits, wait_record(upstream, "dependency", member, task));
+  }
+  return waits;
+}
+
+const char *waits_in_words(Op *op, Task *task) {
+  const List *waits = waits_of(op, task);
+  Buffer words = {0};
+  for (size_t i = 0; i < waits->count && i < NAMED_IN_WORDS; i++) {
+    const Map *wait = waits->items[i].map;
+    const char *id = map_text(wait, "id");
+    buffer_join(&words, ", ",
+                same(map_text(wait, "why"), "approval") ? format("the approval of %s", id)
+                                                        : format("%s (%s)", id, map_text(wait, "status")));
+  }
+  if (waits->count > NAMED_IN_WORDS)
+    buffer_add(&words, format(" and %zu more", waits->count - NAMED_IN_WORDS));
+  return words.size ? words.text : "nothing that can be found; run plandb doctor";
+}
+
+bool blocker_is_live(const Task *task) {
+  if (task->status == PENDING) /* a verdict frees it only if nothing else holds it */
+    return task_awaits_approval(task) && task->holds == 1;
+  return task->status != FAILED || task->retry_at;
+}
+
+typedef struct Search {
+  Blockers found;
+  Table started, finished; /* the tasks whose start, and whose finish, are already being explained */
+  Tasks to_finish;
+} Search;
+
+static void need_finish(Search *search, Task *task) {
+  if (is_open(task->status) && table_add(&search->finished, task->id))
+    tasks_push(&search->to_finish, task);
+}
+
+static void add_blocker(Search *search, Task *task) {
+  tasks_push(&search->found.tasks, task);
+  search->found.any_live = search->found.any_live || blocker_is_live(task);
+}
+
+static void need_start(Op *op, Search *search, Task *task) {
+  for (; task && task->holds && table_add(&search->started, task->id); task = task_parent(op, task)) {
+    if (task_awaits_approval(task) || task->dead_ends)
+      add_blocker(search, task);
+    EACH_TASK(upstream, task_upstreams(op, task))
+      need_finish(search, upstream);
+  }
+}
+
+Blockers blockers_of(Op *op, Task *task, size_t limit) {
+  Search search = {0};
+  need_finish(&search, task);
+  EACH_TASK(next, &search.to_finish) {
+    if (search.found.any_live && search.found.tasks.count >= limit)
+      break;
+    if (next->status != PENDING) {
+      add_blocker(&search, next);
+      continue;
+    }
+    need_start(op, &search, next);
+    EACH_TASK(child, task_children(op, next))
+      need_finish(&search, child);
+  }
+  if (search.found.tasks.count > limit)
+    search.found.tasks.count = limit;
+  return search.found;
+}
+
+static const char *why_it_blocks(const Task *task) {
+  if (task->status == PENDING && task->dead_ends) /* no verdict would free it */
+    return "stranded";
+  if (task->attention)
+    return task->attention;
+  return task->status == FAILED ? "retry" : is_held(task->status) ? "running" : "ready";
+}
+
+static bool is_cancelled(const Task *task) {
+  return task->status == CANCELLED;
+}
+
+List *blockers_records(Op *op, const Tasks *tasks) {
+  List *records = list_new();
+  EACH_TASK(task, tasks) {
+    Map *record = task_brief(task);
+    PUT(record, "why", why_it_blocks(task));
+    PUT(record, "agent_id", task->agent_id);
+    PUT(record, "assignee", task->assignee);
+    PUT(record, "error", task->status == FAILED ? task->error : NULL);
+    PUT(record, "retry_at", value_time(task->retry_at));
+    PUT(record, "stranded_by",
+        task->dead_ends ? tasks_ids(tasks_that(task_upstreams(op, task), is_cancelled)) : list_new());
+    PUSH(records, record);
+  }
+  return records;
+}

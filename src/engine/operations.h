@@ -1,0 +1,73 @@
+/* Every operation, declared once. The Lua module turns each line into a method. */
+#pragma once
+
+#include "engine/core/op.h"
+
+#define TASK_FIELDS                                                                                                  \
+  "title description kind priority tags files assignee pre_condition post_condition pre_hook post_hook max_retries " \
+  "retry_backoff retry_delay_ms timeout_seconds requires_approval requires_review metadata"
+#define NEW_TASK_FIELDS TASK_FIELDS " id as parent_task_id deps done result"
+#define TASK_FILTERS "status kind tag parent_task_id within"
+#define EVENT_FILTERS "task_id type since after through"
+
+/* X(name, access, positional arguments, named arguments). A `task_id` argument is looked up as op->task. */
+/* clang-format off */
+#define OPERATIONS(X) \
+  /* plan/ */ \
+  X(create_project, WRITES_FILE, "name", "description metadata") \
+  X(update_project, WRITES_SETTINGS, "", "name description status metadata") \
+  X(get_project, READS, "", "") \
+  X(projects, READS_FILE, "", "") \
+  X(use_project, WRITES_SETTINGS, "project", "") \
+  X(set_scope, WRITES_SETTINGS, "task_id", "") \
+  X(scope, READS, "", "") \
+  X(add, WRITES, "", NEW_TASK_FIELDS) \
+  X(add_many, WRITES, "", "tasks project_name project_description context") \
+  X(update, WRITES, "task_id", TASK_FIELDS) \
+  X(add_dep, WRITES, "task_id from_task", "kind") \
+  X(remove_dep, WRITES, "task_id from_task", "") \
+  X(cancel, WRITES, "task_id", "cascade") \
+  X(note, WRITES, "task_id content", "") \
+  X(notes, READS, "task_id", "") \
+  /* work/ */ \
+  X(candidates, READS, "", "kind tag after limit") \
+  X(claim, REPORTS, "task_id", "kind tag lease start force") \
+  X(held, READS, "", "") \
+  X(work_order, READS, "task_id", "") \
+  X(start, REPORTS, "task_id", "attempt force") \
+  X(heartbeat, REPORTS, "task_id", "attempt force lease") \
+  X(progress, REPORTS, "task_id percent", "attempt force note") \
+  X(pause, REPORTS, "task_id", "attempt force progress note") \
+  X(complete, REPORTS, "task_id", "attempt force result files partial") \
+  X(fail, REPORTS, "task_id error", "attempt force no_retry") \
+  X(own_task, READS, "", "") \
+  X(retry, WRITES, "task_id", "") \
+  X(sweep, MAINTAINS, "", "") \
+  X(approve, WRITES, "task_id", "by comment") \
+  X(reject, WRITES, "task_id", "by comment") \
+  /* insight/ */ \
+  X(get, READS, "task_id", "") \
+  X(show, READS, "task_id", "") \
+  X(list, READS, "", TASK_FILTERS " order limit offset") \
+  X(count, READS, "", TASK_FILTERS) \
+  X(edges, READS, "", "") \
+  X(counts, READS, "", "") \
+  X(outlook, READS, "task_id", "kind tag whole_project") \
+  X(attention, READS, "", "kind limit") \
+  X(events, READS, "", EVENT_FILTERS " limit newest") \
+  X(count_events, READS, "", EVENT_FILTERS) \
+  X(integrity, READS_FILE, "", "") \
+  X(audit, READS, "", "") \
+  X(repair, MAINTAINS, "", "") \
+  X(promote, MAINTAINS, "", "") \
+  X(rollup, MAINTAINS, "", "")
+/* clang-format on */
+
+#define DECLARE_OPERATION(name, access, positional, named) Value op_##name(Op *op);
+OPERATIONS(DECLARE_OPERATION)
+
+/* Runs op->request from start to commit. On failure, and after a dry run, op->in_transaction stays set. */
+void op_run(Op *op);
+
+/* Writes everything out and commits, so that a refusal that follows keeps what was done. */
+void op_commit(Op *op);

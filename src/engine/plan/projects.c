@@ -1,0 +1,162 @@
+#include "engine/plan/projects.h"
+
+#include "engine/core/args.h"
+#include "engine/core/events.h"
+#include "engine/core/ids.h"
+#include "engine/operations.h"
+
+#define PROJECT_COLUMNS "id, name, description, status, metadata, created_at, updated_at"
+enum { PROJECT_COLUMN_COUNT = 7 };
+
+/* In the order of Status. */
+#define COUNT_COLUMNS "pending, ready, claimed, running, in_review, failed, done, done_partial, cancelled"
+
+static void load(Op *op, const char *id) {
+  Map *row =
+      store_row(op->store, SQL("SELECT " PROJECT_COLUMNS ", seq, " COUNT_COLUMNS " FROM projects WHERE id = ?1", id));
+  if (!row)
+    fail(PDB_INTERNAL_ERROR, "plandb doctor", "the plan refers to a project %s that is missing", id);
+  op->project_id = id;
+  op->project_seq = row->values[PROJECT_COLUMN_COUNT].integer;
+  for (Status status = 0; status < STATUS_COUNT; status++)
+    op->counts[status] = row->values[PROJECT_COLUMN_COUNT + 1 + status].integer;
+  row->count = row->capacity = PROJECT_COLUMN_COUNT;
+  op->project = as_record(row);
+}
+
+static const char *id_of(Op *op, const char *id_or_name) {
+  Value id = store_value(op->store, SQL("SELECT id FROM projects WHERE ?1 IN (id, name, substr(id, 3))"
+                                        " ORDER BY id = ?1 DESC, status = 'active' DESC, seq DESC LIMIT 1",
+                                        id_or_name));
+  if (id.text)
+    return id.text;
+  const List *names = store_rows(op->store, SQL("SELECT id FROM projects UNION SELECT name FROM projects"));
+  const char *hint = suggest_nearest(id_or_name, names);
+  fail(PDB_NOT_FOUND, hint ? hint : "plandb project list", "no project has the id or name '%s'", id_or_name);
+}
+
+static const char *current_id(Op *op) {
+  return store_value(op->store, SQL("SELECT project_id FROM current_projects WHERE agent_id IN (?1, '')"
+                                    " ORDER BY agent_id DESC LIMIT 1",
+                                    op->named ? op->agent : ""))
+      .text;
+}
+
+/* `agent` is "" for the whole file. */
+static void make_current(Op *op, const char *agent) {
+  store_run(op->store,
+            SQL("DELETE FROM current_projects WHERE agent_id IN (?1, ?2)", agent, op->named ? op->agent : ""));
+  store_run(op->store, SQL("INSERT INTO current_projects VALUES (?1, ?2)", agent, op->project_id));
+}
+
+static const char *active_id_of(Op *op, const char *name) {
+  return store_value(op->store, SQL("SELECT id FROM projects WHERE name = ?1 AND status = 'active'", name)).text;
+}
+
+static void create(Op *op, const char *name, const char *description, const char *metadata) {
+  const char *id = id_new(op, "p-", "SELECT 1 FROM projects WHERE id = ?1");
+  store_run(op->store, SQL("INSERT INTO projects (" PROJECT_COLUMNS ", " COUNT_COLUMNS ")"
+                           " VALUES (?1, ?2, ?3, 'active', ?4, ?5, ?5, 0, 0, 0, 0, 0, 0, 0, 0, 0)",
+                           id, name, description, metadata, op->now));
+  load(op, id);
+  record_event(op, "project_created", NULL, record_of("name", VALUE(name)));
+}
+
+void project_enter(Op *op, const char *home, const char *task_id) {
+  const char *named = arg_name(op->args, "project");
+  named = named ? named : op->request->project;
+  const char *id = named && !same(named, home) ? id_of(op, named) : home ? home : current_id(op);
+  if (home && !same(id, home))
+    fail(PDB_NOT_FOUND, "leave --project out", "%s belongs to project %s, not to %s", task_id, home, id);
+  if (id) {
+    load(op, id);
+    return;
+  }
+  const char *first_name = arg_name(op->args, "project_name");
+  if (!first_name)
+    fail(PDB_NOT_FOUND, "plandb init NAME", "this database has no project yet");
+  create(op, first_name, arg_text(op->args, "project_description", TEXT_LIMIT), NULL);
+  make_current(op, "");
+}
+
+void project_check_active(const Op *op) {
+  if (!same(map_text(op->project, "status"), "active"))
+    fail(PDB_REFUSED,
+         format("plandb use PROJECT picks another; plandb project archive %s --undo reopens it", op->project_id),
+         "project %s is archived", map_text(op->project, "name"));
+}
+
+Map *project_counts(const Op *op) {
+  const int64_t *counts = op->counts;
+  int64_t total = 0;
+  for (Status status = 0; status < CANCELLED; status++)
+    total += counts[status];
+  Map *record = map_new();
+  PUT(record, "total", total);
+  PUT(record, "done", counts[DONE] + counts[DONE_PARTIAL]);
+  PUT(record, "ready", counts[READY]);
+  PUT(record, "running", counts[CLAIMED] + counts[RUNNING]);
+  PUT(record, "pending", counts[PENDING]);
+  PUT(record, "failed", counts[FAILED]);
+  PUT(record, "in_review", counts[IN_REVIEW]);
+  PUT(record, "cancelled", counts[CANCELLED]);
+  return record;
+}
+
+void project_save_counts(Op *op) {
+  const int64_t *n = op->counts;
+  if (op->counts_changed)
+    store_run(op->store, SQL("UPDATE projects SET (" COUNT_COLUMNS ") = (?, ?, ?, ?, ?, ?, ?, ?, ?) WHERE seq = ?",
+                             n[0], n[1], n[2], n[3], n[4], n[5], n[6], n[7], n[8], op->project_seq));
+}
+
+/* Agents repeat themselves, and a second project of the same name would hide the first: so this finds that one. */
+Value op_create_project(Op *op) {
+  arg_require(op->args, "name");
+  const char *name = arg_name(op->args, "name");
+  const char *existing = active_id_of(op, name);
+  if (existing)
+    load(op, existing);
+  else
+    create(op, name, arg_text(op->args, "description", TEXT_LIMIT), arg_json_object(op->args, "metadata"));
+  make_current(op, "");
+  PUT(op->project, "existed", value_bool(existing != NULL));
+  return VALUE(op->project);
+}
+
+Value op_update_project(Op *op) {
+  const Map *args = op->args;
+  const char *status = arg_choice(args, "status", "active archived");
+  store_run(op->store, SQL("UPDATE projects SET name = coalesce(?2, name), description = coalesce(?3, description),"
+                           " status = coalesce(?4, status), metadata = coalesce(?5, metadata), updated_at = ?6"
+                           " WHERE id = ?1",
+                           op->project_id, arg_name(args, "name"), arg_text(args, "description", TEXT_LIMIT), status,
+                           arg_json_object(args, "metadata"), op->now));
+  load(op, op->project_id);
+  const char *name = map_text(op->project, "name");
+  if (store_column(op->store, SQL("SELECT id FROM projects WHERE name = ?1 AND status = 'active'", name))->count > 1)
+    fail(PDB_CONFLICT, "choose another name", "another active project is named '%s'", name);
+  record_event(op, same(status, "archived") ? "project_archived" : "project_updated", NULL, NULL);
+  return VALUE(op->project);
+}
+
+Value op_get_project(Op *op) {
+  return VALUE(op->project);
+}
+
+Value op_projects(Op *op) {
+  const char *current = current_id(op);
+  List *projects = as_records(store_rows(op->store, SQL("SELECT " PROJECT_COLUMNS " FROM projects ORDER BY seq")));
+  EACH(project, projects)
+    PUT(project->map, "current", same(map_text(project->map, "id"), current));
+  return VALUE(projects);
+}
+
+Value op_use_project(Op *op) {
+  make_current(op, op->named ? op->agent : "");
+  return VALUE(op->project);
+}
+
+Value op_counts(Op *op) {
+  return VALUE(project_counts(op));
+}

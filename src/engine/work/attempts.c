@@ -1,0 +1,119 @@
+#include "engine/work/attempts.h"
+
+#include "engine/core/events.h"
+#include "engine/core/state.h"
+#include "engine/operations.h"
+#include "engine/work/holder.h"
+
+enum { BACKOFF_CAP_MS = 3600 * 1000, EVENT_ERROR_BYTES = 500 };
+
+void attempt_record(Op *op, const Task *task, const char *outcome, const char *error) {
+  store_run(op->store,
+            SQL("INSERT INTO task_attempts (task_id, number, attempt, agent_id, outcome, error, ended_at)"
+                " VALUES (?1, (SELECT count(*) + 1 FROM task_attempts WHERE task_id = ?1), ?2, ?3, ?4, ?5, ?6)",
+                task->id, task->attempt, task->agent_id, outcome, error, op->now));
+}
+
+List *task_attempts(Op *op, const Task *task) {
+  return as_records(store_rows(op->store, SQL("SELECT attempt, agent_id, outcome, error, ended_at FROM task_attempts"
+                                              " WHERE task_id = ?1 ORDER BY number",
+                                              task->id)));
+}
+
+bool attempt_lapsed_for(Op *op, const Task *task, const char *agent) {
+  if (!task->lapsed && (!task->contested || same(task->agent_id, agent)))
+    return false;
+  Value outcome = store_value(op->store, SQL("SELECT outcome FROM task_attempts WHERE task_id = ?1 AND agent_id = ?2"
+                                             " ORDER BY number DESC LIMIT 1",
+                                             task->id, agent));
+  return same(outcome.text, "lease_lost") || same(outcome.text, "timed_out");
+}
+
+static int64_t backoff_ms(const Task *task) {
+  int64_t delay = task->retry_delay_ms;
+  int64_t cap = delay > BACKOFF_CAP_MS ? delay : BACKOFF_CAP_MS;
+  if (same(task->retry_backoff, "linear"))
+    delay *= task->retry_count;
+  if (same(task->retry_backoff, "exponential"))
+    for (int64_t doubled = 1; doubled < task->retry_count && delay && delay < cap; doubled++)
+      delay *= 2;
+  return delay < cap ? delay : cap;
+}
+
+/* Returns whether retries remain. */
+static bool spend_attempt(Op *op, Task *task, const char *outcome, const char *error) {
+  attempt_record(op, task, outcome, error);
+  task->error = error;
+  task->progress = ABSENT;
+  return ++task->retry_count <= task->max_retries;
+}
+
+static void leave_failed(Op *op, Task *task, bool retries, Map *payload) {
+  task_set_status(op, task, FAILED);
+  task->retry_at = retries ? op->now + backoff_ms(task) : 0;
+  PUT(payload, "error", text_cut(task->error, EVENT_ERROR_BYTES));
+  PUT(payload, "attempt", task->attempt);
+  PUT(payload, "will_retry", retries);
+  record_event_by(op, task->agent_id, "task_failed", task, payload);
+}
+
+void attempt_fail(Op *op, Task *task, const char *outcome, const char *error, bool may_retry, Map *payload) {
+  bool retries = spend_attempt(op, task, outcome, error);
+  leave_failed(op, task, retries && may_retry, payload);
+}
+
+static void retry(Op *op, Task *task, const char *agent) {
+  task_return(op, task);
+  record_event_by(op, agent, "task_retrying", task, record_of("retry_count", VALUE(task->retry_count)));
+}
+
+static void expire_lease(Op *op, Task *task) {
+  record_event_by(op, task->agent_id, "task_lease_expired", task, record_of("attempt", VALUE(task->attempt)));
+  if (spend_attempt(op, task, "lease_lost", format("the lease of %s ran out", task->agent_id)))
+    retry(op, task, NULL);
+  else
+    leave_failed(op, task, false, map_new());
+}
+
+Map *sweep(Op *op) {
+  Tasks expired = {0};
+  Tasks timed_out = {0};
+  Tasks retried = {0};
+  EACH_TASK(task,
+            tasks_by_ids(op, SQL("SELECT id FROM tasks WHERE project_id = ?1 AND deadline <= ?2 ORDER BY deadline",
+                                 op->project_id, op->now))) {
+    if (is_held(task->status)) {
+      task->lapsed = true;
+      bool by_lease = task->deadline == task->lease_until;
+      tasks_push(by_lease ? &expired : &timed_out, task);
+      if (by_lease)
+        expire_lease(op, task);
+      else
+        attempt_fail(op, task, "timed_out", format("timed out after %" PRId64 "s", task->timeout_seconds), true,
+                     map_new());
+    }
+    if (task->status == FAILED && task->retry_at && task->retry_at <= op->now) {
+      retry(op, task, NULL);
+      tasks_push(&retried, task);
+    }
+  }
+  settle(op);
+  Map *report = record_of("expired", VALUE(tasks_ids(&expired)));
+  PUT(report, "timed_out", tasks_ids(&timed_out));
+  PUT(report, "retried", tasks_ids(&retried));
+  return report;
+}
+
+Value op_sweep(Op *op) {
+  return VALUE(sweep(op));
+}
+
+Value op_retry(Op *op) {
+  Task *task = op_task(op);
+  if (task->status != FAILED)
+    fail(PDB_CONFLICT, "plandb list --status failed", "%s is %s; only a failed task can be retried", task->id,
+         status_name(task->status));
+  retry(op, task, op->agent);
+  settle(op);
+  return VALUE(task_record(op, task));
+}

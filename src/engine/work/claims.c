@@ -1,0 +1,81 @@
+#include "engine/work/claims.h"
+
+#include "engine/core/args.h"
+#include "engine/core/events.h"
+#include "engine/core/ids.h"
+#include "engine/core/queue.h"
+#include "engine/core/state.h"
+#include "engine/operations.h"
+#include "engine/work/agents.h"
+#include "engine/work/attempts.h"
+#include "engine/work/holder.h"
+
+enum { DEFAULT_LEASE_MS = 30 * 60 * 1000, MAX_CANDIDATES = 10000 };
+
+QueueFilter claim_filter(Op *op) {
+  return (QueueFilter){.scope = agent_scope(op), .kind = arg_name(op->args, "kind"), .tag = arg_name(op->args, "tag")};
+}
+
+Value op_candidates(Op *op) {
+  QueueFilter filter = claim_filter(op);
+  const char *after = arg_name(op->args, "after");
+  size_t limit = (size_t)arg_integer(op->args, "limit", 0, MAX_CANDIDATES, 1);
+  return VALUE(tasks_records(op, queue_head(op, &filter, after ? task_named(op, after) : NULL, limit)));
+}
+
+static Task *task_to_claim(Op *op) {
+  Task *task = op->task;
+  if (!task) {
+    QueueFilter filter = claim_filter(op);
+    const Tasks *head = queue_head(op, &filter, NULL, 1);
+    return head->count ? head->items[0] : NULL;
+  }
+  if (task->status != READY)
+    fail_in_state(op, task, "is not claimable");
+  if (task->assignee && !same(task->assignee, op->agent) && !arg_flag(op->args, "force"))
+    fail(PDB_CONFLICT, format("plandb task update %s --assign '' opens it to all; --force overrides", task->id),
+         "%s is not claimable: it is assigned to %s", task->id, task->assignee);
+  return task;
+}
+
+static void start(Op *op, Task *task, Map *payload) {
+  task_set_status(op, task, RUNNING);
+  task->started_at = op->now;
+  record_event(op, "task_started", task, payload);
+}
+
+Value op_claim(Op *op) {
+  int64_t lease_ms = arg_milliseconds(op->args, "lease", DEFAULT_LEASE_MS);
+  sweep(op);
+  Task *task = task_to_claim(op);
+  if (!task)
+    return value_null();
+
+  task_set_status(op, task, CLAIMED);
+  task->agent_id = op->agent;
+  task->attempt++;
+  task->claimed_at = op->now;
+  task->contested = task->contested || task->lapsed;
+  task->lapsed = false;
+  task->lease_ms = lease_ms;
+  lease_renew(op, task);
+  op->claimed_id = task->id;
+  Map *payload = record_of("attempt", VALUE(task->attempt));
+  if (arg_flag(op->args, "force"))
+    PUT(payload, "forced", value_bool(true));
+  record_event(op, "task_claimed", task, payload);
+  if (arg_flag(op->args, "start"))
+    start(op, task, NULL);
+  return VALUE(task_record(op, task));
+}
+
+Value op_start(Op *op) {
+  Task *task = reported_task(op);
+  Map *payload = holder_check(op, task);
+  if (!is_held(task->status))
+    fail_in_state(op, task, "cannot be started");
+  if (task->status == CLAIMED)
+    start(op, task, payload);
+  lease_renew(op, task);
+  return VALUE(task_record(op, task));
+}

@@ -1,0 +1,106 @@
+/* The work order: everything that a task's holder should know. */
+#include "engine/core/records.h"
+#include "engine/core/relatives.h"
+#include "engine/operations.h"
+#include "engine/plan/fields.h"
+#include "engine/plan/notes.h"
+#include "engine/plan/projects.h"
+#include "engine/work/attempts.h"
+
+enum { CONFLICTS_PER_FILE = 10 };
+
+typedef struct Sources {
+  Tasks feeding; /* finished tasks whose results flow in */
+  Tasks related; /* across `suggests` edges */
+  Table seen;
+} Sources;
+
+/* A composite stands for its leaves. It has a result of its own only if it was done before it had children. */
+static void add_feeding(Op *op, Sources *sources, Task *upstream) {
+  Tasks found = {0};
+  tasks_push(&found, upstream);
+  EACH_TASK(task, &found) {
+    if (!table_add(&sources->seen, task->id))
+      continue;
+    if (is_done(task->status) && (!task->children || task->result))
+      tasks_push(&sources->feeding, task);
+    EACH_TASK(child, task_children(op, task))
+      if (!child->superseded)
+        tasks_push(&found, child);
+  }
+}
+
+static Sources find_sources(Op *op, const Task *task) {
+  Sources sources = {0};
+  for (const Task *member = task; member; member = task_parent(op, member)) {
+    EACH(edge,
+         store_rows(op->store, SQL("SELECT from_task, kind FROM dependencies WHERE to_task = ?1 AND kind <> 'blocks'",
+                                   member->id))) {
+      Task *upstream = task_get(op, map_text(edge->map, "from_task"));
+      if (same(map_text(edge->map, "kind"), "suggests"))
+        tasks_push(&sources.related, upstream);
+      else
+        add_feeding(op, &sources, upstream);
+    }
+  }
+  tasks_oldest_first(&sources.feeding);
+  return sources;
+}
+
+static List *handoff(const Tasks *feeding) {
+  List *entries = list_new();
+  EACH_TASK(task, feeding) {
+    Map *entry = record_of("from_task", VALUE(task->id));
+    PUT(entry, "from_title", task->title);
+    PUT(entry, "result", value_json(task->result));
+    PUT(entry, "agent_id", task->agent_id);
+    PUT(entry, "status", status_name(task->status));
+    PUSH(entries, entry);
+  }
+  return entries;
+}
+
+static List *file_conflicts(Op *op, const Task *task, const List *files) {
+  List *conflicts = list_new();
+  EACH(path, files) {
+    EACH_TASK(other, tasks_by_ids(op, SQL("SELECT task_id FROM task_files WHERE open_in = ?1 AND path = ?2"
+                                          " AND task_id <> ?3 ORDER BY task_id LIMIT ?4",
+                                          op->project_id, *path, task->id, CONFLICTS_PER_FILE))) {
+      Map *conflict = record_of("path", *path);
+      PUT(conflict, "task_id", other->id);
+      PUT(conflict, "title", other->title);
+      PUT(conflict, "status", status_name(other->status));
+      PUT(conflict, "agent_id", other->agent_id);
+      PUSH(conflicts, conflict);
+    }
+  }
+  return conflicts;
+}
+
+/* Nearest first. */
+static List *ancestors(Op *op, const Task *task) {
+  Tasks found = {0};
+  for (Task *ancestor = task_parent(op, task); ancestor; ancestor = task_parent(op, ancestor))
+    tasks_push(&found, ancestor);
+  return tasks_briefs(&found);
+}
+
+Value op_work_order(Op *op) {
+  Task *task = op_task(op);
+  Sources sources = find_sources(op, task);
+  List *files = task_files(op, task);
+  bool is_untried = task->attempt == is_held(task->status) && !task->retry_count;
+
+  Map *order = record_of("task", VALUE(task_record(op, task)));
+  PUT(order, "handoff", handoff(&sources.feeding));
+  PUT(order, "notes", task_notes(op, task));
+  PUT(order, "file_conflicts", file_conflicts(op, task, files));
+  PUT(order, "relevant_context", list_new());
+  PUT(order, "messages", list_new());
+  PUT(order, "attempts", is_untried ? list_new() : task_attempts(op, task));
+  PUT(order, "files", files);
+  PUT(order, "ancestors", ancestors(op, task));
+  PUT(order, "related", tasks_briefs(&sources.related));
+  PUT(order, "remaining", project_counts(op));
+  return VALUE(order);
+}

@@ -1,0 +1,140 @@
+/* What a holder says about its task: still here, this far, paused, done, failed. */
+#include "base/json.h"
+#include "engine/core/args.h"
+#include "engine/core/events.h"
+#include "engine/core/state.h"
+#include "engine/operations.h"
+#include "engine/plan/fields.h"
+#include "engine/plan/notes.h"
+#include "engine/work/attempts.h"
+#include "engine/work/holder.h"
+
+enum { EVENT_NOTE_BYTES = 500 };
+
+static Task *held_task(Op *op, const char *verb, Map **payload) {
+  Task *task = reported_task(op);
+  *payload = holder_check(op, task);
+  if (!is_held(task->status))
+    fail_in_state(op, task, verb);
+  return task;
+}
+
+Value op_heartbeat(Op *op) {
+  Map *payload = NULL;
+  Task *task = held_task(op, "takes no heartbeat", &payload);
+  task->lease_ms = arg_milliseconds(op->args, "lease", task->lease_ms);
+  lease_renew(op, task);
+  if (payload->count) /* heartbeats are too many to record, unless forced */
+    record_event(op, "task_heartbeat", task, payload);
+  return VALUE(task_record(op, task));
+}
+
+static void set_progress(Op *op, Task *task, const char *percent_key, Map *payload) {
+  const char *note = arg_text(op->args, "note", TEXT_LIMIT);
+  task->progress = arg_integer(op->args, percent_key, 0, 100, task->progress);
+  task->progress_note = note ? note : task->progress_note;
+  if (task->progress != ABSENT)
+    PUT(payload, "percent", task->progress);
+  if (note)
+    PUT(payload, "note", text_cut(note, EVENT_NOTE_BYTES));
+}
+
+Value op_progress(Op *op) {
+  arg_integer(op->args, "percent", 0, 100, 0); /* a bad number is the first thing to say */
+  Map *payload = NULL;
+  Task *task = held_task(op, "takes no progress report", &payload);
+  set_progress(op, task, "percent", payload);
+  lease_renew(op, task);
+  record_event(op, "task_progress", task, payload);
+  return VALUE(task_record(op, task));
+}
+
+Value op_pause(Op *op) {
+  Map *payload = NULL;
+  Task *task = held_task(op, "cannot be paused", &payload);
+  set_progress(op, task, "progress", payload);
+  task->metadata = json_with_member(task->metadata, "previous_agent", VALUE(task->agent_id));
+  attempt_record(op, task, "paused", arg_text(op->args, "note", TEXT_LIMIT));
+  record_event(op, "task_paused", task, payload);
+  task_return(op, task);
+  settle(op);
+  return VALUE(task_record(op, task));
+}
+
+/* `done` and `fail` accept a task that was never claimed or never started. */
+static void fill_in_claim(Op *op, Task *task) {
+  if (!is_held(task->status) && (op->named || !task->agent_id))
+    task->agent_id = op->agent;
+  task->claimed_at = task->claimed_at ? task->claimed_at : op->now;
+  task->started_at = task->started_at ? task->started_at : op->now;
+  task->lapsed = false;
+}
+
+static bool takes_outcome(const Task *task) {
+  return task->status == READY || is_held(task->status);
+}
+
+/* The sweep failed it for silence alone, and nobody has taken it since. */
+static bool takes_late_result(const Op *op, const Task *task) {
+  return task->status == FAILED && task->lapsed &&
+         (!op->named || same(op->agent, task->agent_id) || arg_flag(op->args, "force"));
+}
+
+static _Noreturn void refuse_keeping_result(Op *op, const Task *task, const char *result, const char *objection) {
+  const Map *note =
+      note_add(op, task, format("A result from %s came after the task had changed hands: %s", op->agent, result));
+  op_commit(op);
+  fail(PDB_NOT_HOLDER, "plandb go claims another task", "%s; your result is kept on it as note %s", objection,
+       map_text(note, "id"));
+}
+
+static void refuse_if_changed_hands(Op *op, Task *task, const char *result) {
+  const char *objection = arg_flag(op->args, "force") ? NULL : holder_objection(op, task);
+  bool too_late = !takes_outcome(task) && !takes_late_result(op, task);
+  if (!objection && too_late && attempt_lapsed_for(op, task, op->agent))
+    objection =
+        format("the lease of %s on %s was lost, and it is %s now", op->agent, task->id, status_name(task->status));
+  if (objection && result && (task->attempt > 1 || task->lapsed))
+    refuse_keeping_result(op, task, result, objection);
+  if (objection)
+    fail(PDB_NOT_HOLDER, "plandb go claims another task; --force overrides", "%s", objection);
+}
+
+Value op_complete(Op *op) {
+  const char *result = arg_json(op->args, "result");
+  Task *task = reported_task(op);
+  refuse_if_changed_hands(op, task, result);
+  Map *payload = holder_check(op, task);
+  if (!takes_outcome(task) && !takes_late_result(op, task))
+    fail_in_state(op, task, "cannot be completed");
+
+  fill_in_claim(op, task);
+  task->result = result;
+  task->error = NULL;
+  task->progress = task->progress == ABSENT ? ABSENT : 100;
+  task->partial = arg_flag(op->args, "partial");
+  task_set_status(op, task, task->requires_review ? IN_REVIEW : task->partial ? DONE_PARTIAL : DONE);
+  task_add_files(op, task, arg_list(op->args, "files"));
+  PUT(payload, "has_result", value_bool(result != NULL));
+  if (task->partial)
+    PUT(payload, "partial", value_bool(true));
+  record_event_by(op, op->named ? op->agent : task->agent_id,
+                  task->requires_review ? "review_requested" : "task_completed", task, payload);
+  settle(op);
+
+  Map *reply = task_record(op, task);
+  PUT(reply, "unlocked", tasks_briefs(&op->readied));
+  return VALUE(reply);
+}
+
+Value op_fail(Op *op) {
+  const char *error = arg_content(op->args, "error", TEXT_LIMIT);
+  Task *task = reported_task(op);
+  Map *payload = holder_check(op, task);
+  if (!takes_outcome(task))
+    fail_in_state(op, task, "cannot be failed");
+  fill_in_claim(op, task);
+  attempt_fail(op, task, "failed", error, !arg_flag(op->args, "no_retry"), payload);
+  settle(op);
+  return VALUE(task_record(op, task));
+}
