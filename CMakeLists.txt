@@ -1,0 +1,46 @@
+cmake_minimum_required(VERSION 3.18)
+project(plandb VERSION 1.0.0 LANGUAGES C DESCRIPTION "A shared plan for many agents, in one binary and one file")
+
+option(PLANDB_STATIC "Link libraries statically where archives exist: start-up is most of a command's time" ON)
+option(PLANDB_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(PLANDB_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_FLAGS_RELEASE "-O2")
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+add_compile_definitions(_GNU_SOURCE PLANDB_VERSION="${PROJECT_VERSION}")
+add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes)
+add_compile_options(-ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
+if(PLANDB_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(PLANDB_SANITIZE)
+  add_compile_options(-g -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+include(cmake/libraries.cmake)
+include(cmake/embed.cmake)
+include_directories(src)
+
+embed_folder(sqlite_migrations src/store/sqlite/migrations *.sql)
+embed_folder(embedded_scripts lua *.lua BYTECODE)
+
+# Everything but main(), built once for both the program and the Lua module.
+file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS src/*.c)
+list(FILTER SOURCES EXCLUDE REGEX "/host/main\\.c$")
+add_library(layers OBJECT ${SOURCES} ${EMBEDDED_SOURCES})
+
+add_executable(plandb src/host/main.c $<TARGET_OBJECTS:layers>)
+target_link_libraries(plandb PRIVATE ${PROGRAM_LIBRARIES})
+
+# `require "plandb"` for a stock Lua 5.4, which brings its own interpreter.
+add_library(module MODULE $<TARGET_OBJECTS:layers>)
+set_target_properties(module PROPERTIES OUTPUT_NAME plandb PREFIX "")
+target_link_libraries(module PRIVATE ${MODULE_LIBRARIES})

@@ -1,0 +1,35 @@
+# Finds the libraries. Sets PROGRAM_LIBRARIES, MODULE_LIBRARIES and LUA_PROGRAM.
+
+# use_library(KEY package NAMES... [PROGRAM_ONLY]): the program takes the archive if it may, the module never does.
+macro(use_library key package)
+  cmake_parse_arguments(USE "PROGRAM_ONLY" "" "" ${ARGN})
+  find_library(${key}_LIBRARY NAMES ${USE_UNPARSED_ARGUMENTS})
+  if(NOT ${key}_LIBRARY)
+    message(FATAL_ERROR "${key} was not found. On Debian, it is in the package ${package}.")
+  endif()
+  string(REGEX REPLACE "\\.(so|dylib)$" ".a" archive "${${key}_LIBRARY}")
+  if(PLANDB_STATIC AND EXISTS "${archive}")
+    list(APPEND PROGRAM_LIBRARIES "${archive}")
+  else()
+    list(APPEND PROGRAM_LIBRARIES "${${key}_LIBRARY}")
+  endif()
+  if(NOT USE_PROGRAM_ONLY)
+    list(APPEND MODULE_LIBRARIES "${${key}_LIBRARY}")
+  endif()
+endmacro()
+
+use_library(cjson lua-cjson-dev lua5.4-cjson PROGRAM_ONLY)
+use_library(lyaml lua-yaml-dev lua5.4-yaml PROGRAM_ONLY)
+use_library(yaml libyaml-dev yaml PROGRAM_ONLY)
+use_library(lua liblua5.4-dev lua5.4 lua-5.4 lua54 lua PROGRAM_ONLY)
+use_library(sqlite libsqlite3-dev sqlite3)
+use_library(utf8proc libutf8proc-dev utf8proc)
+use_library(md libmd-dev md)
+
+find_package(Threads REQUIRED)
+list(APPEND PROGRAM_LIBRARIES Threads::Threads m ${CMAKE_DL_LIBS})
+list(APPEND MODULE_LIBRARIES Threads::Threads m ${CMAKE_DL_LIBS})
+
+find_path(LUA_HEADERS lua.h PATH_SUFFIXES lua5.4 lua-5.4 lua54 REQUIRED)
+include_directories(SYSTEM ${LUA_HEADERS})
+find_program(LUA_PROGRAM NAMES lua5.4 lua54 lua REQUIRED)

@@ -1,0 +1,73 @@
+-- The command line: words in, text or JSON out, and an exit status.
+local cli_options = require "plandb.cli.options"
+local dispatch = require "plandb.dispatch"
+local errors = require "plandb.errors"
+local names = require "plandb.names"
+local output = require "plandb.cli.output"
+local parameters = require "plandb.parameters"
+local plandb = require "plandb"
+local registry = require "plandb.registry"
+
+local cli = {}
+
+---@param words string[] after the leading global options
+---@param globals plandb.Globals
+---@return plandb.Command
+---@return table given
+local function choose_command(words, globals)
+  local command, rest
+  if #words > 0 then
+    command, rest = names.resolve(words)
+  end
+  local given = cli_options.parse(command, rest and table.move(rest, command and 1 or 2, #rest, 1, {}) or {}, globals)
+  if globals.version then
+    return registry.command("version"), {}
+  elseif globals.help or (rest and not command) then
+    return registry.command("help"), { topic = { command and command.name or rest and rest[1] }, all = given.all }
+  elseif command then
+    return command, given
+  end
+  local has_plan = plandb.open(globals.db, { lazy = true }):exists()
+  return registry.command(has_plan and "status" or "help"), given
+end
+
+---@param argv string[]
+---@param globals plandb.Globals filled in as they are read, so that an error is printed in the form asked for
+---@return integer status
+local function run(argv, globals)
+  local command, given = choose_command(cli_options.leading_globals(argv, globals), globals)
+  local args = parameters.check(command, given, cli_options.label)
+  if command.shortens and not output.is_json(globals) then
+    args.limit = args.limit or not args.all and command.shortens or nil
+  end
+  local db <close> = plandb.open(globals.db, { create = command.creates, lazy = true })
+  local data = dispatch.invoke(db, command, args)
+  if not command.streams then
+    output.reply(command, data, args, globals)
+    return (not command.succeeded or command.succeeded(data)) and 0 or 1
+  end
+  for item in data do
+    if not output.reply(command, item, args, globals) then
+      break
+    end
+  end
+  return 0
+end
+
+---@param argv string[]
+---@return integer status
+function cli.main(argv)
+  local globals = {}
+  local ok, outcome = pcall(run, argv, globals)
+  if ok then
+    return outcome
+  end
+  for _, word in ipairs(argv) do -- parsing may have stopped short of it
+    globals.json = globals.json or word == "--json"
+  end
+  local failure = errors.from(outcome)
+  output.failure(failure, globals)
+  return failure.usage and 2 or 1
+end
+
+return cli

@@ -1,0 +1,202 @@
+-- Reading a command line's options and arguments, as the command declares them.
+local errors = require "plandb.errors"
+local json = require "plandb.json"
+local parameters = require "plandb.parameters"
+
+local options = {}
+
+---Twice the largest result, which is what UTF-16 needs. The engine enforces the real limits.
+local FILE_LIMIT = 32 << 20
+
+---@class plandb.Globals
+---@field db? string
+---@field json? boolean
+---@field compact? boolean
+---@field no_plugins? boolean
+---@field help? boolean
+---@field version? boolean
+---@field agent_id? string if it came before the command's name
+---@field project_id? string likewise
+
+---@type table<string, plandb.Parameter>
+options.globals = {
+  db = { type = "path", help = "The database (else PLANDB_DB, else the nearest .plandb.db)" },
+  json = { type = "boolean", help = "Print JSON" },
+  compact = { type = "boolean", help = "Print JSON with few fields (also -c)" },
+  no_plugins = { type = "boolean", help = "Load no plugins" },
+  help = { type = "boolean", help = "Explain the command (also -h)" },
+  version = { type = "boolean", help = "Print the version" },
+}
+
+local SHORT = { ["-c"] = "--compact", ["-h"] = "--help", ["-V"] = "--version" }
+
+---@param name string
+---@param parameter plandb.Parameter
+---@return string # as help and errors write it
+function options.label(name, parameter)
+  if parameter.name then
+    return name == "task_id" and "ID" or parameters.flag(name, parameter):upper()
+  end
+  return "--" .. parameters.flag(name, parameter)
+end
+
+---A word such as "-5" or "- fix it" is a value, not an option.
+---@param word string
+---@return string? flag
+---@return string? value after an "="
+local function split_option(word)
+  local flag, equals, value = (SHORT[word] or word):match("^%-%-?(%a[%w_-]*)(=?)(.*)$")
+  if flag and (equals == "=" or value == "") then
+    return flag, equals == "=" and value or nil
+  end
+end
+
+---@param command? plandb.Command
+---@param declared table<string, plandb.Parameter>
+---@param word string
+local function fail_unknown(command, declared, word)
+  local flags = {}
+  for name, parameter in pairs(json.merge(json.merge({}, options.globals), declared)) do
+    flags[#flags + 1] = parameters.flag(name, parameter)
+  end
+  local flag = word:match("^[^=]*")
+  local nearest = require("plandb.text").nearest(flag:match("^%-*(.*)"), flags)
+  local name = command and command.name .. " " or ""
+  errors.usage(
+    ("%stakes no option %s"):format(command and name or "plandb ", flag),
+    nearest and ("did you mean --%s?"):format(nearest) or ("plandb %s--help"):format(name)
+  )
+end
+
+---@param given table
+---@param name string
+---@param parameter plandb.Parameter
+---@param value string|boolean
+local function store(given, name, parameter, value)
+  if parameter.type == "list" then
+    given[name] = given[name] or {}
+    if parameter.rest then
+      return table.insert(given[name], value)
+    end
+    for item in value:gmatch("[^,]+") do
+      table.insert(given[name], item:match("^%s*(.-)%s*$"))
+    end
+  elseif parameter.type == "json" then
+    local warning = parameters.set_json_text(given, name, value)
+    if warning then
+      require("plandb").warn(warning)
+    end
+  else
+    given[name] = value
+  end
+end
+
+---@param parameter plandb.Parameter
+---@param following? string the next word
+---@return boolean
+local function takes_next_word(parameter, following)
+  if parameter.bare then
+    return following ~= nil and require("plandb.text").duration(following) ~= nil
+  end
+  return parameter.type ~= "boolean"
+end
+
+---@param declared table<string, plandb.Parameter>
+---@param flag string
+---@return string? name of the parameter whose -file twin this is
+local function file_twin(declared, flag)
+  local stem = flag:match("^(.+)[-_]file$")
+  local name = stem and parameters.lookup(declared, stem)
+  return name and declared[name].long and name or nil
+end
+
+---Reads the option at `words[index]` into `given` or `globals`.
+---@param command? plandb.Command
+---@param words string[]
+---@param index integer
+---@param given table
+---@param globals table
+---@return integer next index
+local function read_option(command, words, index, given, globals)
+  local flag, value = split_option(words[index])
+  local declared, into = command and parameters.of(command) or parameters.common, given
+  local name = parameters.lookup(declared, flag)
+  local twin = not name and file_twin(declared, flag)
+  if not name and not twin then
+    name = parameters.lookup(options.globals, flag) or fail_unknown(command, declared, words[index])
+    declared, into = options.globals, globals
+  end
+  local parameter = declared[name or twin]
+
+  if not value and takes_next_word(parameter, words[index + 1]) then
+    index = index + 1
+    value = words[index]
+    local next_flag = value and value:find("^%-%-") and split_option(value)
+    if not value or next_flag and (parameters.lookup(declared, next_flag) or options.globals[next_flag]) then
+      errors.usage(("--%s needs a value"):format(flag), ("write it as --%s VALUE or --%s=VALUE"):format(flag, flag))
+    end
+  end
+  if twin then
+    value = require("plandb.files").read_text(value, FILE_LIMIT):gsub("\n+$", "")
+  elseif into == globals and value == "false" and parameter.type == "boolean" then
+    return index + 1
+  end
+  store(into, name or twin, parameter, value or true)
+  return index + 1
+end
+
+---Reads the global options that stand before the command's name.
+---@param argv string[]
+---@param globals plandb.Globals
+---@return string[] words that begin with the command's name; none if there is no command
+function options.leading_globals(argv, globals)
+  local index = 1
+  while argv[index] and split_option(argv[index]) do
+    index = read_option(nil, argv, index, globals, globals)
+  end
+  return table.move(argv, index, #argv, 1, {})
+end
+
+---@param command? plandb.Command
+---@param words string[] the positional ones
+---@param given table
+local function assign_positional(command, words, given)
+  local index = 1
+  for _, argument in ipairs(command and command.arguments or {}) do
+    local is_taken = json.text(given, argument.name) and not argument.rest
+    while words[index] and not is_taken do
+      store(given, argument.name, argument, words[index])
+      index, is_taken = index + 1, not argument.rest
+    end
+  end
+  if words[index] then
+    errors.usage(
+      ("unexpected argument '%s'"):format(words[index]),
+      ("put text with spaces in quotes; plandb %s--help"):format(command and command.name .. " " or "")
+    )
+  end
+end
+
+---@param command? plandb.Command
+---@param words string[] after the command's name
+---@param globals? plandb.Globals receives the global options
+---@return table given for parameters.check
+function options.parse(command, words, globals)
+  globals = globals or {}
+  local given = { agent_id = globals.agent_id, project_id = globals.project_id }
+  local positional, index = {}, 1
+  while words[index] and words[index] ~= "--" do
+    if split_option(words[index]) then
+      index = read_option(command, words, index, given, globals)
+    else
+      positional[#positional + 1], index = words[index], index + 1
+    end
+  end
+  table.move(words, index + 1, #words, #positional + 1, positional)
+  if not globals.help then
+    assign_positional(command, positional, given)
+  end
+  return given
+end
+
+return options

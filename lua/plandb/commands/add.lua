@@ -1,0 +1,44 @@
+local options = require "plandb.options"
+local plandb = require "plandb"
+
+local placement = {
+  as = { help = "Choose its id: --as api gives t-api" },
+  deps = {
+    type = "list",
+    flag = "dep",
+    aliases = { "after", "depends_on" },
+    help = "What it waits for: ID, ID:blocks or ID:suggests",
+  },
+  parent_task_id = { flag = "parent", help = "The task that it is a part of (else your scope, if you have one)" },
+}
+
+plandb.command("add", {
+  summary = "Add a task",
+  description = "A plain --dep holds the task back and hands it that task's result; ID:blocks only holds it back.",
+  group = "The loop",
+  writes = true,
+  arguments = { { name = "title", required = true, help = "What to do, in a line" } },
+  options = options.join(options.task_fields, placement),
+
+  run = function(db, args)
+    local fields = options.pick(args, options.task_fields, placement)
+    fields.title = args.title
+    local scope = not fields.parent_task_id and db:scope()
+    if scope and scope.is_composite then
+      fields.parent_task_id = scope.id
+    end
+    local task = db:add(fields)
+    if task.pre_hook or task.post_hook then
+      plandb.warn("hooks are stored, but only the shell-hooks plugin runs them, and it is off")
+    end
+    return task
+  end,
+
+  render = function(task)
+    local shown = require("plandb.views.tasks").outcome("added", task)
+    if task.parent_task_id then
+      shown = ("%s, under %s"):format(shown, task.parent_task_id)
+    end
+    return task.requires_approval and ("%s\nit waits for: plandb approve %s"):format(shown, task.id) or shown
+  end,
+})

@@ -1,0 +1,80 @@
+local errors = require "plandb.errors"
+local options = require "plandb.options"
+local plandb = require "plandb"
+
+local json = plandb.json
+
+local outcome = {
+  result = { type = "json", long = true, aliases = { "output" }, help = "What later tasks need to know: JSON or text" },
+  files = { type = "list", help = "The files that you changed" },
+  partial = { type = "boolean", help = "Only partly done; later tasks go ahead, and are told" },
+}
+
+local following = options.join(options.lease, options.claim_filters, {
+  wait = { type = "duration", bare = true, help = "As --next, but sleep until a task is ready" },
+})
+
+---The task is done by now, so a refused claim must not read as if the report had failed.
+---@param db plandb.Database
+---@param args table
+---@return table
+local function claim_next(db, args)
+  local ok, order = pcall(db.run, db, "go", options.pick(args, following))
+  if ok then
+    return order
+  end
+  local idle = require("plandb.work").idle { reason = "refused", blockers = {}, remaining = db:counts() }
+  idle.error = errors.public(errors.from(order))
+  return idle
+end
+
+---@param task table
+---@return string
+local function render_completion(task)
+  local tasks = require "plandb.views.tasks"
+  local verb = task.status == "in_review" and "submitted" or "completed"
+  return require("plandb.views.style").join(
+    "\n",
+    tasks.outcome(verb, task),
+    task.post_condition and not json.text(task, "result") and "post-condition (acceptance): " .. task.post_condition,
+    tasks.labelled("unlocked", task.unlocked)
+  )
+end
+
+plandb.command("done", {
+  summary = "Report a task as done, with its result",
+  group = "The loop",
+  writes = true,
+  arguments = { options.own_task },
+  options = options.join(outcome, options.holder, following, {
+    next = { type = "boolean", help = "Then claim the next task, as go does" },
+  }),
+
+  run = function(db, args)
+    local task = db:complete(args.task_id, options.pick(args, outcome, options.holder))
+    if not args.next and not args.wait then
+      return task
+    end
+    local completed = json.record("id status title unlocked", {
+      id = task.id,
+      status = task.status,
+      title = task.title,
+      unlocked = task.unlocked,
+      post_condition = not json.text(task, "result") and task.post_condition or nil,
+    })
+    return json.record(
+      "completed next",
+      { completed = completed, next = claim_next(db:with { project = task.project_id }, args) }
+    )
+  end,
+
+  render = function(data, args)
+    if not data.completed then
+      return render_completion(data) .. "\nnext: plandb go"
+    end
+    local go = require("plandb.registry").command("go")
+    return render_completion(data.completed)
+      .. "\n\n"
+      .. (go.render or require("plandb.views.data").render)(data.next, args)
+  end,
+})

@@ -1,0 +1,35 @@
+local options = require "plandb.options"
+local plandb = require "plandb"
+
+local PAGE = 500
+
+plandb.command("events watch", {
+  summary = "Print each event as it happens, until interrupted",
+  group = "Projects",
+  local_only = true,
+  streams = true,
+  options = options.event_filters,
+
+  run = function(db, args)
+    local wanted = options.pick(args, options.event_filters)
+    wanted.project = not args.task_id and db:get_project().id or nil
+    local latest = db:events { task_id = args.task_id, newest = true, limit = 1 }[1]
+    wanted.after = wanted.after or latest and latest.id
+    return coroutine.wrap(function()
+      while true do
+        local page = db:events(wanted, { limit = PAGE })
+        for _, event in ipairs(page) do
+          wanted.after = event.id
+          coroutine.yield(event)
+        end
+        if #page < PAGE then
+          db:wait()
+        end
+      end
+    end)
+  end,
+
+  render = function(event)
+    return require("plandb.views.style").columns { require("plandb.views.events").row(event) }
+  end,
+})

@@ -1,0 +1,61 @@
+local options = require "plandb.options"
+local plandb = require "plandb"
+local work = require "plandb.work"
+
+---@param outlook table
+---@return boolean
+local function worth_claiming(outlook)
+  return outlook.reason == "ready" or (outlook.wake_in or math.huge) <= 0
+end
+
+---Sleeps until a commit or a deadline makes a claim worth trying. Looking takes no write lock.
+---@param db plandb.Database
+---@param wanted table
+---@param time_left fun(): number
+---@return table? outlook the last one, if there is no point or no time left to go on
+local function wait_for_work(db, wanted, time_left)
+  local outlook = db:outlook(wanted)
+  while outlook.reason ~= "finished" and outlook.reason ~= "stuck" and time_left() > 0 do
+    db:wait(math.min(time_left(), outlook.wake_in or math.huge))
+    outlook = db:outlook(wanted)
+    if worth_claiming(outlook) then
+      return nil
+    end
+  end
+  return outlook
+end
+
+plandb.command("go", {
+  summary = "Claim the next ready task, and get its work order",
+  description = "The order holds the results that the task builds on. With no task, it says whether the plan is\n"
+    .. "finished, waiting or stuck, and exits 0. Each call claims another task; resume shows the one you hold.",
+  group = "The loop",
+  writes = true,
+  arguments = { { name = "task_id", flag = "task", aliases = { "id" }, help = "A certain task, not the next one" } },
+  options = options.join(options.lease, options.claim_filters, {
+    wait = { type = "duration", bare = true, help = "Sleep until a task is ready, or none ever can be" },
+    full = { type = "boolean", help = "Cut nothing from a long work order" },
+  }),
+
+  run = function(db, args)
+    local wanted = { task_id = args.task_id, kind = args.kind, tag = args.tag }
+    local time_left = work.countdown(args.wait)
+    if args.task_id and args.wait and db:get(args.task_id).status == "pending" then
+      wait_for_work(db, wanted, time_left)
+    end
+    while true do
+      local task = db:claim(wanted, { lease = args.lease, start = true })
+      if task then
+        return work.order(db, task)
+      end
+      local outlook = wait_for_work(db, wanted, time_left)
+      if outlook then
+        return work.idle(outlook)
+      end
+    end
+  end,
+
+  render = function(data, args)
+    return require("plandb.views.order").render(data, args)
+  end,
+})

@@ -1,0 +1,52 @@
+local options = require "plandb.options"
+local plandb = require "plandb"
+local work = require "plandb.work"
+
+local filters = {
+  status = { type = "list", choices = options.STATUSES, help = "Only tasks in this state" },
+  kind = { help = "Only tasks of this kind" },
+  tag = { help = "Only tasks with this tag" },
+  parent_task_id = { flag = "parent", help = "Only the children of this task" },
+  within = { help = "Only this task and all below it (else your scope, if you have one)" },
+  agent_id = { flag = "agent", aliases = { "agent" }, help = "Only this agent's tasks" },
+}
+
+local paging = {
+  order = { choices = { "created", "priority", "recent" }, help = "The order (default created)" },
+  limit = options.limit,
+  offset = { type = "integer", help = "Skip this many" },
+}
+
+plandb.command("list", {
+  summary = "List tasks",
+  group = "The loop",
+  shortens = 100,
+  options = options.join(
+    filters,
+    paging,
+    { all = { type = "boolean", help = "However many, and outside your scope too" } }
+  ),
+
+  run = function(db, args)
+    return db:snapshot(function()
+      local wanted = options.pick(args, filters)
+      local scope = not (args.all or args.within or args.parent_task_id) and db:scope()
+      wanted.within = scope and scope.id or wanted.within
+      local list = work.page(db:list(wanted, options.pick(args, paging)), args.limit, function()
+        return db:count(wanted)
+      end)
+      list.scope = scope and scope.id
+      return list
+    end)
+  end,
+
+  render = function(list)
+    local tasks = require "plandb.views.tasks"
+    return require("plandb.views.style").join(
+      "\n",
+      #list > 0 and tasks.table(list) or "no tasks",
+      tasks.shortened(#list, list.total, "task"),
+      list.scope and ("within your scope %s; --all looks outside it"):format(list.scope)
+    )
+  end,
+})

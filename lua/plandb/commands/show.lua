@@ -1,0 +1,113 @@
+local options = require "plandb.options"
+local order = require "plandb.views.order"
+local plandb = require "plandb"
+local progress = require "plandb.views.progress"
+local style = require "plandb.views.style"
+local tasks = require "plandb.views.tasks"
+local text = require "plandb.text"
+
+local LISTED = 50
+
+---@param task table
+---@return string
+local function facts(task)
+  local rows = {}
+  local function add(label, value)
+    rows[#rows + 1] = value and value ~= "" and { label, value } or nil
+  end
+  local function line(value)
+    return value and text.line(value)
+  end
+  add(
+    "status",
+    style.join(", ", tasks.status(task), tasks.tally(task.children), task.progress and task.progress .. "%")
+  )
+  add("kind", ("%s, priority %d"):format(line(task.kind), task.priority))
+  add("parent", task.parent_task_id)
+  add("tags", line(table.concat(task.tags, ", ")))
+  add("files", line(table.concat(task.files, ", ")))
+  add("assigned to", line(task.assignee))
+  add(
+    "agent",
+    task.agent_id and style.join(", ", line(task.agent_id), task.lease_until and "lease until " .. task.lease_until)
+  )
+  add(
+    "attempt",
+    task.attempt > 1
+      and ("%d, with %d of %d retries used"):format(
+        task.attempt,
+        math.min(task.retry_count, task.max_retries),
+        task.max_retries
+      )
+  )
+  add("retry at", task.retry_at)
+  add("timeout", task.timeout_seconds and task.timeout_seconds .. "s")
+  add("approval", task.approval_status)
+  add("review", task.requires_review and "required")
+  add("verdict by", task.approved_by and line(style.join(": ", task.approved_by, task.approval_comment)))
+  add("created", task.created_at)
+  add("finished", task.completed_at)
+  add("metadata", line(plandb.json.text(task, "metadata")))
+  return style.columns(rows, "  ")
+end
+
+---@param heading string
+---@param list table[]
+---@return string?
+local function relatives(heading, list)
+  local rows = {}
+  for index = 1, math.min(#list, LISTED) do
+    local task = list[index]
+    rows[index] =
+      { task.id, tasks.status(task), tasks.title(task.title), task.kind ~= "feeds_into" and task.kind or "" }
+  end
+  local more = #list > LISTED and ("  showing %d of %d; --json gives every one"):format(LISTED, #list)
+  return #list > 0 and style.join("\n", heading .. ":", style.columns(rows, "  "), more) or nil
+end
+
+---@param wait table
+---@return string
+local function describe_wait(wait)
+  local what = wait.why == "approval" and "the approval of " .. tasks.name(wait)
+    or tasks.name(wait) .. ", " .. wait.status
+  return what
+    .. (wait.through and wait.why ~= "approval" and (", because its ancestor %s does"):format(wait.through) or "")
+end
+
+plandb.command("show", {
+  summary = "Show a task: its fields, edges, children and notes, and why it waits",
+  group = "The loop",
+  arguments = { options.task },
+
+  run = function(db, args)
+    return db:show(args.task_id)
+  end,
+
+  render = function(task)
+    local function field(label, value)
+      return value and label .. ": " .. value
+    end
+    return style.join(
+      "\n\n",
+      style.paint("bold", task.id .. "  " .. text.line(task.title)) .. "\n" .. facts(task),
+      task.description,
+      style.join(
+        "\n",
+        field("pre-condition", task.pre_condition),
+        field("post-condition (acceptance)", task.post_condition),
+        field("pre-hook", task.pre_hook),
+        field("post-hook", task.post_hook),
+        field("progress", task.progress_note),
+        field("error", task.error),
+        field("result", order.result(task))
+      ),
+      order.section({ heading = "waits for", entries = task.waits_for, describe = describe_wait }, "--json"),
+      #task.blockers > 0 and "what would free it:\n" .. progress.blockers(task.blockers),
+      relatives("depends on", task.dependencies),
+      relatives("needed by", task.dependents),
+      relatives("subtasks", task.children),
+      order.section { heading = "earlier attempts", entries = task.attempts, describe = order.describe_attempt },
+      order.section { heading = "notes", entries = task.notes, describe = order.describe_note }
+    )
+  end,
+})

@@ -1,0 +1,23 @@
+local plandb = require "plandb"
+
+plandb.command("sweep", {
+  summary = "Expire leases, enforce timeouts and release due retries",
+  description = "Every claim does this first, so it is needed only to bring the status up to date.",
+  group = "Upkeep",
+  writes = true,
+
+  run = function(db)
+    return db:sweep()
+  end,
+
+  render = function(swept)
+    local labelled = require("plandb.views.tasks").labelled
+    local shown = require("plandb.views.style").join(
+      "\n",
+      labelled("leases expired", swept.expired),
+      labelled("timed out", swept.timed_out),
+      labelled("retried", swept.retried)
+    )
+    return shown ~= "" and shown or "nothing was due"
+  end,
+})

@@ -1,0 +1,25 @@
+local options = require "plandb.options"
+local plandb = require "plandb"
+
+local report = {
+  error = { required = true, long = true, aliases = { "reason" }, help = "What went wrong; the next holder reads it" },
+  no_retry = { type = "boolean", help = "Trying again will not help" },
+}
+
+plandb.command("task fail", {
+  summary = "Report that your task failed; it is retried while it has retries left",
+  group = "Tasks",
+  writes = true,
+  arguments = { options.own_task },
+  options = options.join(report, options.holder),
+
+  run = function(db, args)
+    return db:fail(args.task_id, options.pick(args, report, options.holder))
+  end,
+
+  render = function(task)
+    local future = task.retry_at and "it is retried at " .. task.retry_at
+      or "it stays failed until: plandb retry " .. task.id
+    return ("failed %s; %s"):format(require("plandb.views.tasks").name(task), future)
+  end,
+})

@@ -1,0 +1,19 @@
+local options = require "plandb.options"
+local plandb = require "plandb"
+
+plandb.command("task heartbeat", {
+  summary = "Renew the lease on your task",
+  group = "Tasks",
+  writes = true,
+  arguments = { options.own_task },
+  options = options.join(options.holder, options.lease),
+
+  run = function(db, args)
+    local task = db:heartbeat(args.task_id, options.pick(args, options.holder, options.lease))
+    return plandb.json.record("updated id lease_until", { updated = 1, id = task.id, lease_until = task.lease_until })
+  end,
+
+  render = function(beat)
+    return ("%s is yours until %s"):format(beat.id, beat.lease_until)
+  end,
+})

@@ -1,0 +1,28 @@
+local options = require "plandb.options"
+local plandb = require "plandb"
+
+plandb.command("task next", {
+  summary = "Show the task that go would claim, or claim it",
+  group = "Tasks",
+  writes = true,
+  options = options.join(options.lease, options.claim_filters, {
+    claim = { type = "boolean", help = "Claim it" },
+    start = { type = "boolean", help = "Claim it and start it" },
+  }),
+
+  run = function(db, args)
+    local wanted = options.pick(args, options.claim_filters)
+    if args.claim or args.start then
+      return db:claim(wanted, { lease = args.lease, start = args.start })
+    end
+    if (db:outlook(wanted).wake_in or math.huge) <= 0 then
+      db:sweep()
+    end
+    return db:candidates(wanted)[1]
+  end,
+
+  render = function(task)
+    return task and require("plandb.views.tasks").outcome(task.agent_id and "claimed" or "next is", task)
+      or "no ready task"
+  end,
+})

@@ -1,0 +1,23 @@
+local options = require "plandb.options"
+local plandb = require "plandb"
+
+local report = {
+  progress = { type = "integer", aliases = { "percent" }, help = "How far you got, from 0 to 100" },
+  note = { long = true, help = "What the next holder should know" },
+}
+
+plandb.command("task pause", {
+  summary = "Hand your task back, at no cost to its attempts",
+  group = "Tasks",
+  writes = true,
+  arguments = { options.own_task },
+  options = options.join(report, options.holder),
+
+  run = function(db, args)
+    return db:pause(args.task_id, options.pick(args, report, options.holder))
+  end,
+
+  render = function(task)
+    return require("plandb.views.tasks").outcome("paused", task)
+  end,
+})

@@ -1,0 +1,37 @@
+local options = require "plandb.options"
+local plandb = require "plandb"
+
+local report = {
+  percent = { type = "integer", aliases = { "progress" }, help = "From 0 to 100" },
+  note = { long = true, help = "Where you are" },
+}
+
+plandb.command("task progress", {
+  summary = "Say how far your task is, which also renews its lease",
+  group = "Tasks",
+  writes = true,
+  arguments = { options.own_task },
+  options = options.join(report, options.holder),
+
+  run = function(db, args)
+    if not args.percent and not args.note then
+      require("plandb.errors").usage("task progress needs --percent or --note", "plandb progress --percent 50")
+    end
+    local task = db:progress(args.task_id, options.pick(args, report, options.holder))
+    return plandb.json.record("updated id progress progress_note lease_until", {
+      updated = 1,
+      id = task.id,
+      progress = task.progress,
+      progress_note = task.progress_note,
+      lease_until = task.lease_until,
+    })
+  end,
+
+  render = function(task)
+    return ("%s%s; it is yours until %s"):format(
+      task.id,
+      task.progress and (" is at %d%%"):format(task.progress) or " noted",
+      task.lease_until
+    )
+  end,
+})

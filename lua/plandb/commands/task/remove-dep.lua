@@ -1,0 +1,19 @@
+local options = require "plandb.options"
+local plandb = require "plandb"
+
+plandb.command("task remove-dep", {
+  summary = "Stop a task waiting for another",
+  group = "Tasks",
+  writes = true,
+  arguments = { options.dependent },
+  options = { from_task = options.upstream },
+
+  run = function(db, args)
+    return db:remove_dep(args.to_task, args.from_task)
+  end,
+
+  render = function(edge)
+    local ready = require("plandb.views.tasks").labelled("ready now", edge.ready_now)
+    return require("plandb.views.style").join("\n", ("%s no longer depends on %s"):format(edge.to, edge.from), ready)
+  end,
+})

@@ -1,0 +1,81 @@
+-- Failures, as tables that print well.
+local errors = {}
+
+---@alias plandb.Code
+---| "bad_request"
+---| "not_found"
+---| "conflict"
+---| "cycle"
+---| "not_holder"
+---| "refused"
+---| "limit"
+---| "busy"
+---| "internal_error"
+
+---@class plandb.Error
+---@field code plandb.Code
+---@field message string what went wrong, and why
+---@field hint? string what to try next
+---@field usage? boolean the call was malformed, so the CLI exits with 2
+---@field item? integer in a batch, the task at fault
+---@field dep? integer and which of its dependencies
+local Error = { keys = { "code", "message", "hint" } }
+
+function Error:__tostring()
+  return ("%s: %s%s"):format(self.code, self.message, self.hint and " (" .. self.hint .. ")" or "")
+end
+
+function Error.__concat(left, right)
+  return tostring(left) .. tostring(right)
+end
+
+---@param code plandb.Code
+---@param message string
+---@param hint? string
+---@return plandb.Error
+function errors.new(code, message, hint)
+  return setmetatable({ code = code, message = message, hint = hint }, Error)
+end
+
+---@param value any
+---@return boolean
+function errors.is(value)
+  return getmetatable(value) == Error
+end
+
+---@param code plandb.Code
+---@param message string
+---@param hint? string
+function errors.raise(code, message, hint)
+  error(errors.new(code, message, hint))
+end
+
+---Raises a `bad_request` about how a command was called.
+---@param message string
+---@param hint? string
+function errors.usage(message, hint)
+  local failure = errors.new("bad_request", message, hint)
+  failure.usage = true
+  error(failure)
+end
+
+---Whatever was raised, as one of ours.
+---@param raised any
+---@return plandb.Error
+function errors.from(raised)
+  if errors.is(raised) then
+    return raised
+  elseif raised == "not enough memory" then
+    return errors.new("limit", "out of memory", "free some memory, or work in smaller parts")
+  end
+  return errors.new("internal_error", tostring(raised))
+end
+
+---The part of an error that callers on any interface see.
+---@param failure plandb.Error
+---@return plandb.Error
+function errors.public(failure)
+  return errors.new(failure.code, failure.message, failure.hint)
+end
+
+return errors

@@ -1,0 +1,54 @@
+-- Reading the files that callers name.
+local errors = require "plandb.errors"
+
+local files = {}
+
+local CHUNK = 1 << 16
+
+---@param path string "-" for standard input
+---@return string
+function files.label(path)
+  return path == "-" and "standard input" or path
+end
+
+---@param path string "-" for standard input
+---@param limit integer the most bytes to accept
+---@return string bytes
+function files.read(path, limit)
+  local file, problem = io.stdin, nil
+  if path ~= "-" then
+    file, problem = io.open(path, "rb")
+  end
+  if not file then
+    errors.raise("not_found", "cannot read " .. problem, "check the path; - reads standard input")
+  end
+  local _ <close> = path ~= "-" and file or nil
+
+  local chunks, size = {}, 0
+  while true do
+    local chunk, failure = file:read(CHUNK)
+    if failure then
+      errors.raise("bad_request", ("cannot read %s: %s"):format(files.label(path), failure), "name a readable file")
+    elseif not chunk then
+      return table.concat(chunks)
+    end
+    chunks[#chunks + 1], size = chunk, size + #chunk
+    if size > limit then
+      errors.raise(
+        "limit",
+        ("%s is past the limit of %d MiB"):format(files.label(path), limit >> 20),
+        "use a smaller file"
+      )
+    end
+  end
+end
+
+---A text file, however it was saved, as UTF-8 with plain line ends.
+---@param path string
+---@param limit integer
+---@return string
+function files.read_text(path, limit)
+  return require("plandb.encoding").to_utf8(files.read(path, limit), files.label(path))
+end
+
+return files

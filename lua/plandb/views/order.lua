@@ -1,0 +1,188 @@
+-- The work order that `go` and `resume` print.
+local json = require "plandb.json"
+local progress = require "plandb.views.progress"
+local style = require "plandb.views.style"
+local tasks = require "plandb.views.tasks"
+local text = require "plandb.text"
+
+local order = {}
+
+---What one section may take of a model's context, in bytes, and the least that one entry of it gets.
+local SECTION_BYTES, ENTRY_BYTES = 24000, 400
+
+---@param whole string
+---@param size number
+---@param command string that prints all of it
+---@return string
+local function cut(whole, size, command)
+  if #whole <= size then
+    return whole
+  end
+  return ("%s\n[cut: %d of %d bytes; all of it: %s]"):format(text.head(whole, size), size, #whole, command)
+end
+
+---A result as it reads best: a string without its quotes, anything else as the JSON that was given.
+---@param holder table
+---@return string?
+function order.result(holder)
+  local written = json.text(holder, "result")
+  return written and written:find('^"') and holder.result or written
+end
+
+---@class plandb.Section
+---@field heading string
+---@field entries? table[]
+---@field describe fun(entry: table): string, string?, string? its line, its body, and the id of the task that shows it
+
+---The most that each body may take, so that short ones stay whole and long ones share what is left.
+---@param sizes integer[]
+---@return number
+local function fair_share(sizes)
+  table.sort(sizes)
+  local left = SECTION_BYTES
+  for index, size in ipairs(sizes) do
+    local share = left // (#sizes - index + 1)
+    if size > share then
+      return math.max(share, ENTRY_BYTES)
+    end
+    left = left - size
+  end
+  return math.huge
+end
+
+---@param section plandb.Section
+---@param rest? string the command that prints what is cut; nil to cut nothing
+---@return string?
+function order.section(section, rest)
+  local entries, described, sizes = section.entries or {}, {}, {}
+  for index, entry in ipairs(entries) do
+    described[index] = { section.describe(entry) }
+    sizes[index] = #(described[index][2] or "")
+  end
+  local share, lines, used = rest and fair_share(sizes) or math.huge, { section.heading .. ":" }, 0
+  for index, parts in ipairs(described) do
+    if rest and used > SECTION_BYTES * 1.5 then
+      lines[#lines + 1] = ("  [cut: %d of %d shown; all of them: %s]"):format(index - 1, #entries, rest)
+      break
+    end
+    local line, body, source = table.unpack(parts, 1, 3)
+    body = body and cut(body, share, source and "plandb show " .. source or rest)
+    lines[#lines + 1] = "  " .. line .. (body and ":\n" .. text.indent(body, "    ") or "")
+    used = used + #lines[#lines]
+  end
+  return #entries > 0 and table.concat(lines, "\n") or nil
+end
+
+---@param note table
+---@return string, string
+function order.describe_note(note)
+  return ("%s, %s"):format(text.line(note.agent_id or "someone"), note.created_at), note.content
+end
+
+---@param attempt table
+---@return string, string?
+function order.describe_attempt(attempt)
+  local by = attempt.agent_id and " by " .. text.line(attempt.agent_id) or ""
+  return ("attempt %d%s, %s"):format(attempt.attempt, by, (attempt.outcome:gsub("_", " "))), attempt.error
+end
+
+---@param entry table
+---@return string, string?, string
+local function describe_handoff(entry)
+  local result = order.result(entry)
+  local line = style.join(
+    ", ",
+    "from " .. tasks.name { id = entry.from_task, title = entry.from_title },
+    entry.agent_id and "by " .. text.line(entry.agent_id),
+    entry.status == "done_partial" and "only partly done",
+    not result and "no result"
+  )
+  return line, result, entry.from_task
+end
+
+---@param conflict table
+---@return string
+local function describe_conflict(conflict)
+  local other = tasks.name { id = conflict.task_id, title = conflict.title }
+  return ("%s is also declared by %s, %s"):format(text.line(conflict.path), other, conflict.status)
+end
+
+---@param task table
+---@return string
+local function next_step(task)
+  if task.status ~= "running" and task.status ~= "claimed" then
+    return "this task is " .. task.status
+  end
+  return style.join(
+    " ",
+    "next: plandb done",
+    task.id,
+    [[--result '{"summary": "..."}' --next]],
+    (task.agent_id ~= "default" or task.attempt > 1) and "--agent " .. text.shell_word(task.agent_id),
+    task.attempt > 1 and "--attempt " .. task.attempt,
+    " (or: plandb fail --error WHY)"
+  )
+end
+
+---@param data table
+---@return string
+local function idle(data)
+  local counts, place = data.remaining, data.scope and "the scope " .. data.scope or "the plan"
+  local explanations = {
+    finished = data.scope and place .. " is finished; plandb use --clear leaves it"
+      or counts.total == 0 and "the plan is empty; plandb add TITLE adds one"
+      or "the plan is finished",
+    waiting = "waiting; plandb go --wait sleeps until there is one",
+    stuck = place .. " is stuck until somebody changes it",
+    refused = data.error and style.join("; ", data.error.message, data.error.hint),
+  }
+  return style.join(
+    "\n",
+    "no ready task: " .. explanations[data.reason],
+    progress.blockers(data.blockers or {}),
+    ("[%s]"):format(progress.counts(counts))
+  )
+end
+
+---@param data table what `go` returns
+---@param args {full?: boolean}
+---@return string
+function order.render(data, args)
+  local task = data.task
+  if not task then
+    return idle(data)
+  end
+  local rest = not args.full and ("plandb resume %s --full"):format(task.id) or nil
+  local function section(heading, entries, describe)
+    return order.section({ heading = heading, entries = entries, describe = describe }, rest)
+  end
+  local function field(label, value)
+    return value and label .. cut(value, rest and SECTION_BYTES or math.huge, rest)
+  end
+  return style.join(
+    "\n\n",
+    style.join(
+      "\n",
+      style.paint("bold", task.id .. "  " .. text.line(task.title))
+        .. (task.attempt > 1 and "  (attempt " .. task.attempt .. ")" or ""),
+      tasks.labelled("part of", data.ancestors),
+      tasks.labelled("files", data.files),
+      tasks.labelled("related", data.related),
+      tasks.labelled("you also hold", data.also_held)
+    ),
+    field("", task.description),
+    style.join(
+      "\n",
+      field("pre-condition: ", task.pre_condition),
+      field("post-condition (acceptance): ", task.post_condition),
+      field(("progress so far%s: "):format(task.progress and " (" .. task.progress .. "%)" or ""), task.progress_note)
+    ),
+    section("handoff", data.handoff, describe_handoff),
+    section("earlier attempts", data.attempts, order.describe_attempt),
+    section("notes", data.notes, order.describe_note),
+    section("file conflicts", data.file_conflicts, describe_conflict),
+    ("[%s]\n%s"):format(progress.counts(data.remaining), next_step(task))
+  )
+end
+
+return order

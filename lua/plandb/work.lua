@@ -1,0 +1,61 @@
+-- What the commands of the loop have in common.
+local json = require "plandb.json"
+
+local work = {}
+
+---@param counts table COUNTS
+---@return string # "50%"; it is "100%" only when everything is done
+function work.percent(counts)
+  return ("%d%%"):format(counts.total > 0 and counts.done * 100 // counts.total or 0)
+end
+
+---What `go` gives with a task.
+---@param db plandb.Database
+---@param task table as it was claimed
+---@return table
+function work.order(db, task)
+  local order = db:work_order(task.id)
+  order.task, order.progress = task, work.percent(order.remaining)
+  return order
+end
+
+---What `go` gives without one.
+---@param outlook table from db:outlook
+---@return table
+function work.idle(outlook)
+  return json.record("task reason blockers handoff notes file_conflicts relevant_context messages remaining progress", {
+    reason = outlook.reason == "ready" and "waiting" or outlook.reason, -- ready, but it was not ours to have
+    blockers = outlook.blockers,
+    scope = outlook.scope,
+    handoff = {},
+    notes = {},
+    file_conflicts = {},
+    relevant_context = {},
+    messages = {},
+    remaining = outlook.remaining,
+    progress = work.percent(outlook.remaining),
+  })
+end
+
+---A function that gives the seconds left of a --wait: none without one, and no end to them for a bare one.
+---@param wait? boolean|number
+---@return fun(): number
+function work.countdown(wait)
+  local steady = require("plandb.native.system").steady
+  local deadline = steady() + (wait == true and math.huge or wait or 0)
+  return function()
+    return deadline - steady()
+  end
+end
+
+---A list that remembers how long it would be without its limit.
+---@param items table[]
+---@param limit? integer
+---@param count fun(): integer asked only if the limit was reached
+---@return table[]
+function work.page(items, limit, count)
+  items.total = limit and #items >= limit and count() or #items
+  return json.array(items)
+end
+
+return work

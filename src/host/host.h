@@ -1,0 +1,14 @@
+/* What the program adds to Lua: its embedded scripts, and access to the system. */
+#pragma once
+
+#include <lauxlib.h>
+#include <lua.h>
+
+/* Makes `require` find the native modules and the embedded scripts, ahead of any file. */
+void install_modules(lua_State *L);
+
+int open_scripts_module(lua_State *L);
+int open_system_module(lua_State *L);
+
+/* The entry point of `require "plandb"` in a stock Lua. */
+__attribute__((visibility("default"))) int luaopen_plandb(lua_State *L);

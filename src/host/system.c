@@ -1,0 +1,36 @@
+/* plandb.native.system: clocks and the terminal. */
+#include "base/clock.h"
+#include "host/host.h"
+
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+/* now() -> epoch milliseconds */
+static int now(lua_State *L) {
+  lua_pushinteger(L, clock_wall());
+  return 1;
+}
+
+/* steady() -> seconds on a clock that never jumps */
+static int steady(lua_State *L) {
+  lua_pushnumber(L, (lua_Number)clock_steady() / 1000);
+  return 1;
+}
+
+/* terminal(descriptor) -> columns, rows; or nothing if it is no terminal. A size that is not known is 0. */
+static int terminal(lua_State *L) {
+  int descriptor = (int)luaL_checkinteger(L, 1);
+  struct winsize size = {0};
+  if (!isatty(descriptor))
+    return 0;
+  ioctl(descriptor, TIOCGWINSZ, &size);
+  lua_pushinteger(L, size.ws_col);
+  lua_pushinteger(L, size.ws_row);
+  return 2;
+}
+
+int open_system_module(lua_State *L) {
+  static const luaL_Reg functions[] = {{"now", now}, {"steady", steady}, {"terminal", terminal}, {NULL, NULL}};
+  luaL_newlib(L, functions);
+  return 1;
+}
