@@ -1,0 +1,91 @@
+-- Chooses the parser for a file, and the text that it gets.
+local encoding = require "plandb.encoding"
+local errors = require "plandb.errors"
+local fault = require "plandb.plan.fault"
+local fence = require "plandb.plan.fence"
+local json = require "plandb.json"
+local registry = require "plandb.registry"
+
+---@class plandb.Parser
+---@field locate? fun(text: string, path: (string|integer)[]): integer The line of the value that these keys lead to.
+
+local format = {}
+
+local OWN = { yaml = true, json = true }
+
+---@param name string
+---@return plandb.Parser
+local function named(name)
+  local names = {}
+  for _, parser in ipairs(registry.parsers()) do
+    if parser.name == name or parser.name == name:lower() then
+      return parser
+    end
+    names[#names + 1] = parser.name
+  end
+  table.sort(names)
+  errors.raise("bad_request", "unknown format " .. fault.quote(name), "use --format " .. table.concat(names, "|"))
+end
+
+---@param text string
+---@return plandb.Parser?
+local function by_content(text)
+  for _, parser in ipairs(registry.parsers()) do
+    if parser.detect and parser.detect(text) then
+      return parser
+    end
+  end
+  return nil
+end
+
+---@param path string
+---@return plandb.Parser?
+local function by_extension(path)
+  local extension = path:lower():match("%.([^./]+)$")
+  for _, parser in ipairs(registry.parsers()) do
+    for _, known in ipairs(parser.extensions or {}) do
+      if known == extension then
+        return parser
+      end
+    end
+  end
+  return nil
+end
+
+---What is JSON is read as JSON whatever it is called, since YAML cannot read all of JSON's escapes.
+---@param text string
+---@param claimed? plandb.Parser The parser that the file's name suggests.
+---@return plandb.Parser
+local function own_parser(text, claimed)
+  local is_json = claimed and claimed.name == "json" or text:find("^%s*[[{]") and json.check(text)
+  return registry.parser(is_json and "json" or "yaml")
+end
+
+---The first of: the format asked for; a plugin that claims the extension and has no `detect`; a parser that detects
+---the content; the same inside a code fence; another format's extension; plandb's own JSON or YAML.
+---@param bytes string
+---@param name string The file's name.
+---@param asked? string The value of `--format`.
+---@return plandb.Parser parser
+---@return string text
+---@return string? guess The code page that was assumed.
+function format.choose(bytes, name, asked)
+  local parser = asked and named(asked)
+  local text, guess = encoding.to_utf8(bytes, name)
+  if parser then
+    return parser, OWN[parser.name] and fence.strip(text) or text, guess
+  end
+  local claimed = by_extension(name)
+  local foreign = claimed and not OWN[claimed.name] and claimed or nil
+  parser = foreign and not foreign.detect and foreign or by_content(text)
+  if parser then
+    return parser, text, guess
+  end
+  local fenced = fence.strip(text)
+  if fenced then
+    return by_content(fenced) or own_parser(fenced, claimed), fenced, guess
+  end
+  return foreign or own_parser(text, claimed), text, guess
+end
+
+return format
