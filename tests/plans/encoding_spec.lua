@@ -44,7 +44,10 @@ describe("decoding a text file", function()
   end)
 
   it("reads Windows-1252, and says that it guessed", function()
-    assert.same({ "“café” – 5€ Ÿÿ", "Windows-1252" }, { encoding.to_utf8("\x93caf\xE9\x94 \x96 5\x80 \x9F\xFF", "x") })
+    assert.same(
+      { "“café” – 5€ Ÿÿ", "Windows-1252" },
+      { encoding.to_utf8("\x93caf\xE9\x94 \x96 5\x80 \x9F\xFF", "x") }
+    )
   end)
 
   it("refuses what it cannot read, with the line", function()

@@ -1,24 +1,15 @@
 local Batch = require "plandb.plan.batch"
 local json = require "plandb.json"
+local plan = require "support.plan"
+local sandbox = require "support.sandbox"
 
 local function read(text, extension)
-  local stem = os.tmpname()
-  local path = stem .. "." .. (extension or "yaml")
-  assert(io.open(path, "wb")):write(text):close()
-  local ok, outcome = pcall(Batch.from_file, path)
-  os.remove(path)
-  os.remove(stem)
-  if not ok then
-    error(outcome, 0)
-  end
-  return outcome
+  return Batch.from_file(sandbox.new():write("plan." .. (extension or "yaml"), text))
 end
 
 local function refusal(text, extension)
-  local ok, problem = pcall(read, text, extension)
-  assert.is_false(ok)
-  assert.is_table(problem, tostring(problem))
-  return ("%s %s | %s"):format(problem.code, problem.message:match(":(%d+: .*)"), problem.hint)
+  local problem = plan.refusal(read, text, extension)
+  return ("%s %s | %s"):format(problem.code, problem.message:match("plan%.%a+:(%d+: .*)"), problem.hint)
 end
 
 local SHOP = [[
@@ -76,26 +67,30 @@ describe("a plan gives the same tasks", function()
   end
 
   it("as a decoded value, which is left unchanged", function()
-    local plan = json.decode(SHOP_JSON)
-    assert.same(SHOP_TASKS, Batch.from_value(plan, "tasks").tasks)
-    assert.same(json.decode(SHOP_JSON), plan)
+    local decoded = json.decode(SHOP_JSON)
+    assert.same(SHOP_TASKS, Batch.from_value(decoded, "tasks").tasks)
+    assert.same(json.decode(SHOP_JSON), decoded)
   end)
 end)
 
 describe("a value", function()
   it("stays text where text is wanted", function()
-    for _, title in ipairs({ "no", "1.10", "007", "12:30", "true", "True", "1e3", "-0", "0x1F", "99999999999999999999" }) do
+    for _, title in ipairs({ "no", "1.10", "007", "12:30", "true", "True", "1e3", "-0", "0x1F", ("9"):rep(20) }) do
       assert.equal(title, read("- title: " .. title).tasks[1].title)
     end
     assert.equal("1.10", read('[{"title": 1.10}]', "json").tasks[1].title)
   end)
 
   it("is typed by its key", function()
-    local plan = '- {title: a, priority: "-3", done: no, requires-review: Yes, timeout: 5m, files: "a.c, b.c", kind: ~}'
-    assert.same(
-      { title = "a", priority = -3, done = false, requires_review = true, timeout_seconds = 300, files = { "a.c", "b.c" } },
-      read(plan).tasks[1]
-    )
+    local text = '- {title: a, priority: "-3", done: no, requires-review: Yes, timeout: 5m, files: "a.c, b.c", kind: ~}'
+    assert.same({
+      title = "a",
+      priority = -3,
+      done = false,
+      requires_review = true,
+      timeout_seconds = 300,
+      files = { "a.c", "b.c" },
+    }, read(text).tasks[1])
   end)
 
   it("keeps its order and digits in a result or metadata", function()
@@ -106,7 +101,10 @@ describe("a value", function()
   end)
 
   it("may hold a code fence, or a backslash before a zero", function()
-    assert.equal("```sh\nls\n```\n", read("- title: a\n  description: |\n    ```sh\n    ls\n    ```\n").tasks[1].description)
+    assert.equal(
+      "```sh\nls\n```\n",
+      read("- title: a\n  description: |\n    ```sh\n    ls\n    ```\n").tasks[1].description
+    )
     assert.equal("é C:\\0", read('- "é"\n- "é C:\\\\0"').tasks[2].title)
   end)
 
@@ -161,10 +159,10 @@ context:
   end)
 end)
 
-local function alias_bomb(opening, closing)
+local function alias_bomb()
   local lines = { "- {title: a, subtasks: &a0 [x, x]}" }
   for level = 1, 40 do
-    local use = ("%s*a%d%s"):format(opening, level - 1, closing)
+    local use = ("{title: b, subtasks: *a%d}"):format(level - 1)
     lines[#lines + 1] = ("- {title: a, subtasks: &a%d [%s, %s]}"):format(level, use, use)
   end
   return table.concat(lines, "\n")
@@ -183,7 +181,7 @@ describe("a refusal gives the line and cause of", function()
     ["a repeated key"] = { "- title: a\n  title: b", '^bad_request 2: the key "title" is given twice' },
     ["a repeated key in JSON"] = { '[{"title": "a",\n"title": "b"}]', "^bad_request 2: .* given twice", "json" },
     ["one key in two spellings"] = { "- title: a\n  deps: x\n  deps_on: y", "^bad_request 3: .* are the same key" },
-    ["a repeated id"] = { "- {title: a, id: x}\n- {title: b, id: x}", '^conflict 2: the id "x" is already used by "a"' },
+    ["a repeated id"] = { "- {title: a, id: x}\n- {title: b, id: x}", '^conflict 2: .*"x" is already used by "a"' },
     ["an ambiguous title"] = { "- a\n- a\n- title: b\n  deps:\n  - a", "^bad_request 5: .*more than one task" },
     ["an unknown kind"] = { "- title: a\n  deps:\n  - {from: b, kind: block}", '^bad_request 3: .*mean "blocks"' },
     ["a loop of parents"] = { "- {title: a, parent: b}\n- {title: b, parent: a}", '^cycle 1: "a" would be inside' },
@@ -200,11 +198,16 @@ describe("a refusal gives the line and cause of", function()
     ["an open fence"] = { "```yaml\n- a\n", "^bad_request 1: .*never closed" },
     ["two fenced plans"] = { "```yaml\n- a\n```\n```yaml\n- b\n```", "^bad_request 4: a second code block" },
     ["an alias of itself"] = { "&a [*a]", "^bad_request 1: the alias" },
-    ["an alias bomb"] = { alias_bomb("{title: b, subtasks: ", "}"), "^limit %d+: aliases expand" },
-    ["a bomb of long text"] = { "- &a " .. ("x"):rep(1 << 20) .. ("\n- *a"):rep(300), "^limit 257: .*256 MiB" },
+    ["an alias bomb"] = { alias_bomb(), "^limit %d+: aliases expand" },
+    ["a bomb of long text"] = { "- &a " .. ("x"):rep(1 << 17) .. ("\n- *a"):rep(300), "^limit 129: .*100 times" },
+    ["a plan that expands too far"] = { "- &a " .. ("x"):rep(1 << 22) .. ("\n- *a"):rep(70), "^limit 65: .*256 MiB" },
+    ["a bomb in a result"] = { "- &a " .. ("x"):rep(1 << 22) .. "\n- result: [*a,*a,*a,*a,*a]", "^limit 2: .*16 MiB" },
     ["deep YAML"] = { ("["):rep(100000), "^limit 1: values nest at most 256" },
     ["deep JSON"] = { ("["):rep(100000), "^limit 1: values nest at most 256", "json" },
-    ["deep tasks"] = { ("[{title: a, subtasks:\n "):rep(64) .. "[b]" .. ("}]"):rep(64), "^limit 65: tasks nest at most 64" },
+    ["deep tasks"] = {
+      ("[{title: a, subtasks:\n "):rep(64) .. "[b]" .. ("}]"):rep(64),
+      "^limit 65: tasks nest at most 64",
+    },
   }) do
     it(name, function()
       assert.matches(case[2], refusal(case[1], case[3]))
@@ -214,7 +217,7 @@ end)
 
 describe("a refusal of an inline plan", function()
   it("gives the path", function()
-    local _, problem = pcall(Batch.from_value, { "a", { title = "b", tags = { "x", {} } } }, "tasks")
+    local problem = plan.refusal(Batch.from_value, { "a", { title = "b", tags = { "x", {} } } }, "tasks")
     assert.matches("^tasks%[2%]%.tags%[2%]: item 2 of the list must be text", problem.message)
   end)
 end)

@@ -36,7 +36,7 @@ local function new(source, warnings)
   }, Batch)
 end
 
----Parsing makes much garbage that dies young, beside a large tree that stays. Frequent minor collections halve its time.
+---Parsing makes much garbage that dies young, beside a large tree that stays. Frequent minor collections suit that.
 ---@return table closer Puts the collector's mode back.
 local function collect_young_garbage()
   local mode = collectgarbage("generational", 5)

@@ -35,7 +35,7 @@ local function is_fenced(text)
     return true
   end
   local start = text:find("\n```", 1, true) or text:find("\n~~~", 1, true)
-  return start ~= nil and not text:sub(1, start):lower():find("%f[%w]title\"?:")
+  return start ~= nil and not text:sub(1, start):lower():find('%f[%w]title"?:')
 end
 
 ---The plan inside a fence, padded so that its lines keep their numbers; or nil if there is no fence.

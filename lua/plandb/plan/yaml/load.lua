@@ -8,8 +8,8 @@ local progress = require "plandb.plan.progress"
 local schema = require "plandb.plan.schema"
 local values = require "plandb.plan.values"
 
--- Past this many values, aliases may multiply what is written only so many times.
-local FREE_EXPANSION, MAX_MULTIPLE = 250000, 100
+-- Past this many values or bytes, aliases may multiply what is written only so many times.
+local FREE_NODES, FREE_BYTES, MAX_MULTIPLE = 250000, 16 << 20, 100
 
 local WORDS = { [""] = json.null, ["~"] = json.null, null = json.null, Null = json.null, NULL = json.null }
 WORDS["true"], WORDS["false"] = true, false
@@ -22,6 +22,7 @@ local STANDARD_TAG = "tag:yaml.org,2002:"
 ---@field written integer Values in the text.
 ---@field nodes integer Values once aliases are expanded.
 ---@field bytes integer Their text.
+---@field allowed_bytes integer
 ---@field key_order table<table, string[]> Kept only for maps that may end up in a result or in metadata.
 ---@field with_data table[] Maps that hold a result or metadata.
 ---@field section? string The top-level key that is being read.
@@ -64,7 +65,7 @@ function Loader:alias(event)
   if self.bytes > limits.bytes then
     local message = ("aliases expand the plan past the limit of %d MiB"):format(limits.bytes >> 20)
     refuse(event, message, "use fewer aliases", "limit")
-  elseif self.nodes > math.max(FREE_EXPANSION, self.written * MAX_MULTIPLE) then
+  elseif self.nodes > math.max(FREE_NODES, self.written * MAX_MULTIPLE) or self.bytes > self.allowed_bytes then
     local message = ("aliases expand the plan past the limit of %d times its size"):format(MAX_MULTIPLE)
     refuse(event, message, "use fewer aliases inside anchors", "limit")
   end
@@ -146,7 +147,7 @@ function Loader:mapping(depth, ordered, in_data)
     elseif merges then
       merged, merge_event = self:node(self.next_event(), depth + 1, true, in_data), event
     else
-      local starts_data = not in_data and schema.holds_data(key)
+      local starts_data, bytes = not in_data and schema.holds_data(key), self.bytes
       if depth == 1 then
         self.section = key
       end
@@ -154,7 +155,9 @@ function Loader:mapping(depth, ordered, in_data)
       if order then
         order[#order + 1] = key
       end
-      if starts_data then
+      if starts_data and self.bytes - bytes > limits.data_bytes then
+        refuse(event, ("%s is past the limit of %d MiB"):format(key, limits.data_bytes >> 20), "shorten it", "limit")
+      elseif starts_data then
         self.with_data[#self.with_data + 1] = map
       end
     end
@@ -236,6 +239,7 @@ local function load(text)
     written = 0,
     nodes = 0,
     bytes = 0,
+    allowed_bytes = math.max(FREE_BYTES, #text * MAX_MULTIPLE),
     key_order = {},
     with_data = {},
     aliased = {},
