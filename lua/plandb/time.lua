@@ -31,7 +31,9 @@ function time.parse(written)
   local sign, zone_hours, zone_minutes = (zone or ""):gsub("^[Zz]?$", "+00:00"):match("^([-+])(%d%d):?(%d%d)$")
   year, month, day = tonumber(year), tonumber(month), tonumber(day)
   second = second == "" and 0 or tonumber(second)
-  if not (second and sign) or month < 1 or month > 12 or day < 1 or day > 31 or hour > "23" or minute > "59" then
+  if not (second and sign) or month < 1 or month > 12 or hour > "23" or minute > "59" or second >= 61 then
+    return nil
+  elseif day < 1 or days_since_epoch(year, month, day) >= days_since_epoch(year + month // 12, month % 12 + 1, 1) then
     return nil
   end
   local offset = (zone_hours * 60 + zone_minutes) * (sign == "-" and -1 or 1)
