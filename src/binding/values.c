@@ -99,7 +99,7 @@ static void read_json_field(lua_State *L, int table, const char *key, Map *map, 
   lua_pop(L, 1);
 }
 
-static Value read_value(lua_State *L, int index, Arena *arena, int depth);
+static Value read_value(lua_State *L, int index, const char *key, Arena *arena, int depth);
 
 static size_t count_fields(lua_State *L, int table) {
   size_t count = 0;
@@ -124,7 +124,7 @@ static Map *read_map(lua_State *L, int table, Arena *arena, int depth) {
     const char *key = lua_tostring(L, -2);
     if (!is_json_field(key)) {
       map->keys[map->count] = key;
-      map->values[map->count++] = read_value(L, lua_gettop(L), arena, depth);
+      map->values[map->count++] = read_value(L, lua_gettop(L), key, arena, depth);
     } else if (!may_hide_fields) {
       read_json_field(L, table, key, map, arena);
     }
@@ -134,30 +134,31 @@ static Map *read_map(lua_State *L, int table, Arena *arena, int depth) {
   return map;
 }
 
-static List *read_list(lua_State *L, int table, Arena *arena, int depth) {
+static List *read_list(lua_State *L, int table, const char *key, Arena *arena, int depth) {
   size_t count = lua_rawlen(L, table);
   List *list = take(L, arena, sizeof *list);
   *list = (List){.items = take(L, arena, count * sizeof(Value)), .count = count, .capacity = count};
   for (size_t i = 0; i < count; i++) {
     lua_rawgeti(L, table, (lua_Integer)i + 1);
-    list->items[i] = read_value(L, lua_gettop(L), arena, depth);
+    list->items[i] = read_value(L, lua_gettop(L), key, arena, depth);
     lua_pop(L, 1);
   }
   return list;
 }
 
-static Value read_table(lua_State *L, int index, Arena *arena, int depth) {
+static Value read_table(lua_State *L, int index, const char *key, Arena *arena, int depth) {
   if (depth > MAX_ARGUMENT_DEPTH)
-    reject(L, PDB_BAD_REQUEST, "an argument is nested too deeply, or contains itself");
+    reject(L, PDB_BAD_REQUEST, lua_pushfstring(L, "%s is nested too deeply, or contains itself", key));
   luaL_checkstack(L, STACK_PER_LEVEL, NULL);
   int top = lua_gettop(L);
   bool is_list = lua_rawlen(L, index) > 0 || count_fields(L, index) == 0;
-  Value value = is_list ? value_list(read_list(L, index, arena, depth)) : value_map(read_map(L, index, arena, depth));
+  Value value =
+      is_list ? value_list(read_list(L, index, key, arena, depth)) : value_map(read_map(L, index, arena, depth));
   lua_settop(L, top);
   return value;
 }
 
-static Value read_value(lua_State *L, int index, Arena *arena, int depth) {
+static Value read_value(lua_State *L, int index, const char *key, Arena *arena, int depth) {
   int is_whole = 0;
   switch (lua_type(L, index)) {
   case LUA_TNIL:
@@ -172,9 +173,9 @@ static Value read_value(lua_State *L, int index, Arena *arena, int depth) {
   case LUA_TSTRING:
     return read_string(L, index);
   case LUA_TTABLE:
-    return read_table(L, index, arena, depth + 1);
+    return read_table(L, index, key, arena, depth + 1);
   default:
-    reject(L, PDB_BAD_REQUEST, lua_pushfstring(L, "a %s cannot be an argument", luaL_typename(L, index)));
+    reject(L, PDB_BAD_REQUEST, lua_pushfstring(L, "%s cannot be a %s", key, luaL_typename(L, index)));
   }
 }
 
