@@ -44,3 +44,5 @@ target_link_libraries(plandb PRIVATE ${PROGRAM_LIBRARIES})
 add_library(module MODULE $<TARGET_OBJECTS:layers>)
 set_target_properties(module PROPERTIES OUTPUT_NAME plandb PREFIX "")
 target_link_libraries(module PRIVATE ${MODULE_LIBRARIES})
+
+add_subdirectory(tests)

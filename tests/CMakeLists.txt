@@ -1,0 +1,14 @@
+# plandb-next: the program with one more migration, so that upgrades can be tested.
+file(GLOB migrations CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
+     "${PROJECT_SOURCE_DIR}/src/store/sqlite/migrations/*.sql" store/migrations/*.sql)
+list(TRANSFORM migrations PREPEND "${PROJECT_SOURCE_DIR}/" OUTPUT_VARIABLE paths)
+add_custom_command(
+  OUTPUT next_format.c
+  COMMAND "${LUA_PROGRAM}" "${PROJECT_SOURCE_DIR}/cmake/embed.lua" next_format.c sqlite_migrations
+          "${PROJECT_SOURCE_DIR}" MODE= ${migrations}
+  DEPENDS "${PROJECT_SOURCE_DIR}/cmake/embed.lua" ${paths}
+  VERBATIM)
+add_executable(plandb-next ../src/host/main.c next_format.c
+               "$<FILTER:$<TARGET_OBJECTS:layers>,EXCLUDE,/sqlite_migrations[.]c[.]o$>")
+add_dependencies(plandb-next layers)
+target_link_libraries(plandb-next PRIVATE ${PROGRAM_LIBRARIES})

@@ -1,0 +1,40 @@
+local plan = require "support.plan"
+local plandb = require "plandb"
+
+local json = plandb.json
+
+describe("json", function()
+  it("keeps big integers, empty containers and null apart", function()
+    local value = json.decode('{"n":9007199254740993,"a":[],"o":{},"x":null}')
+    assert.equal(9007199254740993, value.n)
+    assert.equal('{"a":[],"n":9007199254740993,"o":{},"x":null}', json.encode(value))
+  end)
+
+  it("writes a record's keys in order, nil as null", function()
+    assert.equal('{"z":1,"y":null,"a":0.1}', json.encode(json.record("z y", { a = 0.1, z = 1 })))
+  end)
+
+  it("round-trips any text", function()
+    local text = '"\\\n\1é🙂'
+    assert.equal(text, json.decode(json.encode(text)))
+    assert.equal("🙂", json.decode('"\\ud83d\\ude42"'))
+  end)
+
+  it("keeps attached text until a script changes the value", function()
+    local fields = {}
+    json.attach(fields, "result", '{"z":1.0,"a":2}')
+    assert.equal(2, fields.result.a)
+    assert.equal('{"z":1.0,"a":2}', json.text(fields, "result"))
+    fields.result.a = 3
+    assert.equal('{"a":3,"z":1}', json.text(fields, "result"))
+  end)
+
+  it("refuses what is not JSON", function()
+    for _, text in ipairs { "", "[1,]", "{a:1}", "01", "1 2", '"open', "NaN" } do
+      assert.matches("at byte", plan.refusal(json.decode, text).message)
+    end
+    for _, value in ipairs { math.huge, 0 / 0, print } do
+      assert.equal("bad_request", plan.refusal(json.encode, value).code)
+    end
+  end)
+end)
