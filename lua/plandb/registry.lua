@@ -115,6 +115,7 @@ local function put(shelf, name, entry, replace)
       "pass replace = true to take its place"
     )
   end
+  shelf.built_in[name] = shelf.built_in[name] and not replace
   shelf.entries[name], shelf.modules[name] = entry, nil
 end
 
@@ -143,6 +144,13 @@ end
 ---@return plandb.Command?
 function registry.command(name)
   return find(commands, name)
+end
+
+---Whether a command is plandb's own, untouched by any plugin.
+---@param name string
+---@return boolean
+function registry.is_built_in(name)
+  return commands.built_in[name] or false
 end
 
 ---@return string[]

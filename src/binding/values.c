@@ -1,10 +1,10 @@
 /* Values in, values out: between Lua's tables and the engine's maps and lists. */
+#include "base/clock.h"
 #include "binding/binding.h"
 #include "engine/engine.h"
 
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 
 enum { MAX_ARGUMENT_DEPTH = 8, STACK_PER_LEVEL = 8 };
 
@@ -188,12 +188,8 @@ Map *read_arguments(lua_State *L, int index, Arena *arena) {
 }
 
 static void push_time(lua_State *L, int64_t milliseconds) {
-  time_t seconds = (time_t)(milliseconds / 1000);
-  struct tm utc = {0};
-  gmtime_r(&seconds, &utc);
-  char text[80];
-  snprintf(text, sizeof text, "%04d-%02d-%02dT%02d:%02d:%02d.%03dZ", utc.tm_year + 1900, utc.tm_mon + 1, utc.tm_mday,
-           utc.tm_hour, utc.tm_min, utc.tm_sec, (int)(milliseconds % 1000));
+  char text[CLOCK_TEXT_SIZE];
+  clock_format(milliseconds, text);
   lua_pushstring(L, text);
 }
 

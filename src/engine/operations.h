@@ -38,7 +38,7 @@
   X(heartbeat, REPORTS, "task_id", "attempt force lease") \
   X(progress, REPORTS, "task_id percent", "attempt force note") \
   X(pause, REPORTS, "task_id", "attempt force progress note") \
-  X(complete, REPORTS, "task_id", "attempt force result files partial") \
+  X(complete, REPORTS, "task_id", "attempt force result files partial next") \
   X(fail, REPORTS, "task_id error", "attempt force no_retry") \
   X(own_task, READS, "", "") \
   X(retry, WRITES, "task_id", "") \

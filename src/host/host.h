@@ -3,6 +3,10 @@
 
 #include <lauxlib.h>
 #include <lua.h>
+#include <stdbool.h>
+
+/* A Lua state tuned for short runs, or NULL. One a process. */
+lua_State *new_interpreter(void);
 
 /* Makes `require` find the native modules and the embedded scripts, ahead of any file. */
 void install_modules(lua_State *L);

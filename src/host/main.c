@@ -66,7 +66,7 @@ int main(int argc, char **argv) {
   signal(SIGPIPE, SIG_IGN);
   signal(SIGXFSZ, SIG_IGN);
 
-  lua_State *L = luaL_newstate();
+  lua_State *L = new_interpreter();
   if (!L) {
     fputs("error: out of memory\n", stderr);
     return EXIT_FAILURE;

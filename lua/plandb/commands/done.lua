@@ -1,6 +1,8 @@
 local errors = require "plandb.errors"
 local options = require "plandb.options"
 local plandb = require "plandb"
+local registry = require "plandb.registry"
+local work = require "plandb.work"
 
 local json = plandb.json
 
@@ -23,7 +25,7 @@ local function claim_next(db, args)
   if ok then
     return order
   end
-  local idle = require("plandb.work").idle { reason = "refused", blockers = {}, remaining = db:counts() }
+  local idle = work.idle { reason = "refused", blockers = {}, remaining = db:counts() }
   idle.error = errors.public(errors.from(order))
   return idle
 end
@@ -51,10 +53,13 @@ plandb.command("done", {
   }),
 
   run = function(db, args)
-    local task = db:complete(args.task_id, options.pick(args, outcome, options.holder))
+    local report = options.pick(args, outcome, options.holder)
     if not args.next and not args.wait then
-      return task
+      return db:complete(args.task_id, report)
+    elseif registry.is_built_in("go") then -- then the engine can do what it does, in the same transaction
+      report.next = { kind = args.kind, tag = args.tag, lease = args.lease, start = true }
     end
+    local task = db:complete(args.task_id, report)
     local completed = json.record("id status title unlocked", {
       id = task.id,
       status = task.status,
@@ -62,17 +67,15 @@ plandb.command("done", {
       unlocked = task.unlocked,
       post_condition = not json.text(task, "result") and task.post_condition or nil,
     })
-    return json.record(
-      "completed next",
-      { completed = completed, next = claim_next(db:with { project = task.project_id }, args) }
-    )
+    local order = task.next and work.order(db, task.next) or claim_next(db:with { project = task.project_id }, args)
+    return json.record("completed next", { completed = completed, next = order })
   end,
 
   render = function(data, args)
     if not data.completed then
       return render_completion(data) .. "\nnext: plandb go"
     end
-    local go = require("plandb.registry").command("go")
+    local go = registry.command("go")
     return render_completion(data.completed)
       .. "\n\n"
       .. (go.render or require("plandb.views.data").render)(data.next, args)

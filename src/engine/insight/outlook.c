@@ -51,7 +51,7 @@ static bool has_open_tasks(const Op *op) {
  * like a scope. */
 Value op_outlook(Op *op) {
   bool whole_project = arg_flag(op->args, "whole_project");
-  QueueFilter filter = whole_project ? (QueueFilter){0} : claim_filter(op);
+  QueueFilter filter = whole_project ? (QueueFilter){0} : claim_filter(op, op->args);
   filter.scope = op->task ? op->task->id : filter.scope;
   Task *scope = filter.scope ? task_get(op, filter.scope) : NULL;
 

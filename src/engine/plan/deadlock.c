@@ -48,9 +48,11 @@ static Mark *mark_of(Walk *walk, const Task *task, Side side) {
 static Progress visit(Op *op, Walk *walk, Task *task, Side side) {
   Mark *mark = mark_of(walk, task, side);
   if (*mark == ON_PATH) {
-    walk->cycle_start = walk->depth - 1;
-    while (walk->path[walk->cycle_start].task != task || walk->path[walk->cycle_start].side != side)
-      walk->cycle_start--;
+    for (size_t i = walk->depth; i > 0; i--) {
+      walk->cycle_start = i - 1;
+      if (walk->path[i - 1].task == task && walk->path[i - 1].side == side)
+        break;
+    }
     return FOUND_CYCLE;
   }
   if (*mark == UNSEEN) {

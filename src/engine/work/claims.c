@@ -12,27 +12,26 @@
 
 enum { DEFAULT_LEASE_MS = 30 * 60 * 1000, MAX_CANDIDATES = 10000 };
 
-QueueFilter claim_filter(Op *op) {
-  return (QueueFilter){.scope = agent_scope(op), .kind = arg_name(op->args, "kind"), .tag = arg_name(op->args, "tag")};
+QueueFilter claim_filter(Op *op, const Map *args) {
+  return (QueueFilter){.scope = agent_scope(op), .kind = arg_name(args, "kind"), .tag = arg_name(args, "tag")};
 }
 
 Value op_candidates(Op *op) {
-  QueueFilter filter = claim_filter(op);
+  QueueFilter filter = claim_filter(op, op->args);
   const char *after = arg_name(op->args, "after");
   size_t limit = (size_t)arg_integer(op->args, "limit", 0, MAX_CANDIDATES, 1);
   return VALUE(tasks_records(op, queue_head(op, &filter, after ? task_named(op, after) : NULL, limit)));
 }
 
-static Task *task_to_claim(Op *op) {
-  Task *task = op->task;
+static Task *task_to_claim(Op *op, Task *task, const Map *args) {
   if (!task) {
-    QueueFilter filter = claim_filter(op);
+    QueueFilter filter = claim_filter(op, args);
     const Tasks *head = queue_head(op, &filter, NULL, 1);
     return head->count ? head->items[0] : NULL;
   }
   if (task->status != READY)
     fail_in_state(op, task, "is not claimable");
-  if (task->assignee && !same(task->assignee, op->agent) && !arg_flag(op->args, "force"))
+  if (task->assignee && !same(task->assignee, op->agent) && !arg_flag(args, "force"))
     fail(PDB_CONFLICT, format("plandb task update %s --assign '' opens it to all; --force overrides", task->id),
          "%s is not claimable: it is assigned to %s", task->id, task->assignee);
   return task;
@@ -44,12 +43,12 @@ static void start(Op *op, Task *task, Map *payload) {
   record_event(op, "task_started", task, payload);
 }
 
-Value op_claim(Op *op) {
-  int64_t lease_ms = arg_milliseconds(op->args, "lease", DEFAULT_LEASE_MS);
+Task *claim_task(Op *op, Task *wanted, const Map *args) {
+  int64_t lease_ms = arg_milliseconds(args, "lease", DEFAULT_LEASE_MS);
   sweep(op);
-  Task *task = task_to_claim(op);
+  Task *task = task_to_claim(op, wanted, args);
   if (!task)
-    return value_null();
+    return NULL;
 
   task_set_status(op, task, CLAIMED);
   task->agent_id = op->agent;
@@ -61,12 +60,17 @@ Value op_claim(Op *op) {
   lease_renew(op, task);
   op->claimed_id = task->id;
   Map *payload = record_of("attempt", VALUE(task->attempt));
-  if (arg_flag(op->args, "force"))
+  if (arg_flag(args, "force"))
     PUT(payload, "forced", value_bool(true));
   record_event(op, "task_claimed", task, payload);
-  if (arg_flag(op->args, "start"))
+  if (arg_flag(args, "start"))
     start(op, task, NULL);
-  return VALUE(task_record(op, task));
+  return task;
+}
+
+Value op_claim(Op *op) {
+  Task *task = claim_task(op, op->task, op->args);
+  return task ? VALUE(task_record(op, task)) : value_null();
 }
 
 Value op_start(Op *op) {

@@ -3,5 +3,9 @@
 
 #include "engine/core/queue.h"
 
-/* The agent's scope, with the operation's `kind` and `tag`. */
-QueueFilter claim_filter(Op *op);
+/* The agent's scope, with the `kind` and `tag` of `args`. */
+QueueFilter claim_filter(Op *op, const Map *args);
+
+/* Sweeps, then claims `wanted` or, if that is NULL, the next task; by the arguments of `claim`. NULL if none is ready.
+ */
+Task *claim_task(Op *op, Task *wanted, const Map *args);

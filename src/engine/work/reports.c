@@ -7,6 +7,7 @@
 #include "engine/plan/fields.h"
 #include "engine/plan/notes.h"
 #include "engine/work/attempts.h"
+#include "engine/work/claims.h"
 #include "engine/work/holder.h"
 
 enum { EVENT_NOTE_BYTES = 500 };
@@ -124,6 +125,10 @@ Value op_complete(Op *op) {
 
   Map *reply = task_record(op, task);
   PUT(reply, "unlocked", tasks_briefs(&op->readied));
+  if (arg_given(op->args, "next")) { /* one commit rather than two */
+    Task *next = claim_task(op, NULL, check_map("next", map_get(op->args, "next"), "kind tag lease start"));
+    PUT(reply, "next", next ? task_record(op, next) : NULL);
+  }
   return VALUE(reply);
 }
 
