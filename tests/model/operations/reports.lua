@@ -1,0 +1,161 @@
+-- What holders say about their tasks, and what others may not.
+local graph = require "model.graph"
+local pick = require "model.pick"
+local rules = require "model.rules"
+
+local operations = {}
+
+local takes_outcome = graph.is("ready", "claimed", "running")
+
+-- Mostly the holder's report, but also a stranger's, a former holder's or a nameless one.
+local function report(plan, suits, args)
+  local task = pick.task(plan, pick.chance(0.2) and function(candidate)
+    return graph.is_open(candidate) and (candidate.lapsed or candidate.contested)
+  end or suits) or { id = "t-missing", attempt = 0, attempts = {} }
+  local former = pick.one(task.attempts)
+  args.task_id = pick.maybe(0.85, task.id)
+  args.agent = pick.maybe(0.6, task.agent_id) or former and pick.maybe(0.4, former.agent_id) or pick.agent(0.4) or false
+  args.attempt = pick.maybe(0.2, task.attempt, task.attempt, math.abs(task.attempt - 1))
+  args.force = pick.maybe(0.08, true)
+  return args
+end
+
+-- Whether the sweep ended the agent's last try at the task.
+local function was_lost_by(task, agent)
+  local outcome
+  for _, attempt in ipairs(task.attempts) do
+    outcome = attempt.agent_id == agent and attempt.outcome or outcome
+  end
+  local still_counts = task.lapsed or (task.contested and task.agent_id ~= agent)
+  return still_counts and (outcome == "lease_lost" or outcome == "timed_out")
+end
+
+local function reported_task(plan, args)
+  if args.task_id then
+    return rules.task(plan, args.task_id)
+  end
+  local agent = rules.caller(args)
+  local held, last = graph.held_by(plan, agent), plan.tasks[plan.last_claims[agent]]
+  local was_taken = last and (was_lost_by(last, agent) or (last.status == "cancelled" and last.agent_id == agent))
+  rules.refuse_if(#held > 1, "bad_request", "holds several")
+  rules.refuse_if(#held == 0 and not was_taken, "not_found", "holds none")
+  return held[1] or last
+end
+
+local function objection(task, args)
+  local says_who = args.agent or not args.task_id
+  if args.force then
+    return nil
+  elseif args.attempt and args.attempt ~= task.attempt then
+    return "wrong attempt"
+  elseif says_who and graph.is_held(task) and task.agent_id ~= rules.caller(args) then
+    return "wrong agent"
+  elseif not says_who and not args.attempt and task.contested and graph.is_open(task) then
+    return "must say who"
+  end
+end
+
+local function checked_task(plan, args, accepts)
+  local task = reported_task(plan, args)
+  local reason = objection(task, args)
+  rules.refuse_if(reason, "not_holder", reason)
+  rules.refuse_if(not accepts(task), "conflict", "wrong state")
+  return task
+end
+
+-- A report on a task that must be held.
+local function holders_report(weight, choose, change)
+  return {
+    weight = weight,
+    refusals = { "wrong agent", "wrong attempt", "wrong state" },
+    choose = function(plan)
+      return report(plan, graph.is_held, choose())
+    end,
+    apply = function(plan, args)
+      local task = checked_task(plan, args, graph.is_held)
+      change(task, args, plan.now)
+      if graph.is_held(task) then
+        rules.renew(plan, task)
+      end
+      return { id = task.id }
+    end,
+  }
+end
+
+operations.start = holders_report(4, function()
+  return {}
+end, function(task, _, now)
+  task.since = task.status == "claimed" and now or task.since
+  task.status = "running"
+end)
+
+operations.heartbeat = holders_report(3, function()
+  return { lease = pick.maybe(0.3, 30, 600) }
+end, function(task, args)
+  task.lease = args.lease or task.lease
+end)
+
+operations.progress = holders_report(3, function()
+  return { percent = math.random(0, 100) }
+end, function(task, args)
+  task.progress = args.percent
+end)
+
+operations.pause = holders_report(3, function()
+  return { progress = pick.maybe(0.5, 40) }
+end, function(task, args)
+  task.progress = args.progress or task.progress
+  rules.end_attempt(task, "paused")
+  rules.put_back(task)
+end)
+
+local function credit(task, args)
+  if not graph.is_held(task) then
+    task.agent_id = args.agent or task.agent_id or "default"
+  end
+  task.lapsed = nil
+end
+
+operations.complete = {
+  weight = 14,
+  refusals = { "wrong agent", "wrong attempt", "wrong state", "must say who", "result kept", "holds none" },
+  choose = function(plan)
+    local args = { result = pick.result(0.8), partial = pick.maybe(0.15, true) }
+    return report(plan, pick.one { graph.is_held, takes_outcome }, args)
+  end,
+  apply = function(plan, args)
+    local task = reported_task(plan, args)
+    local is_late = task.status == "failed" and task.lapsed
+    local accepts = takes_outcome(task) or (is_late and (not args.agent or args.agent == task.agent_id or args.force))
+    local reason = objection(task, args) or (not accepts and was_lost_by(task, rules.caller(args)) and "lease lost")
+    if reason and args.result and (task.attempt > 1 or task.lapsed) then
+      task.notes = task.notes + 1
+      rules.refuse_if(true, "not_holder", "result kept", true)
+    end
+    rules.refuse_if(reason, "not_holder", reason)
+    rules.refuse_if(not accepts, "conflict", "wrong state")
+    credit(task, args)
+    task.result, task.partial, task.progress = args.result, args.partial, task.progress and 100
+    rules.set_status(task, task.requires_review and "in_review" or args.partial and "done_partial" or "done")
+    return { id = task.id }
+  end,
+}
+
+operations.fail = {
+  weight = 5,
+  refusals = { "wrong agent", "wrong attempt", "wrong state" },
+  choose = function(plan)
+    local args = { error = "it broke", no_retry = pick.maybe(0.15, true) }
+    return report(plan, pick.one { graph.is_held, takes_outcome }, args)
+  end,
+  apply = function(plan, args)
+    local task = checked_task(plan, args, takes_outcome)
+    credit(task, args)
+    if rules.spend_attempt(task, "failed") and not args.no_retry then
+      rules.schedule_retry(plan, task)
+    end
+    return { id = task.id }
+  end,
+}
+
+return operations

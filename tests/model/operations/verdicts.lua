@@ -1,0 +1,56 @@
+-- Approving and rejecting, before a claim and after the work.
+local graph = require "model.graph"
+local pick = require "model.pick"
+local rules = require "model.rules"
+
+local function awaits_verdict(task)
+  return task.status == "in_review" or (graph.is_open(task) and task.approval_status == "pending")
+end
+
+local function judge_review(plan, task, approves, judge)
+  local did_the_work = graph.any(graph.subtree(plan, task), function(part)
+    return part.status ~= "cancelled" and part.agent_id == judge
+  end)
+  rules.refuse_if(did_the_work, "refused", "own work")
+  if approves then
+    task.status = task.partial and "done_partial" or "done"
+    return
+  end
+  rules.end_attempt(task, "rejected")
+  rules.put_back(task)
+  if graph.is_composite(plan, task) then
+    rules.create(plan, { title = "Address the review of " .. task.id, priority = task.priority }, task)
+  end
+end
+
+local function judge_approval(plan, task, approves)
+  task.approval_status = approves and "approved" or "rejected"
+  if not approves then
+    rules.cancel_subtree(plan, task)
+  end
+end
+
+local function verdict(weight, approves, suits)
+  return {
+    weight = weight,
+    refusals = { "awaits none", "own work" },
+    choose = function(plan)
+      return { task_id = pick.id(plan, pick.one(suits)), by = pick.agent(0.3) }
+    end,
+    apply = function(plan, args)
+      local task, judge = rules.task(plan, args.task_id), args.by or args.agent or "admin"
+      rules.refuse_if(not awaits_verdict(task), "conflict", "awaits none")
+      local decide = task.status == "in_review" and judge_review or judge_approval
+      decide(plan, task, approves, judge)
+      task.approved_by = judge
+      for _, held in ipairs(graph.held_by(plan, judge)) do
+        rules.renew(plan, held)
+      end
+    end,
+  }
+end
+
+return {
+  approve = verdict(5, true, { awaits_verdict }),
+  reject = verdict(4, false, { awaits_verdict, graph.is("in_review"), graph.is("in_review") }),
+}

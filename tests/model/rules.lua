@@ -1,0 +1,201 @@
+-- The changes to a modelled plan that several operations share.
+local graph = require "model.graph"
+
+local rules = {}
+
+function rules.new_plan(now)
+  return { now = now, tasks = {}, scopes = {}, last_claims = {} }
+end
+
+function rules.copy(value)
+  if type(value) ~= "table" then
+    return value
+  end
+  local copy = {}
+  for key, item in pairs(value) do
+    copy[key] = rules.copy(item)
+  end
+  return copy
+end
+
+-- Predicts a refusal. It undoes the whole operation, unless `keeps_changes`.
+function rules.refuse_if(condition, code, reason, keeps_changes)
+  if condition then
+    error { code = code, reason = reason, keeps_changes = keeps_changes }
+  end
+end
+
+function rules.task(plan, id)
+  local task = graph.find(plan, id)
+  rules.refuse_if(not task, "not_found", "no such task")
+  return task
+end
+
+function rules.caller(args)
+  return args.agent or "default"
+end
+
+function rules.set_status(task, status)
+  task.status = status
+  task.lease_until = graph.is_held(task) and task.lease_until or nil
+  task.retry_at = nil
+end
+
+-- Takes the task from whoever had it. Settling decides whether it is ready.
+function rules.put_back(task)
+  rules.set_status(task, "pending")
+  task.agent_id = nil
+end
+
+function rules.end_attempt(task, outcome)
+  table.insert(task.attempts, { agent_id = task.agent_id, outcome = outcome })
+end
+
+function rules.renew(plan, task)
+  task.lease_until = plan.now + task.lease * 1000
+end
+
+local function roll_up(task, children)
+  if graph.any(children, graph.is_open) then
+    rules.put_back(task)
+  elseif task.status == "pending" then
+    task.partial = nil
+    task.status = not graph.any(children, graph.is_done) and "cancelled"
+      or task.requires_review and "in_review"
+      or "done"
+  end
+end
+
+-- Recomputes every composite, children first, and then every task's readiness.
+function rules.settle(plan)
+  local is_composite = {}
+  for position = #plan.tasks, 1, -1 do
+    local task = plan.tasks[position]
+    is_composite[task.parent or 0] = true
+    if is_composite[position] and task.status ~= "cancelled" then
+      roll_up(task, graph.children(plan, task))
+    end
+  end
+  for _, task in ipairs(graph.filter(plan.tasks, graph.is("pending", "ready"))) do
+    local unmet, approvals = graph.obstacles(plan, task)
+    task.status = unmet + approvals == 0 and not is_composite[task.position] and "ready" or "pending"
+  end
+end
+
+local function adopt(plan, parent)
+  local is_closed = graph.any(graph.lineage(plan, parent), graph.is("cancelled"))
+  rules.refuse_if(is_closed, "conflict", "cancelled parent")
+  if graph.is_held(parent) then
+    rules.end_attempt(parent, "split")
+  end
+  if graph.is_open(parent) and not graph.is_composite(plan, parent) then
+    rules.put_back(parent)
+    parent.lapsed, parent.progress = nil, nil
+  end
+end
+
+-- Without `fields.id`, the task takes the id that the engine gives it.
+function rules.create(plan, fields, parent)
+  if parent then
+    adopt(plan, parent)
+  end
+  local is_gated = fields.requires_approval or fields.requires_review
+  rules.refuse_if(fields.done and is_gated, "bad_request", "done yet gated")
+  rules.refuse_if(fields.id and graph.find(plan, fields.id), "conflict", "id in use")
+  local task = {
+    position = #plan.tasks + 1,
+    parent = parent and parent.position,
+    status = fields.done and "done" or "pending",
+    approval_status = fields.requires_approval and "pending" or nil,
+    kind = "generic",
+    tags = {},
+    priority = 0,
+    max_retries = 2,
+    retry_backoff = "exponential",
+    retry_delay_ms = 1000,
+    attempt = 0,
+    retry_count = 0,
+    attempts = {},
+    notes = 0,
+  }
+  for key, value in pairs(fields) do
+    task[key] = value
+  end
+  task.deps = {}
+  table.insert(plan.tasks, task)
+  return task
+end
+
+function rules.depend(task, upstream, kind)
+  rules.refuse_if(task == upstream and kind == "suggests", "bad_request", "related to itself")
+  task.deps[upstream.position] = kind or "feeds_into"
+end
+
+function rules.refuse_deadlock(plan)
+  rules.refuse_if(graph.has_deadlock(plan), "cycle", "deadlock")
+end
+
+-- Creates tasks that name each other by position in the batch. Those without a parent go under `root`, if given.
+function rules.create_batch(plan, batch, root)
+  local created = {}
+  local function referent(reference)
+    return created[reference] or rules.task(plan, reference)
+  end
+  for index, fields in ipairs(batch) do
+    created[index] = rules.create(plan, fields, fields.parent_task_id and referent(fields.parent_task_id) or root)
+  end
+  for index, fields in ipairs(batch) do
+    for _, dep in ipairs(fields.deps or {}) do
+      rules.depend(created[index], referent(dep.from_task), dep.kind)
+    end
+  end
+  rules.refuse_deadlock(plan)
+  return created
+end
+
+function rules.cancel_subtree(plan, root)
+  for _, task in ipairs(graph.filter(graph.subtree(plan, root), graph.is_open)) do
+    rules.set_status(task, "cancelled")
+  end
+end
+
+-- Returns whether retries remain.
+function rules.spend_attempt(task, outcome)
+  rules.end_attempt(task, outcome)
+  rules.set_status(task, "failed")
+  task.retry_count, task.progress = task.retry_count + 1, nil
+  return task.retry_count <= task.max_retries
+end
+
+function rules.schedule_retry(plan, task)
+  local factors = { fixed = 1, linear = task.retry_count, exponential = 1 << (task.retry_count - 1) }
+  task.retry_at = plan.now + math.min(task.retry_delay_ms * factors[task.retry_backoff], 3600 * 1000)
+end
+
+function rules.sweep(plan)
+  local swept = { expired = {}, timed_out = {}, retried = {} }
+  for _, task in ipairs(plan.tasks) do
+    local timeout = graph.is_held(task) and task.timeout_seconds and task.since + task.timeout_seconds * 1000
+    if timeout and timeout <= plan.now and timeout < task.lease_until then
+      task.lapsed = true
+      table.insert(swept.timed_out, task.id)
+      if rules.spend_attempt(task, "timed_out") then
+        rules.schedule_retry(plan, task)
+      end
+    elseif task.lease_until and task.lease_until <= plan.now then
+      task.lapsed = true
+      table.insert(swept.expired, task.id)
+      if rules.spend_attempt(task, "lease_lost") then
+        rules.put_back(task)
+      end
+    end
+    if task.retry_at and task.retry_at <= plan.now then
+      table.insert(swept.retried, task.id)
+      rules.put_back(task)
+    end
+  end
+  rules.settle(plan)
+  return swept
+end
+
+return rules

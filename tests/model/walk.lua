@@ -1,0 +1,121 @@
+-- A random walk through one plan, taken by the engine and the model side by side.
+local backend = require "model.backend"
+local compare = require "model.compare"
+local errors = require "plandb.errors"
+local graph = require "model.graph"
+local json = require "plandb.json"
+local operations = require "model.operations"
+local pick = require "model.pick"
+local rules = require "model.rules"
+local START = require("support.plan").START
+
+local Walk = {}
+Walk.__index = Walk
+
+local lottery = {}
+for _, operation in ipairs(operations) do
+  for _ = 1, operation.weight do
+    table.insert(lottery, operation)
+  end
+end
+
+-- `log` gathers a line for each step, and `seen` what has happened.
+function Walk.new(log, seen)
+  local db, read_view = backend.open()
+  db.now = START
+  db:create_project("model")
+  table.insert(log, "a new plan")
+  return setmetatable({ db = db, read_view = read_view, plan = rules.new_plan(START), log = log, seen = seen }, Walk)
+end
+
+function Walk:witness(event)
+  self.seen[event] = true
+  self.log[#self.log] = self.log[#self.log] .. " -- " .. event
+end
+
+-- Gives the plan as the operation would leave it, then the reply's fields or else the refusal.
+local function predict(before, operation, args)
+  local plan = rules.copy(before)
+  local accepted, outcome = pcall(operation.apply, plan, args)
+  if not accepted then
+    assert(type(outcome) == "table", outcome)
+    return outcome.keeps_changes and plan or before, nil, outcome
+  end
+  rules.settle(plan)
+  for _, task in ipairs(operation.renews and graph.held_by(plan, rules.caller(args)) or {}) do
+    rules.renew(plan, task)
+  end
+  return plan, outcome or {}
+end
+
+function Walk:operate(operation)
+  local db, before, args = self.db, self.plan, operation.choose(self.plan)
+  args.agent = args.agent == nil and pick.agent(0.6) or args.agent or nil
+  args.dry_run = pick.maybe(0.05, true)
+  table.insert(self.log, operation.name .. " " .. json.encode(args))
+
+  local after, expected, refusal = predict(before, operation, args)
+  self:witness(refusal and operation.name .. ": " .. refusal.reason or args.dry_run and "dry run" or operation.name)
+  self.plan = args.dry_run and before or after
+  local events = self.plan == before and db:count_events()
+  local accepted, reply = pcall(db.call, db, operation.name, args)
+  assert(accepted or errors.is(reply), reply)
+  compare.values(refusal and refusal.code, not accepted and reply.code, "the refusal", accepted and "the call" or reply)
+  compare.plan(self.plan, db)
+  if events then
+    compare.values(events, db:count_events(), "the events", "a call that changes nothing")
+  end
+  if accepted then
+    compare.fields(expected, reply or {}, "the reply")
+    if reply and reply.unlocked then
+      compare.unlocked(before, after, reply.unlocked)
+    end
+    if operation.verify and not args.dry_run then
+      operation.verify(db, self.plan, reply)
+    end
+  end
+end
+
+-- The jumps add up to the leases and delays in use, so that deadlines are also met exactly.
+function Walk:jump()
+  local seconds = pick.one { 1, 29, 30, 30, 60, 600, 1800, 3600 }
+  table.insert(self.log, ("%d seconds pass"):format(seconds))
+  self.plan.now = self.plan.now + seconds * 1000
+  self.db.now = self.plan.now
+end
+
+function Walk:transact()
+  local before, events, abandon = self.plan, self.db:count_events(), pick.maybe(0.7, {})
+  table.insert(self.log, "begin")
+  local committed, failure = pcall(self.db.transaction, self.db, function()
+    for _ = 1, math.random(4) do
+      self:operate(pick.one(lottery))
+    end
+    if pick.chance(0.2) then
+      self:transact()
+    end
+    assert(not abandon, abandon)
+  end)
+  assert(committed or failure == abandon, failure)
+  table.insert(self.log, "end")
+  self:witness(committed and "commit" or "rollback")
+  if abandon then
+    self.plan = before
+    compare.values(events, self.db:count_events(), "the events", "a transaction that rolled back")
+  end
+  compare.plan(self.plan, self.db)
+end
+
+function Walk:step()
+  if pick.chance(0.08) then
+    self:jump()
+  end
+  if pick.chance(0.03) then
+    self:transact()
+  else
+    self:operate(pick.one(lottery))
+  end
+  compare.view(self.plan, self.read_view())
+end
+
+return Walk
