@@ -89,7 +89,7 @@ Value op_work_order(Op *op) {
   Task *task = op_task(op);
   Sources sources = find_sources(op, task);
   List *files = task_files(op, task);
-  bool is_untried = task->attempt == is_held(task->status) && !task->retry_count;
+  bool is_untried = task->attempt == is_held(task->status) && !task->retry_count && !task->approved_by;
 
   Map *order = record_of("task", VALUE(task_record(op, task)));
   PUT(order, "handoff", handoff(&sources.feeding));
