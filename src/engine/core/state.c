@@ -83,6 +83,7 @@ void task_roll_up(Op *op, Task *task) {
     const char *event = outcome == DONE        ? "task_completed"
                         : outcome == IN_REVIEW ? "review_requested"
                                                : "task_cancelled";
+    task->partial = false; /* that described its own work, from before it had children */
     task_set_status(op, task, outcome);
     record_event_by(op, NULL, event, task, record_of("rolled_up", value_bool(true)));
   }
