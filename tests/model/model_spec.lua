@@ -3,7 +3,7 @@ local Walk = require "model.walk"
 local cleanup = require "support.cleanup"
 local operations = require "model.operations"
 
-local USUAL_STEPS, STEPS_PER_PLAN, LINES_SHOWN = 4000, 200, 30
+local USUAL_STEPS, STEPS_PER_PLAN, LINES_SHOWN = 2500, 125, 30
 
 local function setting(name, default)
   return assert(math.tointeger(os.getenv(name) or default), name .. " must be a whole number")

@@ -107,7 +107,7 @@ function Walk:transact()
 end
 
 function Walk:step()
-  if pick.chance(0.08) then
+  if pick.chance(0.12) then
     self:jump()
   end
   if pick.chance(0.03) then

@@ -39,10 +39,10 @@ local function verify_work_order(db, plan, claimed)
 end
 
 operations.claim = {
-  weight = 18,
+  weight = 24,
   refusals = { "not ready", "assigned to another" },
   choose = function(plan)
-    local args = { lease = pick.maybe(0.6, 30, 60, 600), start = pick.maybe(0.5, true), agent = pick.agent(0.9) }
+    local args = { lease = pick.maybe(0.8, 30, 30, 60, 600), start = pick.maybe(0.5, true), agent = pick.agent(0.9) }
     if pick.chance(0.3) then
       args.task_id, args.force = pick.id(plan, graph.is("ready")), pick.maybe(0.2, true)
     else

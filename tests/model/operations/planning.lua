@@ -7,7 +7,7 @@ local rules = require "model.rules"
 local operations = {}
 
 operations.add = {
-  weight = 8,
+  weight = 11,
   renews = true,
   refusals = { "deadlock", "cancelled parent", "id in use" },
   choose = function(plan)

@@ -7,14 +7,23 @@ local operations = {}
 
 local takes_outcome = graph.is("ready", "claimed", "running")
 
--- Mostly the holder's report, but also a stranger's, a former holder's or a nameless one.
+local function pick_disputed(plan, flag, probability)
+  return pick.chance(probability)
+    and pick.one(graph.filter(plan.tasks, function(task)
+      return graph.is_open(task) and task[flag]
+    end))
+end
+
+-- The holder's report, a former holder's, a stranger's or a nameless one.
 local function report(plan, suits, args)
-  local task = pick.task(plan, pick.chance(0.2) and function(candidate)
-    return graph.is_open(candidate) and (candidate.lapsed or candidate.contested)
-  end or suits) or { id = "t-missing", attempt = 0, attempts = {} }
-  local former = pick.one(task.attempts)
+  local disputed = pick_disputed(plan, "contested", 0.5) or pick_disputed(plan, "lapsed", 0.15)
+  local task = disputed or pick.task(plan, suits) or { id = "t-missing", attempt = 0, attempts = {} }
+  local former = pick.one(task.attempts) or {}
   args.task_id = pick.maybe(0.85, task.id)
-  args.agent = pick.maybe(0.6, task.agent_id) or former and pick.maybe(0.4, former.agent_id) or pick.agent(0.4) or false
+  args.agent = pick.maybe(disputed and 0.2 or 0.5, task.agent_id)
+    or pick.maybe(0.4, former.agent_id)
+    or pick.agent(disputed and 0.2 or 0.7)
+    or false
   args.attempt = pick.maybe(0.2, task.attempt, task.attempt, math.abs(task.attempt - 1))
   args.force = pick.maybe(0.08, true)
   return args
@@ -117,7 +126,7 @@ local function credit(task, args)
 end
 
 operations.complete = {
-  weight = 14,
+  weight = 12,
   refusals = { "wrong agent", "wrong attempt", "wrong state", "must say who", "result kept", "holds none" },
   choose = function(plan)
     local args = { result = pick.result(0.8), partial = pick.maybe(0.15, true) }
