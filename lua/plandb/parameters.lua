@@ -174,6 +174,9 @@ function parameters.check(command, given, label)
       present[name] = true
     elseif given[key] ~= json.null then
       args[name] = convert(command, label and label(name, parameter) or name, parameter, given[key])
+      if parameter.type == "duration" and name:find("_seconds$") then -- such a field holds whole seconds
+        args[name] = math.ceil(args[name])
+      end
       present[name] = true
     end
   end

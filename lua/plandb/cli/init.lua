@@ -15,6 +15,12 @@ local cli = {}
 ---@return plandb.Command
 ---@return table given
 local function choose_command(words, globals)
+  if words[2] and not (registry.command(words[1]) or registry.command("task " .. words[1])) then
+    words = cli_options.inner_globals(words, globals)
+  end
+  if globals.help and #words == 1 then -- a group's help, not that of its default command
+    return registry.command("help"), { topic = words }
+  end
   local command, rest
   if #words > 0 then
     command, rest = names.resolve(words)

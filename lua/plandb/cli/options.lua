@@ -157,6 +157,22 @@ function options.leading_globals(argv, globals)
   return table.move(argv, index, #argv, 1, {})
 end
 
+---Reads the global options that stand between a group and its member, as in `task --json claim`.
+---@param words string[] beginning with the group
+---@param globals plandb.Globals
+---@return string[] words without them
+function options.inner_globals(words, globals)
+  local index = 2
+  while words[index] do
+    local flag = split_option(words[index])
+    if not (flag and (parameters.lookup(parameters.common, flag) or parameters.lookup(options.globals, flag))) then
+      break
+    end
+    index = read_option(nil, words, index, globals, globals)
+  end
+  return table.move(words, index, #words, 2, { words[1] })
+end
+
 ---@param command? plandb.Command
 ---@param words string[] the positional ones
 ---@param given table
