@@ -40,7 +40,8 @@ plandb.command("go", {
   run = function(db, args)
     local wanted = { task_id = args.task_id, kind = args.kind, tag = args.tag }
     local time_left = work.countdown(args.wait)
-    if args.task_id and args.wait and db:get(args.task_id).status == "pending" then
+    local named = args.task_id and args.wait and db:get(args.task_id)
+    if named and (named.status == "pending" or named.retry_at) then
       wait_for_work(db, wanted, time_left)
     end
     while true do

@@ -120,7 +120,7 @@ local function next_step(task)
     [[--result '{"summary": "..."}' --next]],
     (task.agent_id ~= "default" or task.attempt > 1) and "--agent " .. text.shell_word(task.agent_id),
     task.attempt > 1 and "--attempt " .. task.attempt,
-    " (or: plandb fail --error WHY)"
+    (" (or: plandb fail %s --error WHY)"):format(task.id)
   )
 end
 
