@@ -1,0 +1,152 @@
+local cli = require "support.cli"
+local json = require("plandb").json
+local pluck = require("support.plan").pluck
+local process = require "support.process"
+
+describe("a task's plumbing", function()
+  it("looks at the next task, claims it and starts it", function()
+    local box = cli.plan("a")
+    assert.same({ "t-a", "ready" }, cli.fields(box:json("task", "next"), "id status"))
+    assert.equal("claimed", box:json("task", "next", "--claim").status)
+    assert.equal("running", box:json("task", "start", "a").status)
+    assert.same({ "null\n", "no ready task\n" }, { box:ok("task", "next", "--json"), box:ok("task", "next") })
+  end)
+
+  it("renews a lease with a heartbeat or progress", function()
+    local box = cli.plan("a")
+    cli.set_clock(box, 0)
+    box:ok("task", "claim", "a", "--lease", "1m")
+    cli.set_clock(box, 30)
+    assert.equal(1, box:json("task", "heartbeat", "a").updated)
+    assert.matches("T22:14:50", box:json("show", "a").lease_until)
+    cli.set_clock(box, 40)
+    assert.equal(1, box:json("task", "progress", "a", "--percent", "40", "--note", "Half").updated)
+    assert.matches("T22:15:00", box:json("show", "a").lease_until)
+    assert.matches("must be between 0 and 100", box:refused("task", "progress", "a", "--percent", "101").message)
+    assert.same({ 40, "Half" }, cli.fields(box:json("show", "a"), "progress progress_note"))
+  end)
+
+  it("pauses at no cost, and tells the next holder", function()
+    local box = cli.plan("a")
+    box:ok("go", "--agent", "ann")
+    local task = box:json("task", "pause", "a", "--progress", "60", "--note", "Tests are left")
+    assert.same({ "ready", 0, { previous_agent = "ann" } }, cli.fields(task, "status retry_count metadata"))
+    assert.matches("60%%.*Tests are left", box:ok("go"))
+  end)
+
+  it("fails for good with --no-retry, until a retry", function()
+    local box = cli.plan("a")
+    box:ok("go")
+    local task = box:json("task", "fail", "--error", "Broken", "--no-retry")
+    assert.same({ "failed", "Broken", json.null }, cli.fields(task, "status error retry_at"))
+    assert.matches("plandb retry t%-a", box:ok("status"))
+    assert.equal("ready", box:json("task", "retry", "a").status)
+  end)
+
+  it("cancels, naming what is stranded, or cascades", function()
+    local box = cli.plan("a", "b --dep a", "c --dep b")
+    assert.same({ 1, { "t-b" } }, cli.fields(box:json("task", "cancel", "a"), "cancelled stranded"))
+    assert.same({ 2, {} }, cli.fields(box:json("task", "cancel", "b", "--cascade"), "cancelled stranded"))
+  end)
+
+  it("adds and removes a dependency", function()
+    local box = cli.plan("a", "b")
+    local edge = box:json("task", "add-dep", "b", "--from", "a", "--kind", "blocks")
+    assert.same({ true, "t-a", "t-b", "blocks" }, cli.fields(edge, "added from to kind"))
+    assert.equal("pending", cli.status(box, "b"))
+    assert.equal(1, box:json("task", "remove-dep", "b", "--after", "a").removed)
+    assert.equal("ready", cli.status(box, "b"))
+  end)
+
+  it("records a verdict", function()
+    local box = cli.plan("a --requires-approval", "b --requires-approval")
+    assert.equal(1, box:json("task", "approve", "a", "--by", "lead", "--comment", "Fine").updated)
+    assert.same({ "ready", "lead", "Fine" }, cli.fields(box:json("show", "a"), "status approved_by approval_comment"))
+    assert.same({ 1, "cancelled" }, cli.fields(box:json("task", "reject", "b"), "updated status"))
+  end)
+end)
+
+describe("events", function()
+  it("are listed by type, time, id and number", function()
+    local box = cli.plan()
+    cli.set_clock(box, 0)
+    box:ok("add", "A", "--as", "a")
+    cli.set_clock(box, 3600)
+    box:ok("add", "B", "--as", "b")
+    local function created(...)
+      return box:json("events", "list", "--type", "task_created", ...)
+    end
+    local first = created()[1]
+    assert.same({}, cli.missing(first, "id task_id project_id agent_id event_type payload timestamp"))
+    assert.same({ "t-a", "t-b" }, pluck(created(), "task_id"))
+    for _, filter in ipairs { "--since 5m", "--since 2023-11-14T23:00:00Z", "--after " .. first.id, "--limit 1" } do
+      assert.same({ "t-b" }, pluck(created(cli.words(filter)), "task_id"), filter)
+    end
+  end)
+
+  it("are watched a line each, from now on", function()
+    local box = cli.plan("a", "b")
+    box:ok("done", "a")
+    local as_json = cli.asleep(box:start("events", "watch", "--json", "--type", "task_completed"))
+    local as_text = cli.asleep(box:start("events", "watch"))
+    box:ok("done", "b")
+    process.wait_until(function()
+      return as_json.stdout:find("\n") and as_text.stdout:find("task_completed +t%-b")
+    end)
+    assert.equal("t-b", json.decode(as_json.stdout).task_id)
+    assert.not_matches("t%-a", as_text.stdout)
+  end)
+end)
+
+describe("sweep", function()
+  it("reports lost leases, timeouts and due retries", function()
+    local box = cli.plan("a", "b --timeout 10 --max-retries 0", "c")
+    cli.set_clock(box, 0)
+    box:ok("go", "a", "--lease", "10")
+    box:ok("go", "b")
+    box:ok("fail", "c", "--error", "Flaky")
+    assert.equal("nothing was due\n", box:ok("sweep"))
+    cli.set_clock(box, 11)
+    assert.same({ { "t-a" }, { "t-b" }, { "t-c" } }, cli.fields(box:json("sweep"), "expired timed_out retried"))
+  end)
+end)
+
+describe("doctor #sqlite", function()
+  for check, damage in pairs {
+    readiness = "UPDATE tasks SET status = 'ready' WHERE id = 't-b'",
+    ["roll-up"] = "UPDATE tasks SET status = 'done' WHERE id = 't-child'",
+    counts = "UPDATE projects SET done = 9",
+    queue = "DELETE FROM queue",
+    holds = "DELETE FROM dependencies",
+  } do
+    it("finds and mends wrong " .. check, function()
+      local box = cli.plan("a", "b --dep a", "top", "child --parent top")
+      assert.is_true(box:json("doctor").ok)
+      box:sql(damage)
+      local found = box:run("doctor")
+      assert.equal(1, found.code)
+      assert.matches(check .. ": ", found.stdout, 1, true)
+      assert.matches("^fixed", box:ok("doctor", "--fix"))
+      assert.same({}, box:json("doctor").problems)
+    end)
+  end
+
+  it("leaves a cycle to a person, with the way out", function()
+    local box = cli.plan("a", "b --dep a")
+    box:sql("INSERT INTO dependencies (from_task, to_task, kind) VALUES ('t-b', 't-a', 'blocks')")
+    local found = box:run("doctor", "--fix")
+    assert.equal(1, found.code)
+    box:ok(cli.words(found.stdout:match("plandb (task remove%-dep .-) breaks it")))
+    assert.is_true(box:json("doctor").ok)
+  end)
+end)
+
+describe("backup #sqlite", function()
+  it("overwrites no other file", function()
+    local box = cli.plan("a")
+    box:write("notes.txt", "precious")
+    box:refused("backup", "notes.txt")
+    box:refused("backup", ".plandb.db")
+    assert.same({ "precious", "ready" }, { box:read("notes.txt"), cli.status(box, "a") })
+  end)
+end)

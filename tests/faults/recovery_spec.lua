@@ -1,0 +1,43 @@
+local cli = require "support.cli"
+local json = require("plandb").json
+local process = require "support.process"
+
+describe("with no server running", function()
+  it("a killed holder's task goes to the next go after the lease", function()
+    local box = cli.plan("a")
+    cli.set_clock(box, 0)
+    local holder = box:spawn({ "sh", "-c", "plandb go --agent ann --lease 1m; read -r _" }, { keep_stdin = true })
+    process.wait_until(function()
+      return holder.stdout ~= ""
+    end)
+    holder:kill("sigkill")
+    cli.set_clock(box, 59)
+    assert.equal("waiting", box:json("go", "--agent", "bob").reason)
+    cli.set_clock(box, 61)
+    assert.same({ "t-a", "bob", 2 }, cli.fields(box:json("go", "--agent", "bob").task, "id agent_id attempt"))
+  end)
+
+  it("a late result is refused once another holds the task, and kept as a note", function()
+    local box = cli.plan("a")
+    cli.set_clock(box, 0)
+    box:ok("go", "--agent", "ann", "--lease", "1m")
+    cli.set_clock(box, 61)
+    box:ok("go", "--agent", "bob")
+    assert.equal("not_holder", box:refused("done", "a", "--agent", "ann", "--result", "An hour's work").code)
+    assert.equal("not_holder", box:refused("done", "a").code)
+    local task = box:json("show", "a")
+    assert.same({ "running", "bob", json.null }, cli.fields(task, "status agent_id result"))
+    assert.matches("An hour's work", task.notes[1].content)
+  end)
+
+  it("a failed task returns after its back-off, with the earlier error", function()
+    local box = cli.plan("a --retry-delay-ms 10000")
+    cli.set_clock(box, 0)
+    box:ok("go")
+    box:ok("fail", "--error", "The port was taken")
+    cli.set_clock(box, 9)
+    assert.equal("waiting", box:json("go").reason)
+    cli.set_clock(box, 11)
+    assert.matches("^t%-a.*attempt 2.*The port was taken", box:ok("go"))
+  end)
+end)
