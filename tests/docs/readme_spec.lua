@@ -1,0 +1,46 @@
+local sandbox = require "support.sandbox"
+
+local function read(path)
+  local file <close> = assert(io.open(path))
+  return file:read("a")
+end
+
+describe("the README", function()
+  it("shows commands that work, and only lines that they print", function()
+    local box, output, commands = sandbox.new(), "", 0
+    for block in read("README.md"):gmatch("```console\n(.-)```") do
+      for line in block:gmatch("[^\n]+") do
+        if line:find("^%$ ") then
+          local done = box:shell(line:sub(3))
+          assert.equal(0, done.code, line .. "\n" .. done.stderr)
+          output, commands = done.stdout, commands + 1
+        else
+          assert.matches(line, output, 1, true)
+        end
+      end
+    end
+    assert.is_true(commands >= 5)
+  end)
+
+  it("links to every page of the manual, and to no missing one", function()
+    local linked = {}
+    for path in read("README.md"):gmatch("%]%(([%w/._-]+)%)") do
+      assert.is_true(#read(path) > 0)
+      linked[path] = true
+    end
+    for name in require("luv").fs_scandir_next, require("luv").fs_scandir("docs") do
+      assert.is_true(linked["docs/" .. name] or not name:find("%.md$"), name .. " is not linked")
+    end
+  end)
+end)
+
+describe("the demo", function()
+  it("has several agents finish the example plan, with handoffs", function()
+    local done = sandbox.new():spawn({ "sh", sandbox.checkout .. "/examples/demo.sh" }):wait()
+    assert.equal("", done.stderr)
+    assert.equal(0, done.code)
+    assert.matches('{"built": "t%-schema"', done.stdout)
+    assert.matches("11/11 done", done.stdout)
+    assert.matches("ok: no problems", done.stdout)
+  end)
+end)
