@@ -154,6 +154,19 @@ static int backup(lua_State *L) {
   return finish(L, &error, 0);
 }
 
+/* read_tables(path, {tables = {name...}}) -> {name = {row...}} */
+static int read_tables(lua_State *L) {
+  const char *path = luaL_checkstring(L, 1);
+  Arena *arena = push_arena(L);
+  Value names = map_get(read_arguments(L, 2, arena), "tables");
+  luaL_argcheck(L, names.type == VALUE_LIST, 2, "needs a list of tables");
+  Value tables;
+  pdb_error error;
+  pdb_read_tables(path, names.list, arena, &tables, &error);
+  push_value(L, tables);
+  return finish(L, &error, 1);
+}
+
 /* operation(name or index) -> name, positional, named, writes; or nothing */
 static int operation(lua_State *L) {
   bool by_index = lua_isinteger(L, 1);
@@ -182,8 +195,11 @@ int open_engine_module(lua_State *L) {
                                      {"close", close_connection},
                                      {"__gc", close_connection},
                                      {NULL, NULL}};
-  static const luaL_Reg functions[] = {
-      {"locate", locate}, {"open", open_connection}, {"operation", operation}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"locate", locate},
+                                       {"open", open_connection},
+                                       {"operation", operation},
+                                       {"read_tables", read_tables},
+                                       {NULL, NULL}};
   luaL_newmetatable(L, CONNECTION);
   luaL_setfuncs(L, methods, 0);
   lua_pushvalue(L, -1);

@@ -3,6 +3,7 @@
 
 #include "binding/binding.h"
 
+#include <sha2.h>
 #include <utf8proc.h>
 
 enum { EMOJI_STYLE = 0xfe0f, FIRST_FLAG_LETTER = 0x1f1e6, LAST_FLAG_LETTER = 0x1f1ff };
@@ -50,8 +51,17 @@ static int distance(lua_State *L) {
   return 1;
 }
 
+/* sha256(bytes) -> hexadecimal */
+static int sha256(lua_State *L) {
+  size_t size = 0;
+  const char *bytes = luaL_checklstring(L, 1, &size);
+  char digest[SHA256_DIGEST_STRING_LENGTH];
+  lua_pushstring(L, SHA256Data((const uint8_t *)bytes, size, digest));
+  return 1;
+}
+
 int open_text_module(lua_State *L) {
-  static const luaL_Reg functions[] = {{"fit", fit}, {"distance", distance}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"fit", fit}, {"distance", distance}, {"sha256", sha256}, {NULL, NULL}};
   luaL_newlib(L, functions);
   return 1;
 }

@@ -14,6 +14,8 @@ typedef struct Errand {
   const char *text;
   int64_t number;
   bool flag;
+  const List *names;
+  Map *tables;
 } Errand;
 
 static pdb_code attempt(void (*body)(void *), Errand *errand, pdb_error *error) {
@@ -113,4 +115,17 @@ static void back_up(void *context) {
 
 pdb_code pdb_backup(pdb_engine *engine, const char *path, pdb_error *error) {
   return attempt(back_up, &(Errand){.store = store_of(engine), .text = path}, error);
+}
+
+static void read_tables(void *context) {
+  Errand *errand = context;
+  errand->tables = store_read_tables(&errand->store, errand->text, errand->names);
+}
+
+pdb_code pdb_read_tables(const char *path, const List *names, Arena *arena, Value *tables, pdb_error *error) {
+  Errand errand = {.text = path, .names = names};
+  call_protected(arena, error, read_tables, &errand);
+  store_close(errand.store);
+  *tables = value_map(errand.tables);
+  return error->code;
 }

@@ -62,3 +62,6 @@ pdb_code pdb_wait(pdb_engine *engine, int64_t milliseconds, bool *changed, pdb_e
 int pdb_watch(pdb_engine *engine);
 
 pdb_code pdb_backup(pdb_engine *engine, const char *path, pdb_error *error);
+
+/* Reads whole tables of another program's SQLite file, for an importer: {table: [row]}, in the arena. */
+pdb_code pdb_read_tables(const char *path, const List *names, Arena *arena, Value *tables, pdb_error *error);

@@ -5,6 +5,9 @@
 #include "engine/core/events.h"
 #include "engine/core/ids.h"
 #include "engine/core/state.h"
+#include "engine/memory/artifacts.h"
+#include "engine/memory/blobs.h"
+#include "engine/memory/search.h"
 #include "engine/plan/projects.h"
 #include "engine/work/agents.h"
 
@@ -16,6 +19,7 @@ enum {
   NEEDS_ACTIVE = 1 << 2, /* refused in an archived project */
   BY_AGENT = 1 << 3,     /* registers its caller */
   RENEWS = 1 << 4,       /* renews all its caller's leases */
+  HASHES = 1 << 5,       /* stores its `content` argument by hash */
 
   READS_FILE = 0,
   WRITES_FILE = CHANGES,
@@ -60,6 +64,8 @@ static void read_request(Op *op, const Operation *operation) {
   op->named = agent != NULL;
   op->agent = agent ? agent : "default";
   op->dry_run = arg_flag(op->args, "dry_run");
+  if (op->access & HASHES)
+    op->content_hash = blob_hash(artifact_content(op->args));
 }
 
 void op_commit(Op *op) {
@@ -73,6 +79,7 @@ void op_commit(Op *op) {
   if (op->dry_run)
     return;
   events_save(op);
+  search_save(op);
   store_commit(op->store);
   op->in_transaction = false;
 }

@@ -14,7 +14,7 @@
 /* clang-format off */
 #define OPERATIONS(X) \
   /* plan/ */ \
-  X(create_project, WRITES_FILE, "name", "description metadata") \
+  X(create_project, WRITES_FILE, "name", "description metadata id use") \
   X(update_project, WRITES_SETTINGS, "", "name description status metadata") \
   X(get_project, READS, "", "") \
   X(projects, READS_FILE, "", "") \
@@ -26,9 +26,27 @@
   X(update, WRITES, "task_id", TASK_FIELDS) \
   X(add_dep, WRITES, "task_id from_task", "kind") \
   X(remove_dep, WRITES, "task_id from_task", "") \
-  X(cancel, WRITES, "task_id", "cascade") \
+  X(cancel, WRITES, "task_id", "cascade effect") \
+  X(insert, WRITES, "task_id before_task", TASK_FIELDS " as effect") \
+  X(amend, WRITES, "task_id prepend", "effect") \
+  X(split, WRITES, "task_id", "tasks effect") \
+  X(decompose, WRITES, "task_id", "tasks effect") \
+  X(replan, WRITES, "task_id", "tasks effect") \
+  X(pivot, WRITES, "task_id", "tasks keep_done force effect") \
+  X(merge, WRITES, "", "tasks project_name project_description context events") \
+  /* memory/ */ \
   X(note, WRITES, "task_id content", "") \
   X(notes, READS, "task_id", "") \
+  X(write_artifact, WRITES | HASHES, "task_id name content", "kind mime_type metadata") \
+  X(read_artifact, READS, "task_id name", "") \
+  X(get_artifact, READS_FILE, "artifact_id", "") \
+  X(artifacts, READS, "task_id", "") \
+  X(add_context, WRITES, "content", "kind tags task_id") \
+  X(contexts, READS, "", "kind task_id limit offset") \
+  X(count_contexts, READS, "", "kind task_id") \
+  X(prune, WRITES, "context_id", "") \
+  X(search, READS, "query", "limit") \
+  X(count_matches, READS, "query", "") \
   /* work/ */ \
   X(candidates, READS, "", "kind tag after limit") \
   X(claim, REPORTS, "task_id", "kind tag lease start force") \
@@ -51,6 +69,13 @@
   X(list, READS, "", TASK_FILTERS " order limit offset") \
   X(count, READS, "", TASK_FILTERS) \
   X(edges, READS, "", "") \
+  X(declared_files, READS, "", "") \
+  X(critical_path, READS, "", "") \
+  X(chains, READS, "", "limit") \
+  X(bottlenecks, READS, "", "limit") \
+  X(unlocks, READS, "task_id", "") \
+  X(upcoming, READS, "", "depth") \
+  X(obstructed, READS, "", "") \
   X(counts, READS, "", "") \
   X(outlook, READS, "task_id", "kind tag whole_project") \
   X(attention, READS, "", "kind limit") \

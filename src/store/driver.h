@@ -5,6 +5,14 @@
 
 enum { MAX_COLUMNS = 64 };
 
+typedef struct SearchDriver {
+  void (*add)(Store *store, int64_t key, const char *title, const char *body);
+  void (*drop)(Store *store, int64_t key);
+  List *(*best)(Store *store, const List *words, KeyRange range, int64_t limit);
+  int64_t (*count)(Store *store, const List *words, KeyRange range);
+  List *(*latest)(Store *store, const char *word, KeyRange range, int64_t limit);
+} SearchDriver;
+
 typedef struct Driver {
   /* Runs a statement, handing its rows to `take` unless that is NULL. Returns the number of rows changed. */
   int64_t (*query)(Store *store, Query query, RowTaker *take, void *context);
@@ -18,6 +26,7 @@ typedef struct Driver {
   List *(*check)(Store *store);
   void (*backup)(Store *store, const char *path);
   void (*close)(Store *store); /* never fails */
+  const SearchDriver *search;
 } Driver;
 
 /* A driver's own struct begins with this. */

@@ -123,6 +123,26 @@ int64_t store_last_key(Store *store) {
   return store->driver->last_key(store);
 }
 
+void store_index(Store *store, int64_t key, const char *title, const char *body) {
+  store->driver->search->add(store, key, title, body);
+}
+
+void store_unindex(Store *store, int64_t key) {
+  store->driver->search->drop(store, key);
+}
+
+List *store_search(Store *store, const List *words, KeyRange range, int64_t limit) {
+  return store->driver->search->best(store, words, range, limit);
+}
+
+int64_t store_count_matches(Store *store, const List *words, KeyRange range) {
+  return store->driver->search->count(store, words, range);
+}
+
+List *store_latest_matches(Store *store, const char *word, KeyRange range, int64_t limit) {
+  return store->driver->search->latest(store, word, range, limit);
+}
+
 bool store_changed(Store *store) {
   return store->driver->changed(store);
 }
@@ -153,4 +173,8 @@ void store_backup(Store *store, const char *path) {
   if (store->depth)
     fail(PDB_BAD_REQUEST, "back up before or after it", "a backup cannot be taken inside a transaction");
   store->driver->backup(store, path);
+}
+
+Map *store_read_tables(Store **store, const char *path, const List *names) {
+  return sqlite_read_tables(store, path, names);
 }

@@ -37,6 +37,19 @@ Value store_value(Store *store, Query query);  /* the first row's first value, o
 /* The key that the database gave to the row inserted last. */
 int64_t store_last_key(Store *store);
 
+/* Full-text search, over documents that the engine numbers. Words hold only letters and digits. */
+typedef struct KeyRange {
+  int64_t first, last;
+} KeyRange;
+
+void store_index(Store *store, int64_t key, const char *title, const char *body);
+void store_unindex(Store *store, int64_t key);
+/* {key, score, excerpt} of the documents with any of the words, best first. */
+List *store_search(Store *store, const List *words, KeyRange range, int64_t limit);
+int64_t store_count_matches(Store *store, const List *words, KeyRange range);
+/* The highest keys of the documents with a word. Its cost does not grow with their number. */
+List *store_latest_matches(Store *store, const char *word, KeyRange range, int64_t limit);
+
 /* Whether another connection has committed since the last time this was asked. The first answer is true. */
 bool store_changed(Store *store);
 
@@ -51,3 +64,6 @@ List *store_check(Store *store);
 
 /* Writes a consistent SQLite copy, while others go on working. Replaces only an earlier copy of the same plan. */
 void store_backup(Store *store, const char *path);
+
+/* The rows of those of the named tables that another program's SQLite file has. The caller closes `*store`. */
+Map *store_read_tables(Store **store, const char *path, const List *names);

@@ -40,7 +40,7 @@ describe("a deadlock", function()
   it("undoes a whole batch, and blames the task that closed it", function()
     local db = plan.new()
     local tasks = { { title = "a", deps = { 2 } }, { title = "b", deps = { 1 } } }
-    assert.equal(2, steps.refuses("cycle", "(a)", db, "add_many", { tasks = tasks }).item)
+    assert.equal(2, steps.refuses("cycle", "'a' -> 'b' -> 'a'", db, "add_many", { tasks = tasks }).item)
     assert.equal(0, db:count())
   end)
 end)

@@ -23,6 +23,11 @@ static const struct {
     {"to", "task_id"},
     {"from", "from_task"},
     {"dep", "deps"},
+    {"after", "task_id"},
+    {"after_task", "task_id"},
+    {"before", "before_task"},
+    {"mime", "mime_type"},
+    {"subtasks", "tasks"},
     {"tag", "tags"},
 };
 

@@ -6,6 +6,7 @@
 
 typedef struct Event {
   const char *type, *task_id, *agent, *payload;
+  int64_t timestamp;
 } Event;
 
 void record_event_by(Op *op, const char *agent, const char *type, const Task *task, Map *payload) {
@@ -13,6 +14,7 @@ void record_event_by(Op *op, const char *agent, const char *type, const Task *ta
   op->events[op->event_count++] = (Event){.type = type,
                                           .task_id = task ? task->id : NULL,
                                           .agent = agent,
+                                          .timestamp = op->now,
                                           .payload = payload && payload->count ? json_encode(VALUE(payload)) : NULL};
 }
 
@@ -20,12 +22,17 @@ void record_event(Op *op, const char *type, const Task *task, Map *payload) {
   record_event_by(op, op->agent, type, task, payload);
 }
 
+void backdate_last_event(Op *op, int64_t timestamp) {
+  op->events[op->event_count - 1].timestamp = timestamp;
+}
+
 void events_save(Op *op) {
   for (size_t i = 0; i < op->event_count; i++) {
     const Event *event = &op->events[i];
-    store_run(op->store, SQL("INSERT INTO events (task_id, project_id, agent_id, event_type, payload, timestamp)"
-                             " VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
-                             event->task_id, op->project_id, event->agent, event->type, event->payload, op->now));
+    store_run(op->store,
+              SQL("INSERT INTO events (task_id, project_id, agent_id, event_type, payload, timestamp)"
+                  " VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
+                  event->task_id, op->project_id, event->agent, event->type, event->payload, event->timestamp));
     if (!op->request->wants_events || (i > 0 && i + 1 < op->event_count))
       continue;
     op->reply->last_event = store_last_key(op->store);

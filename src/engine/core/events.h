@@ -8,4 +8,6 @@
 void record_event(Op *op, const char *type, const Task *task, Map *payload);
 void record_event_by(Op *op, const char *agent, const char *type, const Task *task, Map *payload);
 
+void backdate_last_event(Op *op, int64_t timestamp);
+
 void events_save(Op *op);

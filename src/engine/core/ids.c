@@ -35,12 +35,20 @@ const char *id_new(Op *op, const char *prefix, const char *taken) {
   }
 }
 
-void id_check(const char *id, bool allow_dots) {
-  const char *punctuation = allow_dots ? "-_." : "-_";
+static bool is_well_formed(const char *id, const char *punctuation) {
   bool valid = isalnum((unsigned char)*id) || *id == '_';
   for (const char *at = id; *at; at++)
     valid = valid && (isalnum((unsigned char)*at) || strchr(punctuation, *at));
-  if (!valid || same(id, "t-"))
+  return valid && !same(id, "t-");
+}
+
+bool id_is_valid(const char *id) {
+  return is_well_formed(id, "-_.") && strlen(id) <= ID_LIMIT;
+}
+
+void id_check(const char *id, bool allow_dots) {
+  const char *punctuation = allow_dots ? "-_." : "-_";
+  if (!is_well_formed(id, punctuation))
     fail(PDB_BAD_REQUEST, format("use letters, digits and %s, starting with a letter or digit", punctuation),
          "'%s' cannot be a task id", id);
   if (strlen(id) > ID_LIMIT)
@@ -79,13 +87,20 @@ const char *suggest_nearest(const char *wrong, const List *rows) {
 }
 
 static _Noreturn void fail_unknown(Op *op, const char *id) {
-  const char *hint = suggest_nearest(id, store_rows(op->store, SQL("SELECT id, title FROM tasks ORDER BY seq")));
-  if (!hint) {
+  List *lasting = list_new(); /* an id that this operation made is about to be rolled back */
+  EACH(row, store_rows(op->store, SQL("SELECT id, title FROM tasks ORDER BY seq"))) {
+    const Task *loaded = table_get(&op->loaded, map_text(row->map, "id"));
+    if (!loaded || !loaded->id_is_new)
+      PUSH(lasting, *row);
+  }
+  const char *hint = suggest_nearest(id, lasting);
+  if (!hint && !op->project_id) { /* before the project is entered, this is the task to act on */
     Value held = store_value(op->store, SQL("SELECT id FROM tasks WHERE status IN ('claimed', 'running')"
                                             " AND agent_id = ?1 ORDER BY seq LIMIT 1",
                                             op->agent));
-    hint = held.text ? format("did you mean %s, which you hold?", held.text) : "plandb list shows the ids";
+    hint = held.text ? format("did you mean %s, which you hold?", held.text) : NULL;
   }
+  hint = hint ? hint : "plandb list shows the ids";
   if (!*id || text_has_word("null nil None undefined", id))
     fail(PDB_NOT_FOUND, hint, "'%s' is not a task id; the variable that should hold one may be unset", id);
   fail(PDB_NOT_FOUND, hint, "no task has the id '%s'", id);

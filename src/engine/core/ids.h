@@ -8,6 +8,7 @@ const char *id_new(Op *op, const char *prefix, const char *taken);
 
 /* Fails unless a caller may give a task this id. */
 void id_check(const char *id, bool allow_dots);
+bool id_is_valid(const char *id);
 
 /* Completes `*id`, whose "t-" may be left off, and returns the id of its project. Fails with suggestions. */
 const char *id_resolve(Op *op, const char **id);

@@ -38,7 +38,10 @@ struct Op {
 
   struct Event *events;
   size_t event_count, event_capacity;
-  uint64_t random; /* the state of the generator of ids; 0 until it is seeded */
+  struct Document *documents; /* for the search index */
+  size_t document_count, document_capacity;
+  const char *content_hash; /* of the `content` argument, worked out before the lock was taken */
+  uint64_t random;          /* the state of the generator of ids; 0 until it is seeded */
 };
 
 /* op->task, for an operation that cannot do without one. */

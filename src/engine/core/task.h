@@ -61,6 +61,7 @@ static inline bool is_held(Status status) {
   X(FLAG, contested)        /* it was claimed again after a lapse, so two agents may believe they hold it */ \
   X(FLAG, partial)          /* its result was reported as partial, which a review must not forget */ \
   X(FLAG, superseded)       /* finished before a pivot, and left out of its ancestors' handoff */ \
+  X(TEXT, origin)           /* what it was in the export that it was imported from */ \
   X(TIME, deadline)         /* when the sweep must next look at it */ \
   X(TEXT, attention)        /* why it needs a person: approval, review, failed or stranded */
 #define TASK_CHANGING_COLUMNS(X) TASK_PUBLIC_COLUMNS(X) TASK_PRIVATE_COLUMNS(X)
@@ -82,6 +83,7 @@ typedef struct Task {
   Status told_status;
   bool told_blocked;
 
+  bool id_is_new;          /* this operation generated it, so the caller has never seen it */
   bool unsaved, unsettled; /* whether it is in the operation's list of that name */
   List *tags;              /* NULL until task_tags loads them */
 } Task;

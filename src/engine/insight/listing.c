@@ -4,9 +4,10 @@
 #include "engine/core/records.h"
 #include "engine/core/relatives.h"
 #include "engine/insight/waits.h"
+#include "engine/memory/artifacts.h"
+#include "engine/memory/notes.h"
 #include "engine/operations.h"
 #include "engine/plan/fields.h"
-#include "engine/plan/notes.h"
 #include "engine/work/attempts.h"
 
 enum { BLOCKERS_SHOWN = 10 };
@@ -35,6 +36,7 @@ Value op_show(Op *op) {
       store_rows(op->store,
                  SQL("SELECT id, title, status FROM tasks WHERE parent_task_id = ?1 ORDER BY seq", task->id)));
   PUT(record, "notes", task_notes(op, task));
+  PUT(record, "artifacts", task_artifacts(op, task, list_new()));
   PUT(record, "files", task_files(op, task));
   PUT(record, "attempts", task_attempts(op, task));
   PUT(record, "waits_for", waits ? waits_of(op, task) : list_new());

@@ -1,15 +1,15 @@
-/* Adding tasks. */
+/* Adding a task. */
 #pragma once
 
-#include "engine/plan/dependencies.h"
+#include "engine/core/op.h"
 
-enum { MAX_NESTING = 64 };
-
-/* Adds one task from its fields, without its dependencies. `parent` may be NULL. */
+/* Adds a task from its fields, without its dependencies. `parent` may be NULL. */
 Task *task_create(Op *op, const Map *fields, Task *parent);
 
-/*
- * Adds a batch of tasks with their dependencies, and puts the holding ones in `added` for a deadlock check. A task
- * refers to another of the batch by its position, from 1. Those without a parent go under `root`, which may be NULL.
- */
-Tasks *tasks_create(Op *op, const List *batch, Task *root, Edges *added);
+/* The same, without generating any of the `reserved` ids. */
+Task *task_create_avoiding(Op *op, const Map *fields, Task *parent, const Table *reserved);
+
+/* The id that the fields ask for, or NULL. */
+const char *chosen_id(const Map *fields);
+
+bool takes_children(Op *op, const Task *parent);

@@ -4,6 +4,7 @@
 #include "engine/core/events.h"
 #include "engine/core/relatives.h"
 #include "engine/core/state.h"
+#include "engine/insight/effect.h"
 #include "engine/operations.h"
 
 void cancel_subtree(Op *op, Task *task) {
@@ -45,6 +46,9 @@ Value op_cancel(Op *op) {
   if (is_done(task->status))
     fail(PDB_CONFLICT, format("plandb add TITLE --parent %s reopens it with new work", task->id),
          "%s is %s, and finished work is never cancelled", task->id, status_name(task->status));
+  Effect effect = effect_begin(op, false);
+  if (effect.before)
+    effect_disturbs(op, &effect, task);
   bool cascades = arg_flag(op->args, "cascade");
   if (cascades && task->status == CANCELLED) { /* to finish off what an earlier cancel stranded */
     EACH_TASK(member, task_subtree(op, task))
@@ -55,5 +59,5 @@ Value op_cancel(Op *op) {
   if (cascades)
     cascade(op);
   settle(op);
-  return VALUE(cancel_report(op));
+  return effect_finish(op, &effect, cancel_report(op));
 }

@@ -106,9 +106,8 @@ static const Edge *added_edge(DeadlockSearch *search, const Task *from, const Ta
   return table_get(&search->added_by_ends, ends_key(from, to));
 }
 
-/* A new task's random id means nothing to the caller yet, so it goes by its title. */
-static const char *label(const Op *op, const Task *task) {
-  return task->created_at == op->now ? format("%s (%s)", task->id, text_cut(task->title, LABEL_BYTES)) : task->id;
+static const char *label(const Task *task) {
+  return task->id_is_new ? format("'%s'", text_cut(task->title, LABEL_BYTES)) : task->id;
 }
 
 static const Edge *explain(DeadlockSearch *search, const Walk *walk, const char **cycle) {
@@ -126,15 +125,15 @@ static const Edge *explain(DeadlockSearch *search, const Walk *walk, const char 
 
     bool is_shown = i < SHOWN_AT_EACH_END || i + SHOWN_AT_EACH_END >= count;
     if (i == 0)
-      buffer_add(&chain, label(search->op, a->task));
+      buffer_add(&chain, label(a->task));
     if (i == SHOWN_AT_EACH_END && !is_shown)
       buffer_add(&chain, " -> ...");
     if (is_shown && (is_dependency || a->task != b->task))
-      buffer_join(&chain, " -> ", label(search->op, b->task));
+      buffer_join(&chain, " -> ", label(b->task));
     if (is_shown && a->side == b->side) {
       bool a_is_child = same(a->task->parent_task_id, b->task->id);
       buffer_join(&nesting, ", ",
-                  format("%s contains %s", (a_is_child ? b : a)->task->id, (a_is_child ? a : b)->task->id));
+                  format("%s contains %s", label((a_is_child ? b : a)->task), label((a_is_child ? a : b)->task)));
     }
   }
   *cycle = nesting.size ? format("%s, where %s", chain.text, nesting.text) : chain.text;
@@ -166,5 +165,5 @@ void deadlock_refuse(Op *op, const Edges *added) {
     return;
   call_blame(edge->item, edge->dep);
   fail(PDB_CYCLE, "leave out one of these dependencies, or give it the kind 'suggests'",
-       "%s cannot wait for %s: that makes a cycle, %s", edge->to->id, edge->from->id, cycle);
+       "%s cannot wait for %s: that makes a cycle, %s", label(edge->to), label(edge->from), cycle);
 }

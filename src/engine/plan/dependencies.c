@@ -58,6 +58,21 @@ bool dependency_remove(Op *op, Task *from, Task *to) {
   return true;
 }
 
+bool dependency_try(Op *op, Edge edge) {
+  const char *old = dependency_kind(op, edge.from, edge.to);
+  size_t events = op->event_count;
+  Edges added = {0};
+  dependency_add(op, edge, &added);
+  const char *cycle = NULL;
+  if (!deadlock_next(deadlock_search(op, &added), &cycle))
+    return true;
+  dependency_remove(op, edge.from, edge.to);
+  if (old)
+    dependency_add(op, (Edge){.from = edge.from, .to = edge.to, .kind = old}, &added);
+  op->event_count = events;
+  return false;
+}
+
 static Task *upstream_argument(Op *op) {
   arg_require(op->args, "from_task");
   return task_named(op, arg_text(op->args, "from_task", TITLE_LIMIT));

@@ -24,5 +24,8 @@ const char *dependency_kind(Op *op, const Task *from, const Task *to);
 /* Adds the edge, or changes its kind; false if it was there already. The caller then checks `added` for deadlock. */
 bool dependency_add(Op *op, Edge edge, Edges *added);
 
+/* Adds a holding edge unless that makes a deadlock, in which case it leaves no trace and returns false. */
+bool dependency_try(Op *op, Edge edge);
+
 /* False if there was none. */
 bool dependency_remove(Op *op, Task *from, Task *to);

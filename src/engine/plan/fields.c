@@ -4,6 +4,7 @@
 #include "engine/core/events.h"
 #include "engine/core/queue.h"
 #include "engine/core/state.h"
+#include "engine/memory/search.h"
 #include "engine/operations.h"
 
 #include <string.h>
@@ -122,7 +123,15 @@ Value op_update(Op *op) {
   if (task->status == READY)
     queue_add(op, task);
   task_changed(op, task);
+  if (arg_given(op->args, "title") || arg_given(op->args, "description"))
+    search_reindex_task(op, task);
   record_event(op, "task_updated", task, record_of("fields", VALUE(changed)));
   settle(op);
   return VALUE(task_record(op, task));
+}
+
+Value op_declared_files(Op *op) {
+  return VALUE(store_rows(op->store, SQL("SELECT f.task_id, f.path FROM tasks t JOIN task_files f ON f.task_id = t.id"
+                                         " WHERE t.project_id = ?1 ORDER BY t.seq, f.path",
+                                         op->project_id)));
 }

@@ -54,7 +54,10 @@ static const char *active_id_of(Op *op, const char *name) {
 }
 
 static void create(Op *op, const char *name, const char *description, const char *metadata) {
-  const char *id = id_new(op, "p-", "SELECT 1 FROM projects WHERE id = ?1");
+  static const char taken[] = "SELECT 1 FROM projects WHERE id = ?1";
+  const char *wanted = arg_name(op->args, "id"); /* by an import, which takes another if it must */
+  bool is_free = wanted && id_is_valid(wanted) && !store_row(op->store, SQL(taken, wanted));
+  const char *id = is_free ? wanted : id_new(op, "p-", taken);
   store_run(op->store, SQL("INSERT INTO projects (" PROJECT_COLUMNS ", " COUNT_COLUMNS ")"
                            " VALUES (?1, ?2, ?3, 'active', ?4, ?5, ?5, 0, 0, 0, 0, 0, 0, 0, 0, 0)",
                            id, name, description, metadata, op->now));
@@ -119,7 +122,8 @@ Value op_create_project(Op *op) {
     load(op, existing);
   else
     create(op, name, arg_text(op->args, "description", TEXT_LIMIT), arg_json_object(op->args, "metadata"));
-  make_current(op, "");
+  if (!arg_given(op->args, "use") || arg_flag(op->args, "use") || !current_id(op))
+    make_current(op, "");
   PUT(op->project, "existed", value_bool(existing != NULL));
   return VALUE(op->project);
 }

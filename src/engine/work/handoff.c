@@ -1,9 +1,11 @@
 /* The work order: everything that a task's holder should know. */
 #include "engine/core/records.h"
 #include "engine/core/relatives.h"
+#include "engine/memory/artifacts.h"
+#include "engine/memory/context.h"
+#include "engine/memory/notes.h"
 #include "engine/operations.h"
 #include "engine/plan/fields.h"
-#include "engine/plan/notes.h"
 #include "engine/plan/projects.h"
 #include "engine/work/attempts.h"
 
@@ -77,6 +79,14 @@ static List *file_conflicts(Op *op, const Task *task, const List *files) {
   return conflicts;
 }
 
+/* Those upstream, then any that an earlier attempt left. */
+static List *artifacts(Op *op, const Task *task, const Tasks *feeding) {
+  List *found = list_new();
+  EACH_TASK(upstream, feeding)
+    task_artifacts(op, upstream, found);
+  return task_artifacts(op, task, found);
+}
+
 /* Nearest first. */
 static List *ancestors(Op *op, const Task *task) {
   Tasks found = {0};
@@ -95,9 +105,10 @@ Value op_work_order(Op *op) {
   PUT(order, "handoff", handoff(&sources.feeding));
   PUT(order, "notes", task_notes(op, task));
   PUT(order, "file_conflicts", file_conflicts(op, task, files));
-  PUT(order, "relevant_context", list_new());
+  PUT(order, "relevant_context", relevant_context(op, task, &sources.feeding));
   PUT(order, "messages", list_new());
   PUT(order, "attempts", is_untried ? list_new() : task_attempts(op, task));
+  PUT(order, "artifacts", artifacts(op, task, &sources.feeding));
   PUT(order, "files", files);
   PUT(order, "ancestors", ancestors(op, task));
   PUT(order, "related", tasks_briefs(&sources.related));

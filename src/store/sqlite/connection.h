@@ -33,6 +33,12 @@ typedef struct Connection {
   int64_t data_version; /* when store_changed last looked */
 } Connection;
 
+/* open.c */
+Connection *sqlite_connect(Store **store, const char *path, int flags);
+
+/* search.c */
+extern const SearchDriver sqlite_search;
+
 /* statement.c */
 _Noreturn void sqlite_fail(Connection *connection);
 void sqlite_script(Connection *connection, const char *sql);

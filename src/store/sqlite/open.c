@@ -66,6 +66,7 @@ static const Driver driver = {
     .check = sqlite_check,
     .backup = sqlite_backup,
     .close = close_connection,
+    .search = &sqlite_search,
 };
 
 static int busy_milliseconds(void) {
@@ -118,13 +119,8 @@ static void check_place(const char *path, bool create) {
          "%s is on a network disk, where SQLite's locks and shared memory are not safe", path);
 }
 
-void sqlite_open(Store **store, const char *path, bool create) {
-  bool in_memory = same(path, ":memory:");
-  const char *sync = sync_pragma();
+Connection *sqlite_connect(Store **store, const char *path, int flags) {
   int busy_ms = busy_milliseconds();
-  if (!in_memory)
-    check_place(path, create);
-
   Connection *connection = calloc(1, sizeof *connection);
   if (!connection)
     fail_out_of_memory();
@@ -136,11 +132,20 @@ void sqlite_open(Store **store, const char *path, bool create) {
 
   /* Its statistics take a mutex on every allocation. This does nothing once SQLite is in use, which is fine. */
   sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
-  int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX | (create ? SQLITE_OPEN_CREATE : 0);
-  if (sqlite3_open_v2(path, &connection->db, flags, NULL) != SQLITE_OK)
+  if (sqlite3_open_v2(path, &connection->db, flags | SQLITE_OPEN_NOMUTEX, NULL) != SQLITE_OK)
     sqlite_fail(connection);
-  connection->path = in_memory ? NULL : sqlite3_db_filename(connection->db, "main");
+  connection->path = same(path, ":memory:") ? NULL : sqlite3_db_filename(connection->db, "main");
   sqlite3_busy_timeout(connection->db, busy_ms);
+  return connection;
+}
+
+void sqlite_open(Store **store, const char *path, bool create) {
+  bool in_memory = same(path, ":memory:");
+  const char *sync = sync_pragma();
+  if (!in_memory)
+    check_place(path, create);
+
+  Connection *connection = sqlite_connect(store, path, SQLITE_OPEN_READWRITE | (create ? SQLITE_OPEN_CREATE : 0));
   sqlite3_db_config(connection->db, SQLITE_DBCONFIG_ENABLE_FKEY, 1, NULL);
   sqlite3_db_config(connection->db, SQLITE_DBCONFIG_ENABLE_QPSG, 1, NULL); /* or some plans are remade on each bind */
   sqlite_take_over_checkpoints(connection);

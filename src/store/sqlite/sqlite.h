@@ -4,3 +4,4 @@
 #include "store/store.h"
 
 void sqlite_open(Store **store, const char *path, bool create);
+Map *sqlite_read_tables(Store **store, const char *path, const List *names);

@@ -73,6 +73,7 @@ CREATE TABLE tasks (
   superseded INTEGER,
   deadline INTEGER,
   attention TEXT,
+  origin TEXT,
   progress_note TEXT,
   approval_comment TEXT,
   error TEXT,
@@ -88,6 +89,7 @@ CREATE INDEX tasks_by_status ON tasks (project_id, status, agent_id);
 CREATE INDEX tasks_by_parent ON tasks (parent_task_id) WHERE parent_task_id IS NOT NULL;
 CREATE INDEX tasks_by_deadline ON tasks (project_id, deadline) WHERE deadline IS NOT NULL;
 CREATE INDEX tasks_by_attention ON tasks (project_id, attention) WHERE attention IS NOT NULL;
+CREATE INDEX tasks_by_origin ON tasks (project_id, origin) WHERE origin IS NOT NULL;
 
 CREATE TABLE dependencies (
   from_task TEXT REFERENCES tasks (id),
@@ -141,6 +143,39 @@ CREATE TABLE task_attempts (
   error TEXT,
   PRIMARY KEY (task_id, number)
 ) WITHOUT ROWID;
+
+CREATE TABLE blobs (
+  sha256 TEXT PRIMARY KEY,
+  content BLOB NOT NULL
+);
+
+CREATE TABLE artifacts (
+  id TEXT NOT NULL UNIQUE,
+  task_id TEXT REFERENCES tasks (id),
+  name TEXT,
+  kind TEXT,
+  size_bytes INTEGER,
+  mime_type TEXT,
+  sha256 TEXT NOT NULL REFERENCES blobs,
+  created_at INTEGER,
+  metadata TEXT,
+  PRIMARY KEY (task_id, name)
+) WITHOUT ROWID;
+
+CREATE TABLE context_entries (
+  seq INTEGER PRIMARY KEY,
+  id TEXT NOT NULL UNIQUE,
+  project_id TEXT NOT NULL REFERENCES projects (id),
+  task_id TEXT REFERENCES tasks (id),
+  agent_id TEXT,
+  kind TEXT,
+  tags TEXT,
+  created_at INTEGER,
+  content TEXT NOT NULL
+);
+CREATE INDEX context_by_task ON context_entries (project_id, task_id);
+
+CREATE VIRTUAL TABLE search_index USING fts5 (title, body, tokenize = 'porter unicode61 remove_diacritics 2');
 
 CREATE TABLE agents (
   project_id TEXT REFERENCES projects (id),

@@ -1,0 +1,114 @@
+#include "engine/memory/search.h"
+
+#include "engine/core/args.h"
+#include "engine/core/records.h"
+#include "engine/operations.h"
+
+#include <ctype.h>
+
+enum { SEQ_BITS = 36, SOURCE_BITS = 4, MAX_QUERY_WORDS = 64, DEFAULT_LIMIT = 10 };
+
+typedef struct Document {
+  int64_t key;
+  const char *title, *body;
+} Document;
+
+/* The project and the source lead the key, so that each is one range of the index. */
+static int64_t key_of(const Op *op, Source source, int64_t seq) {
+  return ((op->project_seq << SOURCE_BITS | source) << SEQ_BITS) | seq;
+}
+
+static int64_t seq_in(int64_t key) {
+  return key & ((INT64_C(1) << SEQ_BITS) - 1);
+}
+
+static KeyRange range_of(const Op *op, Source first, Source last) {
+  return (KeyRange){key_of(op, first, 0), key_of(op, last, seq_in(-1))};
+}
+
+/* Written together at the end, since other statements in between would make the index flush itself each time. */
+void search_index(Op *op, Source source, int64_t seq, const char *title, const char *body) {
+  op->documents = make_room(op->documents, op->document_count, &op->document_capacity, sizeof(Document));
+  op->documents[op->document_count++] = (Document){key_of(op, source, seq), title, body};
+}
+
+void search_save(Op *op) {
+  for (size_t i = 0; i < op->document_count; i++)
+    store_index(op->store, op->documents[i].key, op->documents[i].title, op->documents[i].body);
+}
+
+void search_forget(Op *op, Source source, int64_t seq) {
+  store_unindex(op->store, key_of(op, source, seq));
+}
+
+void search_reindex_task(Op *op, const Task *task) {
+  search_forget(op, SOURCE_TASK, task->seq);
+  search_index(op, SOURCE_TASK, task->seq, task->title, task->description);
+}
+
+static bool is_word_byte(char byte) {
+  return (unsigned char)byte >= 0x80 || isalnum((unsigned char)byte);
+}
+
+List *search_words(const char *text) {
+  List *words = list_new();
+  while (*text) {
+    size_t size = 0;
+    while (is_word_byte(text[size]))
+      size++;
+    char *word = copy_text(text, size);
+    for (size_t i = 0; i < size; i++)
+      word[i] = (char)tolower((unsigned char)word[i]);
+    if (size)
+      PUSH(words, word);
+    text += size ? size : 1;
+  }
+  return words;
+}
+
+List *search_latest(Op *op, Source source, const char *word, int64_t limit) {
+  List *seqs = store_latest_matches(op->store, word, range_of(op, source, source), limit);
+  for (size_t i = 0; i < seqs->count; i++)
+    seqs->items[i].integer = seq_in(seqs->items[i].integer);
+  return seqs;
+}
+
+/* By Source. */
+static const struct {
+  const char *name, *sql;
+} sources[] = {
+    {"task",
+     "SELECT id, kind, title || coalesce(': ' || description, '') AS content, id AS task_id FROM tasks WHERE seq = ?1"},
+    {"note", "SELECT id, 'note' AS kind, content, task_id FROM task_notes WHERE seq = ?1"},
+    {"context", "SELECT id, kind, content, task_id FROM context_entries WHERE seq = ?1"},
+};
+
+/* The best first; a higher `rank` is better. */
+Value op_search(Op *op) {
+  List *words = search_words(arg_content(op->args, "query", TEXT_LIMIT));
+  words->count = words->count < MAX_QUERY_WORDS ? words->count : MAX_QUERY_WORDS;
+  int64_t limit = arg_integer(op->args, "limit", 0, INT64_MAX, DEFAULT_LIMIT);
+  List *hits = list_new();
+  if (!words->count)
+    return VALUE(hits);
+  EACH(match, store_search(op->store, words, range_of(op, 0, SOURCE_COUNT - 1), limit)) {
+    int64_t key = map_integer(match->map, "key");
+    size_t source = (size_t)(key >> SEQ_BITS) % (1U << SOURCE_BITS);
+    const Map *row = source < COUNT_OF(sources) ? store_row(op->store, SQL(sources[source].sql, seq_in(key))) : NULL;
+    if (!row)
+      continue;
+    Map *hit = record_of("source", VALUE(sources[source].name));
+    for (size_t i = 0; i < row->count; i++)
+      PUT(hit, row->keys[i], row->values[i]);
+    PUT(hit, "rank", map_get(match->map, "score"));
+    PUT(hit, "excerpt", map_get(match->map, "excerpt"));
+    PUSH(hits, hit);
+  }
+  return VALUE(hits);
+}
+
+Value op_count_matches(Op *op) {
+  List *words = search_words(arg_content(op->args, "query", TEXT_LIMIT));
+  words->count = words->count < MAX_QUERY_WORDS ? words->count : MAX_QUERY_WORDS;
+  return VALUE(words->count ? store_count_matches(op->store, words, range_of(op, 0, SOURCE_COUNT - 1)) : 0);
+}
