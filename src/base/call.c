@@ -71,7 +71,7 @@ void *allocate(size_t count, size_t size) {
 void *make_room(void *items, size_t count, size_t *capacity, size_t size) {
   if (count < *capacity)
     return items;
-  size_t larger = count < 2 ? 4 : count * 2;
+  size_t larger = count ? count * 2 : 2;
   void *moved = allocate_raw(larger, size);
   if (items)
     memcpy(moved, items, (*capacity < count ? *capacity : count) * size);

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <utf8proc.h>
 
-enum { DISTANCE_SPAN = 64 };
+enum { DISTANCE_SPAN = 64, FIRST_CAPACITY = 48 };
 
 bool same(const char *a, const char *b) {
   return a && b ? strcmp(a, b) == 0 : a == b;
@@ -68,6 +68,10 @@ bool text_has_word(const char *words, const char *word) {
 }
 
 void buffer_add_bytes(Buffer *buffer, const char *bytes, size_t size) {
+  if (!buffer->text) { /* most fit in this, and growing from less would leave a trail of small copies */
+    buffer->text = allocate(FIRST_CAPACITY, 1);
+    buffer->capacity = FIRST_CAPACITY;
+  }
   buffer->text = make_room(buffer->text, buffer->size + size, &buffer->capacity, 1);
   memcpy(buffer->text + buffer->size, bytes, size);
   buffer->size += size;

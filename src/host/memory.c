@@ -1,53 +1,83 @@
 /*
- * Lua's memory. Most runs last milliseconds and allocate thousands of small objects that live to the end, so the first
- * allocations are cut from one block, mapped in one go and never reused. Past it, malloc takes over.
+ * Lua's memory. Nearly all its objects are small, and Lua says how large each was when it frees it: so they are cut
+ * from slabs and recycled by size, with no headers. That makes both start-up and large imports faster than malloc does.
  */
 #include "host/host.h"
 
-#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 
-#ifndef MAP_POPULATE
+#ifndef MAP_POPULATE /* maps a slab's pages in one go, which is cheaper than a fault for each */
 #define MAP_POPULATE 0
 #endif
 
-enum { NURSERY_SIZE = 256 * 1024, ALIGNMENT = 16, FIRST_COLLECTION_KB = 1024 };
+#ifdef __SANITIZE_ADDRESS__ /* which must see every allocation */
+enum { LARGEST_SMALL = 0 };
+#else
+enum { LARGEST_SMALL = 512 };
+#endif
+enum { GRAIN = 16, SLAB_SIZE = 192 * 1024, FIRST_COLLECTION_KB = 1024 };
 
-static char *nursery;
-static size_t nursery_used = NURSERY_SIZE;
+typedef struct FreeBlock {
+  struct FreeBlock *next;
+} FreeBlock;
 
-static void *allocate(void *context, void *block, size_t old_size, size_t size) {
-  (void)context;
-  bool in_nursery = nursery && (uintptr_t)block - (uintptr_t)nursery < NURSERY_SIZE;
-  if (size == 0) {
-    if (!in_nursery)
-      free(block);
-    return NULL;
+typedef struct Heap {
+  FreeBlock *free[LARGEST_SMALL / GRAIN + 1]; /* by size, in grains */
+  char *slab;
+  size_t slab_left;
+} Heap;
+
+static size_t grains(size_t size) {
+  return (size + GRAIN - 1) / GRAIN;
+}
+
+static void *take(Heap *heap, size_t size) {
+  if (size > LARGEST_SMALL)
+    return malloc(size);
+  FreeBlock *recycled = heap->free[grains(size)];
+  if (recycled) {
+    heap->free[grains(size)] = recycled->next;
+    return recycled;
   }
-  if (block && !in_nursery)
+  size = grains(size) * GRAIN;
+  if (size > heap->slab_left) {
+    void *slab = mmap(NULL, SLAB_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
+    if (slab == MAP_FAILED)
+      return NULL;
+    heap->slab = slab;
+    heap->slab_left = SLAB_SIZE;
+  }
+  heap->slab += size;
+  heap->slab_left -= size;
+  return heap->slab - size;
+}
+
+static void give_back(Heap *heap, FreeBlock *block, size_t size) {
+  if (size > LARGEST_SMALL) {
+    free(block);
+    return;
+  }
+  block->next = heap->free[grains(size)];
+  heap->free[grains(size)] = block;
+}
+
+static void *reallocate(void *heap, void *block, size_t old_size, size_t size) {
+  if (block && old_size > LARGEST_SMALL && size > LARGEST_SMALL)
     return realloc(block, size);
-
-  void *fresh = NULL;
-  if (size <= NURSERY_SIZE - nursery_used) {
-    fresh = nursery + nursery_used;
-    nursery_used += (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
-  } else {
-    fresh = malloc(size);
-  }
-  return fresh && block ? memcpy(fresh, block, old_size < size ? old_size : size) : fresh;
+  void *fresh = size ? take(heap, size) : NULL;
+  if (!block || (size && !fresh))
+    return fresh;
+  if (fresh)
+    memcpy(fresh, block, old_size < size ? old_size : size);
+  give_back(heap, block, old_size);
+  return fresh;
 }
 
 lua_State *new_interpreter(void) {
-#ifndef __SANITIZE_ADDRESS__ /* which must see every allocation */
-  void *mapped = mmap(NULL, NURSERY_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
-  if (mapped != MAP_FAILED) {
-    nursery = mapped;
-    nursery_used = 0;
-  }
-#endif
-  lua_State *L = lua_newstate(allocate, NULL);
+  static Heap heap;
+  lua_State *L = lua_newstate(reallocate, &heap);
   if (L)
     lua_gc(L, LUA_GCSTEP, -FIRST_COLLECTION_KB); /* a negative step is credit: short runs never collect */
   return L;

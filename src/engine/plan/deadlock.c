@@ -7,7 +7,7 @@
 
 #include "engine/core/relatives.h"
 
-enum { SHOWN_AT_EACH_END = 12, LABEL_BYTES = 40 };
+enum { SHOWN_AT_EACH_END = 12, LABEL_BYTES = 40, BULK_EDGES = 1000 };
 
 /* A walk enters a task at its start and exits at its finish; or, going backward, the other way round. */
 typedef enum Side { ENTRY, EXIT } Side;
@@ -151,7 +151,9 @@ DeadlockSearch *deadlock_search(Op *op, const Edges *added) {
 const Edge *deadlock_next(DeadlockSearch *search, const char **cycle) {
   back_to_root(&search->walks[0]);
   back_to_root(&search->walks[1]);
-  for (size_t turn = 0;; turn = !turn) {
+  /* So many new edges are most of what either walk would cover, and one walk is half the work. */
+  bool takes_turns = search->added->count < BULK_EDGES;
+  for (size_t turn = 0;; turn = takes_turns && !turn) {
     Progress progress = advance(search, &search->walks[turn]);
     if (progress != GOING)
       return progress == FOUND_CYCLE ? explain(search, &search->walks[turn], cycle) : NULL;

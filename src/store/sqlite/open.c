@@ -153,7 +153,7 @@ void sqlite_open(Store **store, const char *path, bool create) {
   if (create)
     lock_folder(connection); /* racing creators would trip over each other's switch to WAL */
   sqlite_script(connection, sync);
-  sqlite_script(connection, "PRAGMA cache_size = -65536"); /* taken only as pages are read; keeps imports linear */
+  sqlite_script(connection, "PRAGMA cache_size = -32768"); /* taken only as pages are read; keeps imports linear */
   sqlite_migrate(connection, create || in_memory);
   lock_close(&connection->folder_lock);
 }
