@@ -16,6 +16,7 @@ local database = {}
 ---@field agent? string who calls, unless a call says otherwise
 ---@field project? string an id or name; nil for the current one
 ---@field now? integer epoch milliseconds to use instead of the clock
+---@field dry_run? boolean every write is rolled back, after reporting what it would do
 ---@field private link plandb.Link
 local Database = {}
 Database.__index = Database
@@ -81,8 +82,8 @@ function Database:close()
 end
 Database.__close = Database.close
 
----Another handle on the same connection, for another agent or project.
----@param changes {agent?: string, project?: string, now?: integer}
+---Another handle on the same connection, for another agent or project, or to preview writes.
+---@param changes {agent?: string, project?: string, now?: integer, dry_run?: boolean}
 ---@return plandb.Database
 function Database:with(changes)
   return setmetatable(json.merge(json.merge({}, self), changes), Database)
@@ -93,6 +94,9 @@ end
 ---@param args table
 ---@return any
 function Database:call(operation, args)
+  if self.dry_run then
+    args = json.merge(json.merge({}, args or {}), { dry_run = true })
+  end
   return (self:connection():call(operation, args, self.agent, self.project, self.now))
 end
 

@@ -7,7 +7,7 @@ local time = require "plandb.time"
 local compare = {}
 
 local FIELDS = "title status kind priority assignee agent_id attempt retry_count result progress approval_status"
-  .. " approved_by lease_until retry_at"
+  .. " description approved_by lease_until retry_at"
 local IS_TIME = { lease_until = true, retry_at = true }
 
 -- A list stands for a set, and false for nothing.
@@ -38,6 +38,23 @@ function compare.unlocked(before, after, unlocked)
     return task.status == "ready" and (before.tasks[task.position] or {}).status ~= "ready"
   end)
   compare.values(pluck(readied, "title"), pluck(unlocked, "title"), "unlocked", "the reply")
+end
+
+-- An effect report must name the tasks whose state has changed.
+function compare.effect(before, after, reply)
+  local function became(status, was)
+    return graph.filter(after.tasks, function(task)
+      local earlier = (before.tasks[task.position] or {}).status
+      return task.status == status and earlier ~= status and (not was or earlier == was)
+    end)
+  end
+  local blocked = graph.filter(became("pending", "ready"), function(task)
+    return not graph.is_composite(after, task)
+  end)
+  local expected =
+    { ready_now = pluck(became("ready")), blocked_now = pluck(blocked), cancelled = pluck(became("cancelled")) }
+  compare.fields(expected, reply.effect, "the effect")
+  compare.fields(graph.counts(after), reply.project_state, "the project's state")
 end
 
 local function compare_tasks(plan, db)

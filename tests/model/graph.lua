@@ -129,11 +129,14 @@ function graph.handoff(plan, task)
     if not graph.is_done(source) or (graph.is_composite(plan, source) and not source.result) then
       return false
     end
-    return graph.any(graph.lineage(plan, source), function(upstream)
-      return graph.any(graph.lineage(plan, task), function(member)
+    for _, upstream in ipairs(graph.lineage(plan, source)) do
+      local feeds = graph.any(graph.lineage(plan, task), function(member)
         return member.deps[upstream.position] == "feeds_into"
       end)
-    end)
+      if feeds or upstream.superseded then -- a pivot keeps a result from flowing through the parent
+        return feeds
+      end
+    end
   end)
 end
 

@@ -13,6 +13,7 @@ local function never_seen(seen)
   local wanted, missing = { "dry run", "commit", "rollback" }, {}
   for _, operation in ipairs(operations) do
     table.insert(wanted, operation.name)
+    wanted[#wanted + 1] = operation.previewed and "what-if " .. operation.name or nil
     for _, reason in ipairs(operation.refusals or {}) do
       table.insert(wanted, operation.name .. ": " .. reason)
     end

@@ -51,14 +51,21 @@ end
 function Walk:operate(operation)
   local db, before, args = self.db, self.plan, operation.choose(self.plan)
   args.agent = args.agent == nil and pick.agent(0.6) or args.agent or nil
-  args.dry_run = pick.maybe(0.05, true)
+  args.dry_run = pick.maybe(operation.previewed and 0.3 or 0.05, true)
   table.insert(self.log, operation.name .. " " .. json.encode(args))
 
   local after, expected, refusal = predict(before, operation, args)
-  self:witness(refusal and operation.name .. ": " .. refusal.reason or args.dry_run and "dry run" or operation.name)
+  local is_preview = args.dry_run and operation.previewed
+  local event = is_preview and "what-if " .. operation.name or args.dry_run and "dry run" or operation.name
+  self:witness(refusal and operation.name .. ": " .. refusal.reason or event)
   self.plan = args.dry_run and before or after
   local events = self.plan == before and db:count_events()
-  local accepted, reply = pcall(db.call, db, operation.name, args)
+  local handle, request = db, args
+  if is_preview then
+    handle, request = db:with { dry_run = true }, rules.copy(args)
+    request.dry_run = nil
+  end
+  local accepted, reply = pcall(db.call, handle, operation.name, request)
   assert(accepted or errors.is(reply), reply)
   compare.values(refusal and refusal.code, not accepted and reply.code, "the refusal", accepted and "the call" or reply)
   compare.plan(self.plan, db)
@@ -69,6 +76,9 @@ function Walk:operate(operation)
     compare.fields(expected, reply or {}, "the reply")
     if reply and reply.unlocked then
       compare.unlocked(before, after, reply.unlocked)
+    end
+    if is_preview or (reply and reply.effect) then
+      compare.effect(before, after, reply)
     end
     if operation.verify and not args.dry_run then
       operation.verify(db, self.plan, reply)

@@ -10,6 +10,31 @@ local registry = require "plandb.registry"
 
 local cli = {}
 
+---A command that `forwards` takes another command's line. The function refuses that command, or gives the name that
+---becomes the first argument.
+---@class plandb.Command
+---@field forwards? fun(target: plandb.Command?, word: string): string
+
+---Reads a line such as `what-if cancel ID --cascade`, where all but the first word is another command's line.
+---@param command plandb.Command
+---@param words string[] after its name
+---@param globals plandb.Globals
+---@return table given
+local function parse_forwarded(command, words, globals)
+  words = cli_options.leading_globals(words, globals)
+  if not words[1] or globals.help then
+    return {}
+  end
+  local target, rest = names.resolve(words)
+  local name = command.forwards(target, words[1])
+  local given = cli_options.parse(target, rest, globals)
+  if not globals.help then
+    given = parameters.check(target, given, cli_options.label)
+  end
+  given[command.arguments[1].name] = name
+  return given
+end
+
 ---@param words string[] after the leading global options
 ---@param globals plandb.Globals
 ---@return plandb.Command
@@ -25,7 +50,8 @@ local function choose_command(words, globals)
   if #words > 0 then
     command, rest = names.resolve(words)
   end
-  local given = cli_options.parse(command, rest and table.move(rest, command and 1 or 2, #rest, 1, {}) or {}, globals)
+  local given = command and command.forwards and parse_forwarded(command, rest, globals)
+    or cli_options.parse(command, rest and table.move(rest, command and 1 or 2, #rest, 1, {}) or {}, globals)
   if globals.version then
     return registry.command("version"), {}
   elseif globals.help or (rest and not command) then

@@ -8,6 +8,9 @@ local options = {}
 ---Twice the largest result, which is what UTF-16 needs. The engine enforces the real limits.
 local FILE_LIMIT = 32 << 20
 
+---@class plandb.Parameter
+---@field verbatim? boolean JSON that the command line passes on as text, for the command to read
+
 ---@class plandb.Globals
 ---@field db? string
 ---@field json? boolean
@@ -27,6 +30,9 @@ options.globals = {
   help = { type = "boolean", help = "Explain the command (also -h)" },
   version = { type = "boolean", help = "Print the version" },
 }
+
+---Broken JSON in these is never taken as a string: the plan reader refuses it, and says where it broke.
+local PLANS = { tasks = true, subtasks = true }
 
 local SHORT = { ["-c"] = "--compact", ["-h"] = "--help", ["-V"] = "--version" }
 
@@ -81,9 +87,9 @@ local function store(given, name, parameter, value)
     for item in value:gmatch("[^,]+") do
       table.insert(given[name], item:match("^%s*(.-)%s*$"))
     end
-  elseif parameter.type == "json" then
+  elseif parameter.type == "json" and not parameter.verbatim then
     local warning = parameters.set_json_text(given, name, value)
-    if warning then
+    if warning and not PLANS[name] then
       require("plandb").warn(warning)
     end
   else

@@ -46,7 +46,7 @@ Value op_cancel(Op *op) {
   if (is_done(task->status))
     fail(PDB_CONFLICT, format("plandb add TITLE --parent %s reopens it with new work", task->id),
          "%s is %s, and finished work is never cancelled", task->id, status_name(task->status));
-  Effect effect = effect_begin(op, false);
+  Effect effect = effect_begin(op, op->dry_run);
   if (effect.before)
     effect_disturbs(op, &effect, task);
   bool cascades = arg_flag(op->args, "cascade");

@@ -4,10 +4,11 @@
 --   apply     function(plan, args) changing the plan or refusing; it may return fields that the reply must have
 --   verify    optional function(db, plan, reply), for what the reply does not show
 --   refusals  the reasons that a run must meet
+--   previewed whether what-if covers it, so that a run must preview it
 --   renews    whether it renews all its caller's leases
 local operations = {}
 
-for _, topic in ipairs { "planning", "claims", "reports", "verdicts" } do
+for _, topic in ipairs { "planning", "adapting", "claims", "reports", "verdicts" } do
   for name, operation in pairs(require("model.operations." .. topic)) do
     operation.name = name
     table.insert(operations, operation)

@@ -118,6 +118,7 @@ end
 operations.cancel = {
   weight = 2,
   renews = true,
+  previewed = true,
   refusals = { "finished" },
   choose = function(plan)
     return { task_id = pick.id(plan, pick.maybe(0.2, is_cancelled, graph.is_done)), cascade = pick.maybe(0.5, true) }

@@ -19,7 +19,8 @@ local function judge_review(plan, task, approves, judge)
   rules.end_attempt(task, "rejected")
   rules.put_back(task)
   if graph.is_composite(plan, task) then
-    rules.create(plan, { title = "Address the review of " .. task.id, priority = task.priority }, task)
+    local rework = rules.create(plan, { title = "Address the review of " .. task.id, priority = task.priority }, task)
+    rework.description = judge .. " rejected the work"
   end
 end
 

@@ -1,0 +1,26 @@
+local options = require "plandb.options"
+local plandb = require "plandb"
+local subtasks = require "plandb.plan.subtasks"
+
+plandb.command("task pivot", {
+  summary = "Cancel all that is unfinished below a task, and start on new subtasks",
+  description = "Finished work is never erased. What waited for a cancelled subtask waits for this task instead.",
+  group = "Adapt",
+  writes = true,
+  arguments = {
+    { name = "parent_id", flag = "id", aliases = { "task_id", "task" }, required = true, help = "The task's id" },
+  },
+  options = options.join(subtasks.options, {
+    keep_done = { type = "boolean", help = "Still hand on the results of its finished subtasks" },
+    force = { type = "boolean", help = "Cancel running work too" },
+  }),
+
+  run = function(db, args)
+    local request = { task_id = args.parent_id, keep_done = args.keep_done, force = args.force }
+    return subtasks.add_plan(db, "pivot", request, args)
+  end,
+
+  render = function(report)
+    return require("plandb.views.effect").subtasks("pivoted", report)
+  end,
+})

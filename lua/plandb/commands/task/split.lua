@@ -1,0 +1,31 @@
+local options = require "plandb.options"
+local plandb = require "plandb"
+local subtasks = require "plandb.plan.subtasks"
+
+plandb.command("task split", {
+  summary = "Break a task into parts",
+  description = '"A, B" go side by side, "A > B" in order, and in "A, B > C" C waits for both. Quote a title that\n'
+    .. "holds , or >. A JSON list of plan tasks can say more, such as done and result. A claim on the task ends.",
+  group = "Adapt",
+  writes = true,
+  arguments = { options.own_task },
+  options = {
+    parts = { type = "json", verbatim = true, flag = "into", help = 'The parts: "A, B", "A > B" or a JSON list' },
+    file = subtasks.options.file,
+  },
+
+  run = function(db, args)
+    local parts, request = require "plandb.plan.parts", { task_id = args.task_id }
+    if args.parts == nil and not args.file then
+      require("plandb.errors").usage("split needs its parts", 'plandb split ID --into "A, B > C"')
+    elseif type(args.parts) == "string" and not args.file and not parts.is_json(args.parts) then
+      request.tasks = parts.parse(args.parts)
+      return subtasks.add(db, "split", request)
+    end
+    return subtasks.add_plan(db, "split", request, args, "parts")
+  end,
+
+  render = function(report)
+    return require("plandb.views.effect").subtasks("split", report)
+  end,
+})

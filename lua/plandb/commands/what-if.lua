@@ -1,0 +1,71 @@
+local errors = require "plandb.errors"
+local json = require "plandb.json"
+local parameters = require "plandb.parameters"
+local plandb = require "plandb"
+local registry = require "plandb.registry"
+
+local ACTIONS = { "cancel", "insert", "amend", "split", "decompose", "replan", "pivot" }
+
+---@param command? plandb.Command
+---@param word string what the caller called it
+---@return string action
+local function action_of(command, word)
+  for _, action in ipairs(ACTIONS) do
+    if command == registry.command("task " .. action) then
+      return action
+    end
+  end
+  errors.usage(
+    ("what-if cannot preview '%s'"):format(command and command.name or word),
+    "it previews " .. table.concat(ACTIONS, ", ")
+  )
+end
+
+---Every argument of the previewed commands. Declaring them lets each interface list them, and see which are paths.
+---@return table<string, plandb.Parameter>
+local function previewed_parameters()
+  local all = {}
+  for _, action in ipairs(ACTIONS) do
+    for name, parameter in pairs(parameters.of(registry.command("task " .. action))) do
+      if not all[name] and not parameters.common[name] and name ~= "task_id" then
+        all[name] = json.merge({}, parameter)
+        all[name].name, all[name].required, all[name].default = nil, nil, nil
+      end
+    end
+  end
+  all.parent_id = { help = "The task to pivot" }
+  return all
+end
+
+plandb.command("what-if", {
+  summary = "See what a change would do, without making it",
+  description = "Write the command as you would run it: plandb what-if cancel ID --cascade. It is run and rolled back.",
+  group = "Adapt",
+  arguments = {
+    { name = "mutation_type", flag = "command", required = true, help = "One of " .. table.concat(ACTIONS, ", ") },
+    { name = "task_id", flag = "task", aliases = { "id" }, help = "The task to change" },
+  },
+  options = previewed_parameters(),
+  forwards = action_of,
+
+  run = function(db, args)
+    local command = require("plandb.names").resolve { args.mutation_type:match("^task[ _](.+)") or args.mutation_type }
+    local action, given = action_of(command, args.mutation_type), json.merge({}, args)
+    given.mutation_type = nil
+    local reply = db:with({ dry_run = true }):run(command.name, given)
+    local is_insert = action == "insert"
+    return json.record("action effect project_state created title_to_id", {
+      action = action,
+      effect = reply.effect,
+      project_state = reply.project_state,
+      created = is_insert and { reply.id } or reply.created or {},
+      title_to_id = is_insert and { [reply.title] = reply.id } or reply.title_to_id or json.object(),
+    })
+  end,
+
+  render = function(report)
+    local caveat = #report.created > 0 and "; new tasks may get other ids" or ""
+    local headline = ("what if you %s (nothing was changed%s):"):format(report.action, caveat)
+    return require("plandb.views.effect").report(headline, report)
+  end,
+})
