@@ -29,6 +29,7 @@ local registry = {}
 ---@field options? table<string, plandb.Parameter>
 ---@field run fun(db: plandb.Database, args: table): any returns data, and prints nothing
 ---@field render? fun(data: any, args: table): string the text for people and models
+---@field raw? boolean `render` gives exact bytes, which are made safe only for a terminal
 ---@field succeeded? fun(data: any): boolean whether the exit status is 0
 ---@field writes? boolean
 ---@field creates? boolean it may create the database

@@ -50,6 +50,12 @@ function output.reply(command, data, args, globals)
   end
   local render = command.render or require("plandb.views.data").render
   local shown = render(data, args) or ""
+  if command.raw then
+    if not require("plandb.native.system").terminal(1) then
+      return write(shown)
+    end
+    shown = require("plandb.text").valid(shown) -- or its bytes could pass for a view's colour marks
+  end
   return write(require("plandb.views.style").finish(shown, 1) .. ((shown == "" or shown:find("\n$")) and "" or "\n"))
 end
 

@@ -107,6 +107,7 @@ plandb.command("show", {
       relatives("needed by", task.dependents),
       relatives("subtasks", task.children),
       order.section { heading = "earlier attempts", entries = task.attempts, describe = order.describe_attempt },
+      order.section { heading = "artifacts", entries = task.artifacts, describe = order.describe_artifact },
       order.section { heading = "notes", entries = task.notes, describe = order.describe_note }
     )
   end,

@@ -107,6 +107,18 @@ local function describe_conflict(conflict)
   return ("%s is also declared by %s, %s"):format(text.line(conflict.path), other, conflict.status)
 end
 
+---@param artifact table
+---@return string
+function order.describe_artifact(artifact)
+  return require("plandb.views.memory").offer_artifact(artifact)
+end
+
+---@param entry table
+---@return string, string
+local function describe_context(entry)
+  return require("plandb.views.memory").describe_context(entry)
+end
+
 ---@param task table
 ---@return string
 local function next_step(task)
@@ -178,6 +190,8 @@ function order.render(data, args)
       field(("progress so far%s: "):format(task.progress and " (" .. task.progress .. "%)" or ""), task.progress_note)
     ),
     section("handoff", data.handoff, describe_handoff),
+    section("artifacts", data.artifacts, order.describe_artifact),
+    section("relevant context", data.relevant_context, describe_context),
     section("earlier attempts", data.attempts, order.describe_attempt),
     section("notes", data.notes, order.describe_note),
     section("file conflicts", data.file_conflicts, describe_conflict),

@@ -1,0 +1,32 @@
+-- Artifacts as commands give and take them. JSON holds only text, so other content travels as base64.
+local errors = require "plandb.errors"
+local json = require "plandb.json"
+
+local artifacts = {}
+
+local FIELDS = "id task_id name kind content encoding size_bytes mime_type sha256 metadata created_at"
+
+---@param artifact table as the engine gives it
+---@param bytes? string its content, if the reply is to hold that
+---@return table
+function artifacts.reply(artifact, bytes)
+  if bytes and utf8.len(bytes) and not bytes:find("\0", 1, true) then
+    artifact.content, artifact.encoding = bytes, "utf-8"
+  elseif bytes then
+    artifact.content, artifact.encoding = require("plandb.base64").encode(bytes), "base64"
+  end
+  return json.record(FIELDS, artifact)
+end
+
+---@param content string
+---@param encoding? string
+---@return string bytes
+function artifacts.bytes(content, encoding)
+  if encoding ~= "base64" then
+    return content
+  end
+  return require("plandb.base64").decode(content)
+    or errors.raise("bad_request", "the content is not base64", "leave out the encoding to store it as it is")
+end
+
+return artifacts

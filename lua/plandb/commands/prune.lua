@@ -1,0 +1,16 @@
+local plandb = require "plandb"
+
+plandb.command("prune", {
+  summary = "Remove a context entry that no longer holds",
+  group = "Remember",
+  writes = true,
+  arguments = { { name = "context_id", flag = "id", required = true, help = "The entry's id" } },
+
+  run = function(db, args)
+    return db:prune(args.context_id)
+  end,
+
+  render = function(entry)
+    return "removed " .. require("plandb.views.memory").describe_context(entry)
+  end,
+})

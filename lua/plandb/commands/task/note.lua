@@ -1,0 +1,20 @@
+local options = require "plandb.options"
+local plandb = require "plandb"
+
+plandb.command("task note", {
+  summary = "Leave a note on a task, for whoever works on it",
+  group = "Remember",
+  writes = true,
+  arguments = {
+    options.task,
+    { name = "content", aliases = { "text" }, required = true, long = true, help = "The note" },
+  },
+
+  run = function(db, args)
+    return db:note(args.task_id, args.content)
+  end,
+
+  render = function(note)
+    return ("added note %s to %s"):format(note.id, note.task_id)
+  end,
+})
