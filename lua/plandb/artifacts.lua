@@ -6,6 +6,9 @@ local artifacts = {}
 
 local FIELDS = "id task_id name kind content encoding size_bytes mime_type sha256 metadata created_at"
 
+---What each reply's base64 was made from, so that printing it need not decode it again.
+local originals = setmetatable({}, { __mode = "k" })
+
 ---@param artifact table as the engine gives it
 ---@param bytes? string its content, if the reply is to hold that
 ---@return table
@@ -14,18 +17,21 @@ function artifacts.reply(artifact, bytes)
     artifact.content, artifact.encoding = bytes, "utf-8"
   elseif bytes then
     artifact.content, artifact.encoding = require("plandb.base64").encode(bytes), "base64"
+    originals[artifact] = { content = artifact.content, bytes = bytes }
   end
   return json.record(FIELDS, artifact)
 end
 
----@param content string
----@param encoding? string
+---@param holder {content: string, encoding?: string} a reply, or a caller's arguments
 ---@return string bytes
-function artifacts.bytes(content, encoding)
-  if encoding ~= "base64" then
-    return content
+function artifacts.bytes(holder)
+  local original = originals[holder]
+  if holder.encoding ~= "base64" then
+    return holder.content
+  elseif original and original.content == holder.content then
+    return original.bytes
   end
-  return require("plandb.base64").decode(content)
+  return require("plandb.base64").decode(holder.content)
     or errors.raise("bad_request", "the content is not base64", "leave out the encoding to store it as it is")
 end
 

@@ -23,9 +23,9 @@ describe("export", function()
       local box = cli.plan(
         "a",
         "b --dep a:blocks",
-        [[c --parent b --dep a:suggests --kind code --priority -3 --tag x,y --files a.c,b.c --assign ann --pre p --post q
+        [[c --parent b --dep a:suggests --kind code --priority -3 --tag x,y --files a.c,b.c --assign ann --pre p
           --max-retries 0 --retry-backoff fixed --retry-delay-ms 5 --timeout 9 --requires-approval --requires-review
-          --metadata {"z":1,"a":2} --pre-hook one --post-hook two]]
+          --post q --metadata {"z":1,"a":2} --pre-hook one --post-hook two]]
       )
       box:ok("done", "a", "--result", RESULT)
       local db = box:open()

@@ -7,6 +7,7 @@ describe("artifacts", function()
     for byte = 0, 255 do
       bytes = bytes .. string.char(byte)
     end
+    bytes = bytes:rep(25) -- more than one block of base64, and not a multiple of three
     box:write("blob", bytes)
     local id = box:json(cli.words "artifact write --task a --name blob --file blob").id
     assert.equal(bytes, box:run("artifact", "read", id).stdout)

@@ -2,7 +2,7 @@ local plandb = require "plandb"
 
 plandb.command("export", {
   summary = "Print the plan as a file that import reads",
-  description = "Imported tasks get fresh ids, so the copy can stand beside the original. Cancelled tasks are left out.",
+  description = "Imported tasks get fresh ids, so they can stand beside the original. Cancelled tasks are left out.",
   group = "Plans",
   raw = true,
   options = {

@@ -22,7 +22,5 @@ plandb.command("artifact read", {
     return artifacts.reply(artifact, artifact.content)
   end,
 
-  render = function(artifact)
-    return artifacts.bytes(artifact.content, artifact.encoding)
-  end,
+  render = artifacts.bytes,
 })

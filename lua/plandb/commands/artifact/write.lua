@@ -28,7 +28,8 @@ plandb.command("artifact write", {
       local cause = args.file and "the content was given twice" or "no content was given"
       errors.usage(cause, "give either --content TEXT or --file PATH")
     end
-    local bytes = artifacts.bytes(args.content or require("plandb.files").read(args.file, FILE_LIMIT), args.encoding)
+    local content = args.content or require("plandb.files").read(args.file, FILE_LIMIT)
+    local bytes = artifacts.bytes { content = content, encoding = args.encoding }
     local artifact = db:write_artifact(args.task_id, args.name, bytes, options.pick(args, details))
     return artifacts.reply(artifact, args.content and bytes)
   end,
