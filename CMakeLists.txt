@@ -31,6 +31,9 @@ include_directories(src)
 
 embed_folder(sqlite_migrations src/store/sqlite/migrations *.sql)
 embed_folder(embedded_scripts lua *.lua BYTECODE)
+embed_folder(command_sources lua/plandb/commands *.lua)
+embed_folder(parser_sources lua/plandb/parsers *.lua)
+embed_folder(plugin_sources plugins *.lua)
 
 # Everything but main(), built once for both the program and the Lua module.
 file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS src/*.c)

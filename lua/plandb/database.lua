@@ -2,14 +2,28 @@
 local engine = require "plandb.native.engine"
 local errors = require "plandb.errors"
 local json = require "plandb.json"
+local plugins = require "plandb.plugins"
+local registry = require "plandb.registry"
 
-local database = {}
+local database = {
+  ---What `open` falls back on. `plandb run` sets it from its own options.
+  ---@type {path?: string, agent?: string, project?: string}
+  defaults = {},
+}
 
 ---What the handles made by `with` share.
 ---@class plandb.Link
 ---@field location string
 ---@field create? boolean
 ---@field connection? userdata opened on first use
+---@field plugins? plandb.Scope loaded on first use
+---@field hookless? boolean
+---@field uncommitted? plandb.EventRange[] inside a transaction: the events whose hooks must wait for its commit
+
+---@class plandb.EventRange
+---@field project_id string
+---@field first integer
+---@field last integer
 
 ---@class plandb.Database
 ---@field path string where the database is
@@ -40,6 +54,7 @@ end
 ---@class plandb.OpenOptions
 ---@field create? boolean make the file if it is missing
 ---@field lazy? boolean open it on first use rather than now
+---@field plugins? boolean false to load no plugins for it, and run no hooks
 ---@field agent? string PLANDB_AGENT by default
 ---@field project? string
 
@@ -48,16 +63,17 @@ end
 ---@return plandb.Database
 function database.open(path, options)
   options = options or {}
-  local location = engine.locate(path)
+  local location = engine.locate(path or database.defaults.path)
   local db = setmetatable({
     path = location,
-    agent = options.agent or setting("PLANDB_AGENT"),
-    project = options.project,
+    agent = options.agent or database.defaults.agent or setting("PLANDB_AGENT"),
+    project = options.project or not path and database.defaults.project or nil,
     now = fixed_clock(),
-    link = { location = location, create = options.create },
+    link = { location = location, create = options.create, hookless = options.plugins == false },
   }, Database)
   if not options.lazy then
     db:connection()
+    db:scope_of_plugins()
   end
   return db
 end
@@ -89,15 +105,102 @@ function Database:with(changes)
   return setmetatable(json.merge(json.merge({}, self), changes), Database)
 end
 
----Runs an engine operation by name.
+---@return plandb.Scope
+function Database:scope_of_plugins()
+  local link = self.link
+  link.plugins = link.plugins or link.hookless and {} or plugins.load(link.location)
+  return link.plugins
+end
+
+---@param db plandb.Database
+---@return boolean
+local function has_hooks(db)
+  return registry.hooks[1] ~= nil and not db.link.hookless
+end
+
+---@param db plandb.Database
+---@param range plandb.EventRange
+local function announce(db, range)
+  if db.link.uncommitted then
+    table.insert(db.link.uncommitted, range)
+  else
+    require("plandb.plugins.hooks").after(db, range)
+  end
+end
+
+---Runs an engine operation whose `before` hooks have had their say, then the `on` hooks of its events.
+---@package
 ---@param operation string
 ---@param args table
 ---@return any
-function Database:call(operation, args)
-  if self.dry_run then
-    args = json.merge(json.merge({}, args or {}), { dry_run = true })
+function Database:perform(operation, args)
+  args.dry_run = self.dry_run or args.dry_run
+  local value, failure, project_id, first, last =
+    self:connection():call(operation, args, self.agent, self.project, self.now, has_hooks(self))
+  if first then -- even a refusal may have kept something
+    announce(self, { project_id = project_id, first = first, last = last })
   end
-  return (self:connection():call(operation, args, self.agent, self.project, self.now))
+  if failure then
+    error(failure)
+  end
+  return value
+end
+
+---Runs an operation's `before` hooks now, and gives a function that runs the rest later. A transaction can thus hold
+---operations whose hooks ran outside its lock.
+---@param operation string
+---@param args? table
+---@return fun(changes?: table): any
+function Database:prepare(operation, args)
+  args = json.merge({}, args or {})
+  local writes = select(4, engine.operation(operation))
+  if writes and self:scope_of_plugins().blocked then
+    error(self:scope_of_plugins().blocked)
+  end
+  if writes and has_hooks(self) then
+    local hooks = require "plandb.plugins.hooks"
+    args.dry_run = self.dry_run or args.dry_run
+    local caller = self:with {
+      agent = args.agent or args.agent_id,
+      project = args.project or args.project_id,
+      dry_run = args.dry_run,
+    }
+    hooks.vet(caller, operation, args)
+    if operation == "claim" and hooks.decide_claims(caller) then
+      return function()
+        return require("plandb.plugins.routing").claim(caller, args)
+      end
+    end
+  end
+  return function(changes)
+    return self:perform(operation, changes and json.merge(args, changes) or args)
+  end
+end
+
+---Runs an engine operation by name, with its hooks.
+---@param operation string
+---@param args? table
+---@return any
+function Database:call(operation, args)
+  return self:prepare(operation, args)()
+end
+
+---The task that a claim would get, routers included, without claiming it.
+---@param filters? {kind?: string, tag?: string}
+---@return table? task
+function Database:peek(filters)
+  self:scope_of_plugins()
+  if has_hooks(self) then
+    return (require("plandb.plugins.routing").choose(self, filters or {}))
+  end
+  return self:candidates(filters)[1]
+end
+
+---A plugin's own keys and values in this project.
+---@param plugin string
+---@return plandb.Store
+function Database:store(plugin)
+  return require "plandb.store"(self, plugin)
 end
 
 ---@param connection userdata
@@ -120,11 +223,27 @@ local function atomically(connection, writes, body, ...)
   return table.unpack(results, 1, results.n)
 end
 
----Runs `body` as one transaction, which an error rolls back. It nests. Other writers wait until it ends.
+---Runs `body` as one transaction, which an error rolls back. It nests. Other writers wait until it ends, and so do the
+---`on` hooks of what it did.
 ---@param body fun(db: plandb.Database): ...
 ---@return any ...
 function Database:transaction(body)
-  return atomically(self:connection(), true, body, self)
+  local link, ranges = self.link, {}
+  local results
+  do
+    local outer = link.uncommitted
+    local _ <close> = setmetatable({}, {
+      __close = function()
+        link.uncommitted = outer
+      end,
+    })
+    link.uncommitted = ranges
+    results = table.pack(atomically(self:connection(), true, body, self))
+  end
+  for _, range in ipairs(ranges) do
+    announce(self, range)
+  end
+  return table.unpack(results, 1, results.n)
 end
 
 ---Runs `body`, whose reads all see the plan at one moment. Nobody waits for it.
@@ -152,6 +271,7 @@ end
 ---@param args? table
 ---@return any
 function Database:run(name, args)
+  self:scope_of_plugins()
   return require("plandb.dispatch").run(self, name, args or {})
 end
 

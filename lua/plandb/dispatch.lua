@@ -13,7 +13,15 @@ function dispatch.invoke(db, command, args)
   if args.agent_id or args.project_id then
     db = db:with { agent = args.agent_id, project = args.project_id }
   end
-  return command.run(db, args)
+  local run = command.run
+  local wraps = registry.hooks[1] and require("plandb.plugins.hooks").matching(db, "wrap", command.name)
+  for _, wrap in ipairs(wraps or {}) do
+    local inner = run
+    run = function(wrapped_db, wrapped_args)
+      return wrap.body(inner, wrapped_db or db, wrapped_args or args)
+    end
+  end
+  return run(db, args)
 end
 
 ---@param db plandb.Database

@@ -1,5 +1,8 @@
 -- Failures, as tables that print well.
-local errors = {}
+local errors = {
+  ---The errors that plandb.refuse raised, as a set: a plugin meant these, and any other is its accident.
+  deliberate = setmetatable({}, { __mode = "k" }),
+}
 
 ---@alias plandb.Code
 ---| "bad_request"

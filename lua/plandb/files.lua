@@ -51,4 +51,28 @@ function files.read_text(path, limit)
   return require("plandb.encoding").to_utf8(files.read(path, limit), files.label(path))
 end
 
+---Makes a folder, with those above it.
+---@param path string
+function files.make_folder(path)
+  local native = require "plandb.native.files"
+  if path ~= "" and not native.kind(path) then
+    files.make_folder(path:match("^(.*)/") or "")
+    local ok, problem = native.make_folder(path)
+    if not ok then
+      errors.raise("refused", "cannot create " .. problem, "check the permissions of the folder above it")
+    end
+  end
+end
+
+---Writes a file whole or not at all, making its folder if need be.
+---@param path string
+---@param bytes string
+function files.write(path, bytes)
+  files.make_folder(path:match("^(.*)/") or "")
+  local ok, problem = require("plandb.native.files").replace(path, bytes)
+  if not ok then
+    errors.raise("refused", "cannot write " .. problem, "check the folder's permissions, and the disk's free space")
+  end
+end
+
 return files

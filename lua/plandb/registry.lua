@@ -3,7 +3,13 @@
 local errors = require "plandb.errors"
 local scripts = require "plandb.native.scripts"
 
-local registry = {}
+local registry = {
+  ---In the order of their registration.
+  ---@type plandb.Hook[]
+  hooks = {},
+  ---True while a built-in's own file runs.
+  loading_built_in = false,
+}
 
 ---@alias plandb.Type "string"|"integer"|"number"|"boolean"|"duration"|"json"|"list"|"path"
 
@@ -18,6 +24,7 @@ local registry = {}
 ---@field aliases? string[] other names, for the command line and for callers
 ---@field long? boolean it may be long, so the command line also takes --NAME-file
 ---@field bare? boolean a duration that may be given with no value, as `true`, to mean "without limit"
+---@field trailing? boolean with `rest`: after its first word, words that look like options are its own too
 ---@field rest? boolean a last positional list, which takes all the words that are left
 
 ---@class plandb.Command
@@ -35,6 +42,7 @@ local registry = {}
 ---@field creates? boolean it may create the database
 ---@field local_only? boolean not for remote callers
 ---@field streams? boolean `run` returns an iterator, and each of its items is printed as it comes
+---@field silent? boolean it prints by itself, if at all
 ---@field shortens? integer the `limit` that its text has when none is given
 ---@field replace? boolean it takes the place of another of its name
 
@@ -48,90 +56,116 @@ local registry = {}
 ---@field parse fun(text: string): table
 ---@field replace? boolean
 
----One kind of named thing.
+---@class plandb.Hook
+---@field kind "before"|"on"|"router"|"wrap"
+---@field name string the operation, event type, router or command
+---@field body function
+---@field plugin? plandb.Plugin nil if a script registered it
+
+---One kind of named thing. A name's slot holds its entry, or the module of a built-in that is not loaded yet.
 ---@class plandb.Shelf
 ---@field kind string
----@field entries table<string, any>
----@field modules table<string, string> the built-ins that are not loaded yet
----@field built_in table<string, boolean>
+---@field slots table<string, table|function|string>
+---@field owners table<string, string> for those that are not built in
 
 ---@param kind string
 ---@param folder string
 ---@return plandb.Shelf
 local function new_shelf(kind, folder)
-  local shelf = { kind = kind, entries = {}, modules = {}, built_in = {} }
-  for _, path in ipairs(scripts.list("plandb/" .. folder)) do
-    local name = path:gsub("/", " ")
-    shelf.modules[name] = "plandb." .. folder .. "." .. path:gsub("/", ".")
-    shelf.built_in[name] = true
-  end
-  return shelf
+  return { kind = kind, slots = scripts.modules("plandb/" .. folder), owners = {} }
 end
 
 local commands = new_shelf("command", "commands")
 local parsers = new_shelf("parser", "parsers")
-local aliases = { kind = "alias", entries = require "plandb.aliases", modules = {}, built_in = {} }
+local aliases = { kind = "alias", slots = require "plandb.aliases", owners = {} }
 
----@param shelf plandb.Shelf
----@param name string
----@return boolean
-local function has(shelf, name)
-  return shelf.entries[name] ~= nil or shelf.modules[name] ~= nil
-end
+---The plugin that is loading, and how to take back what it has registered so far.
+---@type plandb.Plugin?, function[]?
+local acting, journal
 
 ---@param shelf plandb.Shelf
 ---@param name string
 ---@return any
 local function find(shelf, name)
-  local module = shelf.modules[name]
-  if module then
-    shelf.modules[name] = nil
-    require(module)
+  local module = shelf.slots[name]
+  if type(module) == "string" then
+    local outer = registry.loading_built_in
+    registry.loading_built_in = true
+    local ok, problem = pcall(require, module)
+    registry.loading_built_in = outer
+    if not ok then
+      error(problem, 0)
+    end
   end
-  return shelf.entries[name]
+  return shelf.slots[name]
 end
 
 ---@param shelf plandb.Shelf
 ---@return string[] sorted
 local function names_on(shelf)
   local names = {}
-  for _, set in ipairs { shelf.entries, shelf.modules } do
-    for name in pairs(set) do
-      names[#names + 1] = name
-    end
+  for name in pairs(shelf.slots) do
+    names[#names + 1] = name
   end
   table.sort(names)
   return names
 end
 
+---Records something that the loading plugin did.
+---@param kind string
+---@param name string
+---@param undo function
+---@param replaces? string
+function registry.note(kind, name, undo, replaces)
+  if acting then
+    table.insert(acting.registered, { kind = kind, name = name, replaces = replaces })
+    journal[#journal + 1] = undo
+  end
+end
+
+---Takes a name, which commands and aliases share.
 ---@param shelf plandb.Shelf
 ---@param name string
 ---@param entry any
 ---@param replace? boolean
 local function put(shelf, name, entry, replace)
-  if has(shelf, name) and not replace then
-    errors.raise(
-      "conflict",
-      ("the %s '%s' exists already"):format(shelf.kind, name),
-      "pass replace = true to take its place"
-    )
+  if registry.loading_built_in then
+    shelf.slots[name] = entry
+    return
   end
-  shelf.built_in[name] = shelf.built_in[name] and not replace
-  shelf.entries[name], shelf.modules[name] = entry, nil
+  local rival = shelf == commands and aliases or shelf == aliases and commands or shelf
+  local holder = shelf.slots[name] and shelf or rival.slots[name] and rival or shelf
+  local old, old_owner = holder.slots[name], holder.owners[name]
+  local replaces = old and ("the %s %s"):format(old_owner or "built-in", holder.kind)
+  if old and not replace then
+    errors.raise("conflict", ("'%s' is the name of %s"):format(name, replaces), "pass replace = true to take its place")
+  end
+  holder.slots[name], holder.owners[name] = nil, nil
+  shelf.slots[name], shelf.owners[name] = entry, acting and acting.name .. " plugin's" or "script's"
+  registry.note(shelf.kind, name, function()
+    shelf.slots[name], shelf.owners[name] = nil, nil
+    holder.slots[name], holder.owners[name] = old, old_owner
+  end, replaces)
 end
 
 ---@param name string one word, or a group and a word
 ---@param command plandb.Command
 function registry.define_command(name, command)
+  if not commands.slots[name] and commands.slots["task " .. name] then -- which is what that word means
+    name = "task " .. name
+  end
   command.name, command.arguments, command.options = name, command.arguments or {}, command.options or {}
   put(commands, name, command, command.replace)
 end
 
 ---@param name string
 ---@param alias plandb.Alias
----@param options? {replace?: boolean}
-function registry.define_alias(name, alias, options)
-  put(aliases, name, alias, options and options.replace)
+---@param replace? boolean
+function registry.define_alias(name, alias, replace)
+  if not replace and commands.slots["task " .. name] then
+    errors.raise("conflict", ("'%s' is short for task %s"):format(name, name), "pass replace = true to take its place")
+  end
+  put(aliases, name, alias, replace)
 end
 
 ---@param name string
@@ -141,17 +175,55 @@ function registry.define_parser(name, parser)
   put(parsers, name, parser, parser.replace)
 end
 
+---@param kind "before"|"on"|"router"|"wrap"
+---@param name string
+---@param body function
+function registry.add_hook(kind, name, body)
+  table.insert(registry.hooks, { kind = kind, name = name, body = body, plugin = acting })
+  registry.note(kind, name, function()
+    table.remove(registry.hooks)
+  end)
+end
+
+---Runs `load` with its registrations put down to a plugin. They are taken back if it gives a problem.
+---@generic T
+---@param plugin plandb.Plugin
+---@param load fun(): T?
+---@return T? problem
+function registry.on_behalf_of(plugin, load)
+  local outer, outer_journal = acting, journal
+  acting, journal = plugin, journal or {}
+  local mark = #journal
+  local ok, problem = pcall(load)
+  while problem and #journal > mark do
+    table.remove(journal)()
+  end
+  plugin.registered = problem and {} or plugin.registered
+  acting, journal = outer, outer_journal
+  return not ok and errors.from(problem).message or problem
+end
+
+---@return plandb.Plugin? # the one that is loading
+function registry.acting_plugin()
+  return acting
+end
+
 ---@param name string
 ---@return plandb.Command?
 function registry.command(name)
   return find(commands, name)
 end
 
----Whether a command is plandb's own, untouched by any plugin.
+---Whether a command is plandb's own, neither replaced nor wrapped.
 ---@param name string
 ---@return boolean
 function registry.is_built_in(name)
-  return commands.built_in[name] or false
+  for _, hook in ipairs(registry.hooks) do
+    if hook.kind == "wrap" and hook.name == name then
+      return false
+    end
+  end
+  return commands.slots[name] ~= nil and not commands.owners[name]
 end
 
 ---@return string[]
@@ -162,7 +234,7 @@ end
 ---@param name string
 ---@return plandb.Alias?
 function registry.alias(name)
-  return aliases.entries[name]
+  return aliases.slots[name]
 end
 
 ---@return string[]
@@ -181,8 +253,8 @@ end
 function registry.parsers()
   local all, added = {}, 0
   for _, name in ipairs(names_on(parsers)) do
-    added = added + (parsers.built_in[name] and 0 or 1)
-    table.insert(all, parsers.built_in[name] and #all + 1 or added, (find(parsers, name)))
+    added = added + (parsers.owners[name] and 1 or 0)
+    table.insert(all, parsers.owners[name] and added or #all + 1, (find(parsers, name)))
   end
   return all
 end

@@ -23,7 +23,8 @@ Map *read_arguments(lua_State *L, int index, Arena *arena);
 
 void push_value(lua_State *L, Value value);
 
-/* Raises the error as a table {code, message, hint}. */
+/* The error as a table {code, message, hint}. */
+void push_error(lua_State *L, const pdb_error *error);
 int raise_error(lua_State *L, const pdb_error *error);
 
 /* Pushes a field of a module, loading the module if need be. */

@@ -54,7 +54,8 @@ static int close_connection(lua_State *L) {
   return 0;
 }
 
-/* connection:call(operation, args, agent, project, now, wants_events) -> value, project id, first and last event */
+/* connection:call(operation, args, agent, project, now, wants_events) -> value, error, project id, first and last event
+ */
 static int call(lua_State *L) {
   pdb_request request = {.operation = luaL_checkstring(L, 2),
                          .agent = luaL_optstring(L, 4, NULL),
@@ -65,15 +66,19 @@ static int call(lua_State *L) {
   request.args = read_arguments(L, 3, arena);
   pdb_reply reply;
   pdb_error error;
-  if (pdb_call(check_engine(L), &request, arena, &reply, &error) != PDB_OK)
-    return raise_error(L, &error);
-  push_value(L, reply.value);
-  lua_pushstring(L, reply.project_id);
+  if (pdb_call(check_engine(L), &request, arena, &reply, &error) == PDB_OK) {
+    push_value(L, reply.value);
+    lua_pushnil(L);
+  } else {
+    lua_pushnil(L);
+    push_error(L, &error);
+  }
   if (!reply.first_event)
     return 2;
+  lua_pushstring(L, reply.project_id);
   lua_pushinteger(L, reply.first_event);
   lua_pushinteger(L, reply.last_event);
-  return 4;
+  return 5;
 }
 
 /* connection:begin(writes) */

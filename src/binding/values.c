@@ -21,7 +21,7 @@ void push_from_module(lua_State *L, const char *module, const char *field) {
   lua_pop(L, 1);
 }
 
-int raise_error(lua_State *L, const pdb_error *error) {
+void push_error(lua_State *L, const pdb_error *error) {
   push_from_module(L, "plandb.errors", "new");
   lua_pushstring(L, pdb_code_name(error->code));
   lua_pushstring(L, error->message);
@@ -35,6 +35,10 @@ int raise_error(lua_State *L, const pdb_error *error) {
     lua_pushinteger(L, (lua_Integer)error->dep);
     lua_setfield(L, -2, "dep");
   }
+}
+
+int raise_error(lua_State *L, const pdb_error *error) {
+  push_error(L, error);
   return lua_error(L);
 }
 

@@ -64,8 +64,10 @@ pdb_code pdb_call(pdb_engine *engine, const pdb_request *request, Arena *arena, 
   Op op = {.store = store_of(engine), .request = request, .reply = reply};
   *reply = (pdb_reply){0};
   call_protected(arena, error, run_operation, &op);
-  if (op.in_transaction) /* it failed, or was a dry run */
+  if (op.in_transaction) { /* it failed, or was a dry run */
     store_rollback(op.store);
+    reply->first_event = reply->last_event = 0;
+  }
   return error->code;
 }
 

@@ -78,6 +78,7 @@ void op_commit(Op *op) {
   project_save_counts(op);
   if (op->dry_run)
     return;
+  op->reply->project_id = op->project_id;
   events_save(op);
   search_save(op);
   store_commit(op->store);
@@ -103,6 +104,5 @@ void op_run(Op *op) {
     op->task = task_get(op, task_id);
 
   op->reply->value = operation->run(op);
-  op->reply->project_id = op->project_id;
   op_commit(op);
 }

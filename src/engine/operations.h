@@ -47,9 +47,12 @@
   X(prune, WRITES, "context_id", "") \
   X(search, READS, "query", "limit") \
   X(count_matches, READS, "query", "") \
+  X(get_data, READS, "", "plugin key") \
+  X(set_data, MAINTAINS, "", "plugin key payload expected") \
+  X(data_keys, READS, "", "plugin") \
   /* work/ */ \
   X(candidates, READS, "", "kind tag after limit") \
-  X(claim, REPORTS, "task_id", "kind tag lease start force") \
+  X(claim, REPORTS, "task_id", "kind tag lease start force routed max_running max_held") \
   X(held, READS, "", "") \
   X(work_order, READS, "task_id", "") \
   X(start, REPORTS, "task_id", "attempt force") \
@@ -60,6 +63,7 @@
   X(fail, REPORTS, "task_id error", "attempt force no_retry") \
   X(own_task, READS, "", "") \
   X(retry, WRITES, "task_id", "") \
+  X(is_due, READS, "", "") \
   X(sweep, MAINTAINS, "", "") \
   X(approve, WRITES, "task_id", "by comment") \
   X(reject, WRITES, "task_id", "by comment") \

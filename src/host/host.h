@@ -11,6 +11,11 @@ lua_State *new_interpreter(void);
 /* Makes `require` find the native modules and the embedded scripts, ahead of any file. */
 void install_modules(lua_State *L);
 
+/* Ends the process if the finalizers that run when Lua closes do not end. */
+void limit_finalizers(void);
+
+int open_files_module(lua_State *L);
+int open_limits_module(lua_State *L);
 int open_scripts_module(lua_State *L);
 int open_system_module(lua_State *L);
 

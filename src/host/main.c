@@ -78,6 +78,7 @@ int main(int argc, char **argv) {
     status = (int)lua_tointeger(L, -1);
   else
     fprintf(stderr, "error: %s\n", lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "plandb could not start");
+  limit_finalizers();
   lua_close(L);
   return status;
 }

@@ -9,8 +9,12 @@
 /* The files under lua/, as bytecode. */
 extern const EmbeddedFolder embedded_scripts;
 
+/* As text: what `plugin eject` copies out, and the bundled plugins. */
+extern const EmbeddedFolder command_sources, parser_sources, plugin_sources;
+
 static const luaL_Reg native_modules[] = {
-    {"plandb.native.engine", open_engine_module},   {"plandb.native.json", open_json_module},
+    {"plandb.native.engine", open_engine_module},   {"plandb.native.files", open_files_module},
+    {"plandb.native.limits", open_limits_module},   {"plandb.native.json", open_json_module},
     {"plandb.native.scripts", open_scripts_module}, {"plandb.native.system", open_system_module},
     {"plandb.native.text", open_text_module},       {NULL, NULL},
 };
@@ -19,16 +23,16 @@ static int compare_name(const void *name, const void *file) {
   return strcmp(name, ((const EmbeddedFile *)file)->name);
 }
 
-static const EmbeddedFile *find_script(const char *name) {
-  return bsearch(name, embedded_scripts.files, embedded_scripts.count, sizeof(EmbeddedFile), compare_name);
+static const EmbeddedFile *find_file(const EmbeddedFolder *folder, const char *name) {
+  return bsearch(name, folder->files, folder->count, sizeof(EmbeddedFile), compare_name);
 }
 
 /* A searcher, as in package.searchers. */
 static int search_scripts(lua_State *L) {
   const char *stem = luaL_gsub(L, luaL_checkstring(L, 1), ".", "/");
-  const EmbeddedFile *script = find_script(lua_pushfstring(L, "%s.lua", stem));
+  const EmbeddedFile *script = find_file(&embedded_scripts, lua_pushfstring(L, "%s.lua", stem));
   if (!script)
-    script = find_script(lua_pushfstring(L, "%s/init.lua", stem));
+    script = find_file(&embedded_scripts, lua_pushfstring(L, "%s/init.lua", stem));
   if (!script)
     return 0;
   if (luaL_loadbufferx(L, script->bytes, script->size, script->name, "b") != LUA_OK)
@@ -37,24 +41,59 @@ static int search_scripts(lua_State *L) {
   return 2;
 }
 
-/* list(folder) -> the scripts below it, without the folder and the extension */
-static int list(lua_State *L) {
+/* Pushes a script's path without its extension, and with `separator` for each slash. */
+static void push_stem(lua_State *L, const char *path, char separator) {
+  luaL_Buffer stem;
+  luaL_buffinit(L, &stem);
+  for (const char *end = path + strlen(path) - strlen(".lua"); path < end; path++)
+    luaL_addchar(&stem, *path == '/' ? separator : *path);
+  luaL_pushresult(&stem);
+}
+
+/* modules(folder) -> {["task claim"] = "plandb.commands.task.claim", ...} for the scripts below it */
+static int modules(lua_State *L) {
   size_t size = 0;
   const char *folder = luaL_checklstring(L, 1, &size);
   lua_newtable(L);
-  lua_Integer count = 0;
   for (size_t i = 0; i < embedded_scripts.count; i++) {
-    const char *name = embedded_scripts.files[i].name;
-    if (strncmp(name, folder, size) == 0 && name[size] == '/') {
-      lua_pushlstring(L, name + size + 1, strlen(name) - size - 1 - strlen(".lua"));
-      lua_rawseti(L, -2, ++count);
+    const char *path = embedded_scripts.files[i].name;
+    if (strncmp(path, folder, size) == 0 && path[size] == '/') {
+      push_stem(L, path + size + 1, ' ');
+      push_stem(L, path, '.');
+      lua_rawset(L, -3);
     }
   }
   return 1;
 }
 
+static const EmbeddedFolder *check_sources(lua_State *L) {
+  static const char *const names[] = {"commands", "parsers", "plugins", NULL};
+  static const EmbeddedFolder *const folders[] = {&command_sources, &parser_sources, &plugin_sources};
+  return folders[luaL_checkoption(L, 1, NULL, names)];
+}
+
+/* list_sources("commands" | "parsers" | "plugins") -> their names */
+static int list_sources(lua_State *L) {
+  const EmbeddedFolder *folder = check_sources(L);
+  lua_newtable(L);
+  for (size_t i = 0; i < folder->count; i++) {
+    push_stem(L, folder->files[i].name, ' ');
+    lua_rawseti(L, -2, (lua_Integer)i + 1);
+  }
+  return 1;
+}
+
+/* source(folder, file) -> its text, or nothing */
+static int source(lua_State *L) {
+  const EmbeddedFile *file = find_file(check_sources(L), luaL_checkstring(L, 2));
+  if (file)
+    lua_pushlstring(L, file->bytes, file->size);
+  return file != NULL;
+}
+
 int open_scripts_module(lua_State *L) {
-  static const luaL_Reg functions[] = {{"list", list}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"modules", modules}, {"list_sources", list_sources}, {"source", source}, {NULL, NULL}};
   luaL_newlib(L, functions);
   return 1;
 }

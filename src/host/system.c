@@ -2,6 +2,7 @@
 #include "base/clock.h"
 #include "host/host.h"
 
+#include <stdlib.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -29,8 +30,16 @@ static int terminal(lua_State *L) {
   return 2;
 }
 
+/* setenv(name, value): for child processes; nil unsets it */
+static int set_variable(lua_State *L) {
+  const char *name = luaL_checkstring(L, 1);
+  const char *value = luaL_optstring(L, 2, NULL);
+  return luaL_fileresult(L, (value ? setenv(name, value, 1) : unsetenv(name)) == 0, name);
+}
+
 int open_system_module(lua_State *L) {
-  static const luaL_Reg functions[] = {{"now", now}, {"steady", steady}, {"terminal", terminal}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"now", now}, {"steady", steady}, {"terminal", terminal}, {"setenv", set_variable}, {NULL, NULL}};
   luaL_newlib(L, functions);
   return 1;
 }

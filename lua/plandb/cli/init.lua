@@ -6,7 +6,9 @@ local names = require "plandb.names"
 local output = require "plandb.cli.output"
 local parameters = require "plandb.parameters"
 local plandb = require "plandb"
+local plugins = require "plandb.plugins"
 local registry = require "plandb.registry"
+local stdout = require "plandb.stdout"
 
 local cli = {}
 
@@ -63,18 +65,43 @@ local function choose_command(words, globals)
   return registry.command(has_plan and "status" or "help"), given
 end
 
+---Plugins can define the command, so they load before its line can be parsed: this looks ahead for what they need.
+---@param words string[] after the leading global options
+---@param globals plandb.Globals
+local function load_plugins(words, globals)
+  local path, disabled, wants_json = globals.db, globals.no_plugins, output.is_json(globals)
+  for index, word in ipairs(words) do
+    if word == "--" then
+      break
+    end
+    path = word == "--db" and words[index + 1] or word:match("^%-%-db=(.*)") or path
+    disabled = disabled or word == "--no-plugins"
+    wants_json = wants_json or word == "--json"
+  end
+  -- These are how a bad plugin is dealt with, so none may run first.
+  local manages = words[1] == "trust" or words[1] == "plugin" and words[2] and words[2]:find("^[de]")
+  plugins.enabled, stdout.is_guarded, stdout.carries_json = not (disabled or manages), true, wants_json
+  if plugins.enabled then
+    plugins.load((require("plandb.native.engine").locate(path)))
+  end
+end
+
 ---@param argv string[]
 ---@param globals plandb.Globals filled in as they are read, so that an error is printed in the form asked for
 ---@return integer status
 local function run(argv, globals)
-  local command, given = choose_command(cli_options.leading_globals(argv, globals), globals)
+  local words = cli_options.leading_globals(argv, globals)
+  load_plugins(words, globals)
+  local command, given = choose_command(words, globals)
   local args = parameters.check(command, given, cli_options.label)
   if command.shortens and not output.is_json(globals) then
     args.limit = args.limit or not args.all and command.shortens or nil
   end
   local db <close> = plandb.open(globals.db, { create = command.creates, lazy = true })
   local data = dispatch.invoke(db, command, args)
-  if not command.streams then
+  if command.silent then
+    return 0
+  elseif not command.streams then
     output.reply(command, data, args, globals)
     return (not command.succeeded or command.succeeded(data)) and 0 or 1
   end

@@ -207,14 +207,21 @@ function options.parse(command, words, globals)
   globals = globals or {}
   local given = { agent_id = globals.agent_id, project_id = globals.project_id }
   local positional, index = {}, 1
-  while words[index] and words[index] ~= "--" do
+  local last = command and command.arguments[#command.arguments]
+  while words[index] and words[index] ~= "--" and not (last and last.trailing and positional[#command.arguments]) do
     if split_option(words[index]) then
       index = read_option(command, words, index, given, globals)
     else
       positional[#positional + 1], index = words[index], index + 1
     end
   end
-  table.move(words, index + 1, #words, #positional + 1, positional)
+  table.move(
+    words,
+    words[index] == "--" and not (last and last.trailing and positional[1]) and index + 1 or index,
+    #words,
+    #positional + 1,
+    positional
+  )
   if not globals.help then
     assign_positional(command, positional, given)
   end

@@ -1,6 +1,7 @@
 -- Writing replies and errors.
 local errors = require "plandb.errors"
 local json = require "plandb.json"
+local stdout = require "plandb.stdout"
 
 local output = {}
 
@@ -15,9 +16,9 @@ end
 ---@param bytes string
 ---@return boolean wanted false once the reader has gone, as `head` does
 local function write(bytes)
-  local ok, problem, code = io.stdout:write(bytes)
+  local ok, problem, code = stdout.file:write(bytes)
   if ok then
-    ok, problem, code = io.stdout:flush()
+    ok, problem, code = stdout.file:flush()
   end
   if not ok and code ~= BROKEN_PIPE then
     errors.raise(
@@ -51,12 +52,15 @@ function output.reply(command, data, args, globals)
   local render = command.render or require("plandb.views.data").render
   local shown = render(data, args) or ""
   if command.raw then
-    if not require("plandb.native.system").terminal(1) then
+    if not require("plandb.native.system").terminal(stdout.descriptor) then
       return write(shown)
     end
     shown = require("plandb.text").valid(shown) -- or its bytes could pass for a view's colour marks
   end
-  return write(require("plandb.views.style").finish(shown, 1) .. ((shown == "" or shown:find("\n$")) and "" or "\n"))
+  return write(
+    require("plandb.views.style").finish(shown, stdout.descriptor)
+      .. ((shown == "" or shown:find("\n$")) and "" or "\n")
+  )
 end
 
 ---@param failure plandb.Error

@@ -28,8 +28,10 @@ plandb.command("add", {
       fields.parent_task_id = scope.id
     end
     local task = db:add(fields)
-    if task.pre_hook or task.post_hook then
-      plandb.warn("hooks are stored, but only the shell-hooks plugin runs them, and it is off")
+    if (task.pre_hook or task.post_hook) and not require("plandb.plugins").is_loaded("shell-hooks") then
+      plandb.warn(
+        "hooks are stored, but only the shell-hooks plugin runs them, and it is off: plandb plugin enable shell-hooks"
+      )
     end
     return task
   end,

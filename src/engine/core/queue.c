@@ -73,7 +73,7 @@ static Tasks *read_page(Op *op, const char *lane, const Task *after, size_t limi
   return page;
 }
 
-static bool matches(Op *op, Task *task, const QueueFilter *filter) {
+bool queue_matches(Op *op, Task *task, const QueueFilter *filter) {
   if (task->status != READY || (filter->kind && !same(task->kind, filter->kind)) ||
       (filter->scope && !task_is_within(op, task, filter->scope)))
     return false;
@@ -98,7 +98,7 @@ Tasks *queue_head(Op *op, const QueueFilter *filter, const Task *after, size_t l
   Tasks *found = NEW(Tasks);
   Task *scope = filter->scope ? task_get(op, filter->scope) : NULL;
   if (scope && !scope->children) { /* a subtree of one task, which has no lane */
-    if (limit && !after && matches(op, scope, filter) && (!scope->assignee || same(scope->assignee, op->agent)))
+    if (limit && !after && queue_matches(op, scope, filter) && (!scope->assignee || same(scope->assignee, op->agent)))
       tasks_push(found, scope);
     return found;
   }
@@ -106,7 +106,7 @@ Tasks *queue_head(Op *op, const QueueFilter *filter, const Task *after, size_t l
   for (size_t size = limit; found->count < limit; size = FILTERED_PAGE) {
     const Tasks *page = read_page(op, lane, after, size);
     EACH_TASK(task, page) {
-      if (found->count < limit && matches(op, task, filter))
+      if (found->count < limit && queue_matches(op, task, filter))
         tasks_push(found, task);
       after = task;
     }

@@ -19,5 +19,8 @@ typedef struct QueueFilter {
   const char *scope, *kind, *tag;
 } QueueFilter;
 
+/* Whether a task is ready, and passes the filter. */
+bool queue_matches(Op *op, Task *task, const QueueFilter *filter);
+
 /* Up to `limit` tasks that the operation's agent may claim, best first, from those behind `after` (or NULL). */
 Tasks *queue_head(Op *op, const QueueFilter *filter, const Task *after, size_t limit);

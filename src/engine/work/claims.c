@@ -34,7 +34,27 @@ static Task *task_to_claim(Op *op, Task *task, const Map *args) {
   if (task->assignee && !same(task->assignee, op->agent) && !arg_flag(args, "force"))
     fail(PDB_CONFLICT, format("plandb task update %s --assign '' opens it to all; --force overrides", task->id),
          "%s is not claimable: it is assigned to %s", task->id, task->assignee);
+  if (arg_flag(args, "routed")) { /* a router chose it, and gets no more than the queue would have given */
+    QueueFilter filter = claim_filter(op, args);
+    if (!queue_matches(op, task, &filter))
+      fail(PDB_CONFLICT, NULL, "%s is not claimable: it is outside the scope, kind or tag asked for", task->id);
+  }
   return task;
+}
+
+/* A hook checks such limits before the lock, where racing agents could all pass; so it can have them checked here too.
+ */
+static void check_capacity(Op *op, const Map *args) {
+  int64_t running = op->counts[CLAIMED] + op->counts[RUNNING];
+  int64_t max_held = arg_integer(args, "max_held", 0, INT64_MAX, ABSENT);
+  pdb_code code =
+      arg_flag(args, "routed") ? PDB_CONFLICT : PDB_REFUSED; /* a lost race, after which routers are asked again */
+  if (running >= arg_integer(args, "max_running", 0, INT64_MAX, INT64_MAX))
+    fail(code, "try again when one has finished", "the limit on work in progress is reached: %" PRId64 " running",
+         running);
+  if (max_held != ABSENT && (int64_t)agent_held_tasks(op, op->agent)->count >= max_held)
+    fail(code, "finish one first; plandb resume shows it", "%s may hold only %" PRId64 " at a time", op->agent,
+         max_held);
 }
 
 static void start(Op *op, Task *task, Map *payload) {
@@ -49,6 +69,7 @@ Task *claim_task(Op *op, Task *wanted, const Map *args) {
   Task *task = task_to_claim(op, wanted, args);
   if (!task)
     return NULL;
+  check_capacity(op, args);
 
   task_set_status(op, task, CLAIMED);
   task->agent_id = op->agent;

@@ -15,10 +15,10 @@ plandb.command("task next", {
     if args.claim or args.start then
       return db:claim(wanted, { lease = args.lease, start = args.start })
     end
-    if (db:outlook(wanted).wake_in or math.huge) <= 0 then
+    if db:is_due() then
       db:sweep()
     end
-    return db:candidates(wanted)[1]
+    return db:peek(wanted)
   end,
 
   render = function(task)

@@ -187,6 +187,14 @@ CREATE TABLE agents (
   PRIMARY KEY (project_id, name)
 ) WITHOUT ROWID;
 
+CREATE TABLE plugin_data (
+  project_id TEXT REFERENCES projects (id),
+  plugin TEXT,
+  key TEXT,
+  value TEXT,
+  PRIMARY KEY (project_id, plugin, key)
+) WITHOUT ROWID;
+
 CREATE TABLE events (
   id INTEGER PRIMARY KEY,
   task_id TEXT,

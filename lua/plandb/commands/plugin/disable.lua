@@ -1,0 +1,31 @@
+local editing = require "plandb.plugins.editing"
+local errors = require "plandb.errors"
+local plandb = require "plandb"
+
+plandb.command("plugin disable", {
+  summary = "Switch off a plugin that plugin enable switched on",
+  group = "Lua",
+  local_only = true,
+  arguments = { { name = "name", required = true, help = "The plugin" } },
+
+  run = function(db, args)
+    local file = args.name .. ".lua"
+    local existing, path = editing.read(db, file)
+    if not existing or args.name:find("/") then
+      errors.raise(
+        "not_found",
+        ("%s is not enabled here: there is no %s"):format(args.name, path),
+        "plandb plugin list"
+      )
+    elseif not editing.only_uses(existing, args.name) then
+      errors.raise(
+        "conflict",
+        path .. " holds code of its own, which would be lost",
+        "move it away, then run plandb trust"
+      )
+    end
+    return editing.write(db, args.name, file, nil)
+  end,
+
+  render = editing.render("disabled"),
+})

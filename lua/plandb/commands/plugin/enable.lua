@@ -1,0 +1,61 @@
+local editing = require "plandb.plugins.editing"
+local errors = require "plandb.errors"
+local plandb = require "plandb"
+
+local json = plandb.json
+
+---@param value any decoded JSON
+---@return string # the same as Lua source, on one line
+local function literal(value)
+  if type(value) == "string" then
+    return (("%q"):format(value):gsub("\\\n", "\\n"))
+  elseif type(value) ~= "table" then
+    return value == json.null and "nil" or json.encode(value)
+  end
+  local parts, keys = {}, json.keys(value)
+  table.sort(keys)
+  for index, key in ipairs(keys) do
+    local is_name = type(key) == "string" and key:find("^%a[%w_]*$") and load("local " .. key)
+    parts[index] = (json.is_array(value) and "" or (is_name and key or "[" .. literal(key) .. "]") .. " = ")
+      .. literal(value[key])
+  end
+  return #parts > 0 and "{ " .. table.concat(parts, ", ") .. " }" or "{}"
+end
+
+---@param settings string[]
+---@return table
+local function parse_settings(settings)
+  local options = json.object()
+  for _, setting in ipairs(settings) do
+    local key, value = setting:match("^([%w_-]+)=(.*)$")
+    if not key then
+      errors.usage(("'%s' is not a setting"):format(setting), "write it as KEY=VALUE")
+    end
+    options[key:gsub("%-", "_")] = json.decode(json.check(value) and value or json.encode(value))
+  end
+  return options
+end
+
+plandb.command("plugin enable", {
+  summary = "Switch a bundled plugin on for this project",
+  description = "It writes one line to .plandb/plugins/NAME.lua, and trusts only that. Again, it changes the settings.",
+  group = "Lua",
+  local_only = true,
+  arguments = {
+    { name = "name", required = true, help = "The plugin; plandb plugin list names them" },
+    { name = "settings", type = "list", rest = true, help = "KEY=VALUE, where a value is JSON or text" },
+  },
+
+  run = function(db, args)
+    local options, file = parse_settings(args.settings or {}), args.name .. ".lua"
+    plandb.use(args.name, options) -- bad settings must not reach a file, where they would block every write
+    local existing, path = editing.read(db, file)
+    if existing and not editing.only_uses(existing, args.name) then
+      errors.raise("conflict", path .. " exists, and holds code of its own", "edit that file, or remove it")
+    end
+    local line = ('require("plandb").use(%q, %s)\n'):format(args.name, literal(options))
+    return editing.write(db, args.name, file, line)
+  end,
+
+  render = editing.render("enabled"),
+})

@@ -1,0 +1,10 @@
+-- Every type of event, so that a hook on a misspelt one fails at loading rather than never firing.
+return table.concat({
+  "project_created project_updated project_archived plan_repaired history_imported",
+  "task_created task_updated task_ready task_blocked task_reopened task_cancelled",
+  "task_claimed task_started task_heartbeat task_progress task_paused task_released",
+  "task_completed task_failed task_retrying task_lease_expired",
+  "task_amended task_split task_decomposed task_replanned task_pivoted dependency_added dependency_removed",
+  "approval_requested review_requested approval_resolved",
+  "note_added artifact_created context_added context_pruned",
+}, " ")

@@ -1,0 +1,47 @@
+-- What `plugin enable`, `disable` and `eject` share: the one file that each writes or removes.
+local plugins = require "plandb.plugins"
+
+local editing = {}
+
+---@param db plandb.Database
+---@param file string
+---@return string? bytes what the project's plugin folder has under that name
+---@return string path
+function editing.read(db, file)
+  local path = plugins.require_project_folder(db.path) .. "/" .. file
+  local handle <close> = require("plandb.native.files").kind(path) == "file" and io.open(path, "rb")
+  return handle and handle:read("a") or nil, path
+end
+
+---Whether a file is no more than what `plugin enable` writes.
+---@param bytes string
+---@param name string
+---@return boolean
+function editing.only_uses(bytes, name)
+  local start = ('require("plandb").use(%q'):format(name)
+  return bytes:sub(1, #start) == start and not bytes:find("\n%s*%S")
+end
+
+---@param db plandb.Database
+---@param name string
+---@param file string
+---@param bytes? string nil to remove it
+---@return {name: string, path: string, trusted: boolean}
+function editing.write(db, name, file, bytes)
+  local folder = plugins.require_project_folder(db.path)
+  local trusted = require("plandb.plugins.trust").edit(folder, file, bytes)
+  return { name = name, path = folder .. "/" .. file, trusted = trusted }
+end
+
+---@param verb string
+---@param advice? string for when all is trusted
+---@return fun(report: table): string
+function editing.render(verb, advice)
+  return function(report)
+    local next_step = report.trusted and advice
+      or not report.trusted and "the folder holds files that you have not trusted; read them, then run: plandb trust"
+    return ("%s %s: %s%s"):format(verb, report.name, report.path, next_step and "\n" .. next_step or "")
+  end
+end
+
+return editing

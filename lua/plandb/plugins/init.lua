@@ -1,0 +1,111 @@
+-- Where plugins live, and loading them when there are any. This runs at every start, so it only looks.
+local files = require "plandb.native.files"
+
+local plugins = {
+  ---False under --no-plugins.
+  enabled = true,
+  ---Every plugin that was found, in the order of loading.
+  ---@type plandb.Plugin[]
+  all = {},
+}
+
+---@class plandb.Plugin
+---@field name string
+---@field source "user"|"project"|"bundled"
+---@field path string
+---@field folder? string the project folder that it serves; nil for every database
+---@field status "loaded"|"failed"|"untrusted"|"changed"
+---@field error? string
+---@field registered {kind: string, name: string, replaces?: string}[]
+
+---What the plugins mean for one database.
+---@class plandb.Scope
+---@field folder? string its .plandb/plugins
+---@field blocked? plandb.Error why nothing may be written
+
+---The XDG standard says to ignore a relative path, which here would let a cloned repository supply its own trust.
+---@param variable string
+---@param under_home string
+---@return string?
+local function base_folder(variable, under_home)
+  local path, home = os.getenv(variable) or "", os.getenv("HOME") or ""
+  return path:find("^/") and path or home:find("^/") and home .. under_home or nil
+end
+
+---@return string?
+function plugins.user_folder()
+  local base = base_folder("XDG_CONFIG_HOME", "/.config")
+  return base and base .. "/plandb/plugins"
+end
+
+---@return string?
+function plugins.trust_folder()
+  local base = base_folder("XDG_STATE_HOME", "/.local/state")
+  return base and base .. "/plandb/trust"
+end
+
+---@param location string the database's
+---@return string? folder whether or not it exists
+function plugins.project_folder(location)
+  local beside = location:match("^(/.*)/[^/]*$") or location:match("^/[^/]*$") and "/"
+  beside = beside and files.real(beside)
+  return beside and beside:gsub("/$", "") .. "/.plandb/plugins"
+end
+
+---@param location string
+---@return string
+function plugins.require_project_folder(location)
+  return plugins.project_folder(location)
+    or require("plandb.errors").raise(
+      "not_found",
+      "plugins live beside the database, and " .. location .. " is in no folder",
+      "check --db"
+    )
+end
+
+---@param path? string
+---@return boolean
+local function exists(path)
+  return path ~= nil and files.kind(path) ~= nil
+end
+
+local user_scope, scopes = nil, {}
+
+---Loads the user's plugins and those of a database, each once.
+---@param location string
+---@return plandb.Scope
+function plugins.load(location)
+  if not plugins.enabled then
+    return {}
+  elseif not user_scope then
+    user_scope = {}
+    if exists(plugins.user_folder()) then
+      require("plandb.plugins.loader").load_user(plugins.user_folder(), user_scope)
+    end
+  end
+  if not scopes[location] then
+    local folder = plugins.project_folder(location)
+    local scope = folder and scopes[folder] or { folder = folder, blocked = user_scope.blocked }
+    local is_new = folder and not scopes[folder]
+    scopes[location], scopes[folder or location] = scope, scope
+    -- A folder that was trusted matters even when it is gone.
+    if is_new and (exists(folder) or exists(plugins.trust_folder())) then
+      require("plandb.plugins.loader").load_project(folder, scope)
+    end
+  end
+  return scopes[location]
+end
+
+---Whether a plugin of this name is loaded.
+---@param name string
+---@return boolean
+function plugins.is_loaded(name)
+  for _, plugin in ipairs(plugins.all) do
+    if plugin.name == name and plugin.status == "loaded" then
+      return true
+    end
+  end
+  return false
+end
+
+return plugins
