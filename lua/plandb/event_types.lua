@@ -7,4 +7,6 @@ return table.concat({
   "task_amended task_split task_decomposed task_replanned task_pivoted dependency_added dependency_removed",
   "approval_requested review_requested approval_resolved",
   "note_added artifact_created context_added context_pruned",
+  "agent_registered agent_deregistered message_sent message_acked message_cancelled",
+  "tick", -- never stored: the monitor, `work` and `serve` fire it
 }, " ")

@@ -61,6 +61,13 @@ void list_push(List *list, Value value) {
   list->items[list->count++] = value;
 }
 
+List *list_reversed(const List *list) {
+  List *reversed = list_new();
+  for (size_t i = list->count; i > 0; i--)
+    list_push(reversed, list->items[i - 1]);
+  return reversed;
+}
+
 Map *map_new(void) {
   return NEW(Map);
 }

@@ -66,6 +66,7 @@ Value value_same(Value value);
 List *list_new(void);
 void list_push(List *list, Value value);
 #define PUSH(list, x) list_push(list, VALUE(x))
+List *list_reversed(const List *list);
 
 Map *map_new(void);
 /* A map of nulls. `keys` may be shared: adding a key copies them first. */

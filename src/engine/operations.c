@@ -9,7 +9,7 @@
 #include "engine/memory/blobs.h"
 #include "engine/memory/search.h"
 #include "engine/plan/projects.h"
-#include "engine/work/agents.h"
+#include "engine/team/agents.h"
 
 #include <string.h>
 
@@ -28,6 +28,7 @@ enum {
   WRITES_SETTINGS = MAINTAINS | RENEWS,
   /* Two agents may share a name, so claiming or reporting one task says nothing about the name's other tasks. */
   REPORTS = MAINTAINS | NEEDS_ACTIVE | BY_AGENT,
+  WRITES_FOR_AGENT = MAINTAINS | NEEDS_ACTIVE, /* about an agent that need not be the caller */
   WRITES = REPORTS | RENEWS,
 };
 
@@ -73,7 +74,7 @@ void op_commit(Op *op) {
   if (op->project_id && (op->access & RENEWS))
     agent_renew_leases(op);
   if (op->access & BY_AGENT)
-    agent_register(op);
+    agent_touch(op, op->agent, op->claimed_id);
   tasks_save(op);
   project_save_counts(op);
   if (op->dry_run)

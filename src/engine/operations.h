@@ -8,6 +8,8 @@
   "retry_backoff retry_delay_ms timeout_seconds requires_approval requires_review metadata"
 #define NEW_TASK_FIELDS TASK_FIELDS " id as parent_task_id deps done result"
 #define TASK_FILTERS "status kind tag parent_task_id within"
+#define MESSAGE_FIELDS "id type payload reply_to correlation_id"
+#define MESSAGE_FILTERS "from to type correlation_id thread after before"
 #define EVENT_FILTERS "task_id type since after through"
 
 /* X(name, access, positional arguments, named arguments). A `task_id` argument is looked up as op->task. */
@@ -47,6 +49,7 @@
   X(prune, WRITES, "context_id", "") \
   X(search, READS, "query", "limit") \
   X(count_matches, READS, "query", "") \
+  X(gc, MAINTAINS, "", "before limit") \
   X(get_data, READS, "", "plugin key") \
   X(set_data, MAINTAINS, "", "plugin key payload expected") \
   X(data_keys, READS, "", "plugin") \
@@ -65,8 +68,24 @@
   X(retry, WRITES, "task_id", "") \
   X(is_due, READS, "", "") \
   X(sweep, MAINTAINS, "", "") \
+  /* team/ */ \
   X(approve, WRITES, "task_id", "by comment") \
   X(reject, WRITES, "task_id", "by comment") \
+  X(ask, REPORTS, "text", "task_id attempt force") \
+  X(asks, READS, "task_id", "") \
+  X(register_agent, WRITES_FOR_AGENT, "name", "description skills role card") \
+  X(deregister_agent, WRITES_FOR_AGENT, "name", "") \
+  X(agent_heartbeat, WRITES, "", "state task_id progress") \
+  X(get_agent, READS, "name", "") \
+  X(agents, READS, "", "all") \
+  X(send, WRITES, "to text", MESSAGE_FIELDS) \
+  X(broadcast, WRITES, "text", MESSAGE_FIELDS) \
+  X(inbox, READS, "", "after limit") \
+  X(ack, WRITES, "message_id", "through") \
+  X(cancel_message, WRITES, "message_id", "") \
+  X(get_message, READS, "message_id", "") \
+  X(messages, READS, "", MESSAGE_FILTERS " limit newest") \
+  X(count_messages, READS, "", MESSAGE_FILTERS) \
   /* insight/ */ \
   X(get, READS, "task_id", "") \
   X(show, READS, "task_id", "") \
@@ -85,6 +104,7 @@
   X(attention, READS, "", "kind limit") \
   X(events, READS, "", EVENT_FILTERS " limit newest") \
   X(count_events, READS, "", EVENT_FILTERS) \
+  X(clock, READS_FILE, "", "") \
   X(integrity, READS_FILE, "", "") \
   X(audit, READS, "", "") \
   X(repair, MAINTAINS, "", "") \

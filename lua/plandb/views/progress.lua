@@ -33,6 +33,12 @@ local WAYS_OUT = {
   review = function(task)
     return ("awaits review: plandb approve %s (or reject)"):format(task.id)
   end,
+  question = function(task)
+    return ("asks for sign-off (%s): plandb approve %s (or reject)"):format(
+      text.line(task.question or "", 200),
+      task.id
+    )
+  end,
   failed = function(task)
     return ("has failed (%s): plandb retry %s (or cancel)"):format(
       text.line(task.error or "no error given", 80),

@@ -27,6 +27,7 @@ static const struct {
     {"after_task", "task_id"},
     {"before", "before_task"},
     {"mime", "mime_type"},
+    {"correlation", "correlation_id"},
     {"subtasks", "tasks"},
     {"tag", "tags"},
 };

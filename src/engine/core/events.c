@@ -69,11 +69,7 @@ Value op_events(Op *op) {
   static const char *const newest[] = EVENT_QUERY(EVENT_COLUMNS, " ORDER BY id DESC");
   if (!arg_flag(op->args, "newest"))
     return VALUE(as_records(query_events(op, oldest)));
-  const List *backwards = as_records(query_events(op, newest));
-  List *events = list_new();
-  for (size_t i = backwards->count; i > 0; i--)
-    PUSH(events, backwards->items[i - 1]);
-  return VALUE(events);
+  return VALUE(as_records(list_reversed(query_events(op, newest))));
 }
 
 Value op_count_events(Op *op) {

@@ -3,6 +3,7 @@
 #include "engine/core/events.h"
 #include "engine/core/queue.h"
 #include "engine/core/relatives.h"
+#include "engine/team/asks.h"
 
 static void tell_parent(Op *op, const Task *task, Status old) {
   int opened = is_open(task->status) - is_open(old);
@@ -34,6 +35,8 @@ void task_set_status(Op *op, Task *task, Status status) {
 
   if (!is_held(status))
     task->lease_until = 0;
+  if (!is_held(status) && task->asking)
+    ask_close(op, task, "withdrawn", NULL, NULL);
   if (status != FAILED)
     task->retry_at = 0;
   if (is_open(status) != is_open(old)) {

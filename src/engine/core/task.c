@@ -122,7 +122,7 @@ bool task_is_stranded(const Task *task) {
 
 /* Reading `deadline` and `attention` from an index is what keeps the sweep and `status` flat. */
 void task_derive_columns(Task *task) {
-  task->deadline = task->status == FAILED ? task->retry_at : task->lease_until;
+  task->deadline = task->status == FAILED ? task->retry_at : task->asking ? 0 : task->lease_until;
   if (is_held(task->status) && task->timeout_seconds != ABSENT) {
     int64_t timeout = (task->started_at ? task->started_at : task->claimed_at) + task->timeout_seconds * 1000;
     task->deadline = task->deadline && task->deadline < timeout ? task->deadline : timeout;
@@ -131,6 +131,8 @@ void task_derive_columns(Task *task) {
   task->attention = NULL;
   if (task->status == IN_REVIEW)
     task->attention = "review";
+  else if (task->asking)
+    task->attention = "question";
   else if (task->status == FAILED && !task->retry_at)
     task->attention = "failed";
   else if (is_open(task->status) && task_awaits_approval(task))

@@ -60,10 +60,11 @@ static inline bool is_held(Status status) {
   X(FLAG, lapsed)           /* the sweep ended its last claim, and nobody has claimed it since */ \
   X(FLAG, contested)        /* it was claimed again after a lapse, so two agents may believe they hold it */ \
   X(FLAG, partial)          /* its result was reported as partial, which a review must not forget */ \
+  X(FLAG, asking)           /* its holder waits for sign-off, so its lease does not run out */ \
   X(FLAG, superseded)       /* finished before a pivot, and left out of its ancestors' handoff */ \
   X(TEXT, origin)           /* what it was in the export that it was imported from */ \
   X(TIME, deadline)         /* when the sweep must next look at it */ \
-  X(TEXT, attention)        /* why it needs a person: approval, review, failed or stranded */
+  X(TEXT, attention)        /* why it needs a person: approval, review, question, failed or stranded */
 #define TASK_CHANGING_COLUMNS(X) TASK_PUBLIC_COLUMNS(X) TASK_PRIVATE_COLUMNS(X)
 #define TASK_COLUMNS(X) TASK_FIXED_COLUMNS(X) TASK_CHANGING_COLUMNS(X)
 /* clang-format on */

@@ -8,6 +8,7 @@
 #include "engine/memory/notes.h"
 #include "engine/operations.h"
 #include "engine/plan/fields.h"
+#include "engine/team/asks.h"
 #include "engine/work/attempts.h"
 
 enum { BLOCKERS_SHOWN = 10 };
@@ -38,6 +39,7 @@ Value op_show(Op *op) {
   PUT(record, "notes", task_notes(op, task));
   PUT(record, "artifacts", task_artifacts(op, task, list_new()));
   PUT(record, "files", task_files(op, task));
+  PUT(record, "asks", task_asks(op, task));
   PUT(record, "attempts", task_attempts(op, task));
   PUT(record, "waits_for", waits ? waits_of(op, task) : list_new());
   PUT(record, "blockers", blockers_records(op, &blockers.tasks));

@@ -4,11 +4,12 @@
 #include "engine/insight/waits.h"
 #include "engine/operations.h"
 #include "engine/plan/projects.h"
+#include "engine/team/messages.h"
 #include "engine/work/claims.h"
 
 enum { BLOCKERS_SHOWN = 10 };
 
-#define ATTENTION_KINDS "approval review failed stranded"
+#define ATTENTION_KINDS "approval review question failed stranded gate"
 
 static void take_some(Op *op, Tasks *found, Query query) {
   EACH_TASK(task, tasks_by_ids(op, query))
@@ -73,15 +74,18 @@ Value op_outlook(Op *op) {
   PUT(outlook, "scope", filter.scope);
   PUT(outlook, "wake_in", deadline.type == VALUE_NULL ? deadline : VALUE((double)(deadline.integer - op->now) / 1000));
   PUT(outlook, "remaining", project_counts(op));
+  if (!whole_project)
+    mention_messages(op, outlook);
   return VALUE(outlook);
 }
 
-/* The tasks that need a person: {tasks, total}. */
+/* The tasks that need a person: {tasks, total}. The kind "gate" means all three that a verdict ends. */
 Value op_attention(Op *op) {
   const char *kind = arg_choice(op->args, "kind", ATTENTION_KINDS);
   int64_t limit = arg_limit(op->args);
-#define NEEDING_ATTENTION \
-  " FROM tasks WHERE project_id = ?1 AND attention IS NOT NULL AND (attention = ?2 OR ?2 IS NULL)"
+#define NEEDING_ATTENTION                                            \
+  " FROM tasks WHERE project_id = ?1 AND attention IS NOT NULL AND " \
+  "(attention = ?2 OR ?2 IS NULL OR (?2 = 'gate' AND attention IN ('approval', 'review', 'question')))"
   const Tasks *tasks = tasks_by_ids(
       op, SQL("SELECT id" NEEDING_ATTENTION " ORDER BY attention, seq LIMIT ?3", op->project_id, kind, limit));
   Map *reply = record_of("tasks", VALUE(blockers_records(op, tasks)));

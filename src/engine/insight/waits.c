@@ -2,6 +2,7 @@
 
 #include "engine/core/relatives.h"
 #include "engine/core/state.h"
+#include "engine/team/asks.h"
 
 enum { NAMED_IN_WORDS = 8 };
 
@@ -109,6 +110,8 @@ List *blockers_records(Op *op, const Tasks *tasks) {
     PUT(record, "agent_id", task->agent_id);
     PUT(record, "assignee", task->assignee);
     PUT(record, "error", task->status == FAILED ? task->error : NULL);
+    PUT(record, "question", task->asking ? map_text(task_open_ask(op, task), "text") : NULL);
+    PUT(record, "since", value_time(task->updated_at));
     PUT(record, "retry_at", value_time(task->retry_at));
     PUT(record, "stranded_by",
         task->dead_ends ? tasks_ids(tasks_that(task_upstreams(op, task), is_cancelled)) : list_new());

@@ -81,6 +81,7 @@ static const struct {
      "SELECT id, kind, title || coalesce(': ' || description, '') AS content, id AS task_id FROM tasks WHERE seq = ?1"},
     {"note", "SELECT id, 'note' AS kind, content, task_id FROM task_notes WHERE seq = ?1"},
     {"context", "SELECT id, kind, content, task_id FROM context_entries WHERE seq = ?1"},
+    {"message", "SELECT id, type AS kind, text AS content, NULL AS task_id FROM messages WHERE seq = ?1"},
 };
 
 /* The best first; a higher `rank` is better. */

@@ -104,6 +104,11 @@ Map *sweep(Op *op) {
   return report;
 }
 
+/* Epoch milliseconds, by the clock that leases run on. */
+Value op_clock(Op *op) {
+  return VALUE(op->now);
+}
+
 Value op_is_due(Op *op) {
   return value_bool(store_row(op->store, SQL("SELECT 1 FROM tasks WHERE project_id = ?1 AND deadline <= ?2 LIMIT 1",
                                              op->project_id, op->now)) != NULL);

@@ -6,7 +6,7 @@
 #include "engine/core/queue.h"
 #include "engine/core/state.h"
 #include "engine/operations.h"
-#include "engine/work/agents.h"
+#include "engine/team/agents.h"
 #include "engine/work/attempts.h"
 #include "engine/work/holder.h"
 

@@ -7,6 +7,7 @@
 #include "engine/operations.h"
 #include "engine/plan/fields.h"
 #include "engine/plan/projects.h"
+#include "engine/team/messages.h"
 #include "engine/work/attempts.h"
 
 enum { CONFLICTS_PER_FILE = 10 };
@@ -106,7 +107,7 @@ Value op_work_order(Op *op) {
   PUT(order, "notes", task_notes(op, task));
   PUT(order, "file_conflicts", file_conflicts(op, task, files));
   PUT(order, "relevant_context", relevant_context(op, task, &sources.feeding));
-  PUT(order, "messages", list_new());
+  mention_messages(op, order);
   PUT(order, "attempts", is_untried ? list_new() : task_attempts(op, task));
   PUT(order, "artifacts", artifacts(op, task, &sources.feeding));
   PUT(order, "files", files);

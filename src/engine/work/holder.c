@@ -3,7 +3,7 @@
 #include "engine/core/args.h"
 #include "engine/insight/waits.h"
 #include "engine/operations.h"
-#include "engine/work/agents.h"
+#include "engine/team/agents.h"
 #include "engine/work/attempts.h"
 
 enum { NAMED_IN_ERROR = 5 };

@@ -6,6 +6,7 @@
 #include "engine/memory/notes.h"
 #include "engine/operations.h"
 #include "engine/plan/fields.h"
+#include "engine/team/messages.h"
 #include "engine/work/attempts.h"
 #include "engine/work/claims.h"
 #include "engine/work/holder.h"
@@ -20,6 +21,12 @@ static Task *held_task(Op *op, const char *verb, Map **payload) {
   return task;
 }
 
+static Value with_messages(Op *op, Task *task) {
+  Map *reply = task_record(op, task);
+  mention_messages(op, reply);
+  return VALUE(reply);
+}
+
 Value op_heartbeat(Op *op) {
   Map *payload = NULL;
   Task *task = held_task(op, "takes no heartbeat", &payload);
@@ -27,7 +34,7 @@ Value op_heartbeat(Op *op) {
   lease_renew(op, task);
   if (payload->count) /* heartbeats are too many to record, unless forced */
     record_event(op, "task_heartbeat", task, payload);
-  return VALUE(task_record(op, task));
+  return with_messages(op, task);
 }
 
 static void set_progress(Op *op, Task *task, const char *percent_key, Map *payload) {
@@ -47,7 +54,7 @@ Value op_progress(Op *op) {
   set_progress(op, task, "percent", payload);
   lease_renew(op, task);
   record_event(op, "task_progress", task, payload);
-  return VALUE(task_record(op, task));
+  return with_messages(op, task);
 }
 
 Value op_pause(Op *op) {
@@ -125,6 +132,7 @@ Value op_complete(Op *op) {
 
   Map *reply = task_record(op, task);
   PUT(reply, "unlocked", tasks_briefs(&op->readied));
+  mention_messages(op, reply);
   if (arg_given(op->args, "next")) { /* one commit rather than two */
     Task *next = claim_task(op, NULL, check_map("next", map_get(op->args, "next"), "kind tag lease start"));
     PUT(reply, "next", next ? task_record(op, next) : NULL);

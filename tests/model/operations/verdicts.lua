@@ -44,7 +44,7 @@ local function verdict(weight, approves, suits)
       local decide = task.status == "in_review" and judge_review or judge_approval
       decide(plan, task, approves, judge)
       task.approved_by = judge
-      for _, held in ipairs(graph.held_by(plan, judge)) do
+      for _, held in ipairs(graph.held_by(plan, args.agent or "admin")) do
         rules.renew(plan, held)
       end
     end,

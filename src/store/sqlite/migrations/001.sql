@@ -70,6 +70,7 @@ CREATE TABLE tasks (
   lapsed INTEGER,
   contested INTEGER,
   partial INTEGER,
+  asking INTEGER,
   superseded INTEGER,
   deadline INTEGER,
   attention TEXT,
@@ -177,15 +178,66 @@ CREATE INDEX context_by_task ON context_entries (project_id, task_id);
 
 CREATE VIRTUAL TABLE search_index USING fts5 (title, body, tokenize = 'porter unicode61 remove_diacritics 2');
 
+CREATE TABLE asks (
+  task_id TEXT REFERENCES tasks (id),
+  number INTEGER,
+  agent_id TEXT,
+  attempt INTEGER,
+  status TEXT,
+  answered_by TEXT,
+  created_at INTEGER,
+  answered_at INTEGER,
+  comment TEXT,
+  text TEXT,
+  PRIMARY KEY (task_id, number)
+) WITHOUT ROWID;
+
 CREATE TABLE agents (
   project_id TEXT REFERENCES projects (id),
   name TEXT,
+  role TEXT,
+  status TEXT,
+  state TEXT,
+  progress INTEGER,
+  reported_task TEXT,
+  last_claim TEXT,
   scope TEXT,
-  task_id TEXT,
+  unread INTEGER,
   last_seen INTEGER,
   created_at INTEGER,
+  skills TEXT,
+  description TEXT,
+  card TEXT,
   PRIMARY KEY (project_id, name)
 ) WITHOUT ROWID;
+
+CREATE TABLE messages (
+  seq INTEGER PRIMARY KEY AUTOINCREMENT,
+  id TEXT NOT NULL,
+  project_id TEXT NOT NULL REFERENCES projects (id),
+  sender TEXT,
+  recipient TEXT,
+  type TEXT,
+  correlation_id TEXT,
+  reply_to TEXT,
+  thread_id TEXT,
+  created_at INTEGER,
+  cancelled_at INTEGER,
+  payload_sha256 TEXT,
+  payload TEXT,
+  text TEXT,
+  UNIQUE (id, project_id)
+);
+
+CREATE TABLE deliveries (
+  message_seq INTEGER REFERENCES messages,
+  recipient TEXT,
+  project_id TEXT,
+  status TEXT,
+  acked_at INTEGER,
+  PRIMARY KEY (message_seq, recipient)
+) WITHOUT ROWID;
+CREATE INDEX deliveries_pending ON deliveries (project_id, recipient, message_seq) WHERE status = 'pending';
 
 CREATE TABLE plugin_data (
   project_id TEXT REFERENCES projects (id),

@@ -3,8 +3,13 @@
 
 #include "engine/core/op.h"
 
-/* Notes that it was seen, and what it claimed. */
-void agent_register(Op *op);
+/* The built-in sender for people. */
+#define ADMIN "admin"
+
+/* Registers an agent if need be, and notes that it was seen. `claimed_id` may be NULL. */
+void agent_touch(Op *op, const char *name, const char *claimed_id);
+
+_Noreturn void fail_unknown_agent(Op *op, const char *name);
 
 /* Its claims, oldest task first. */
 Tasks *agent_held_tasks(Op *op, const char *agent);
@@ -15,3 +20,6 @@ const char *agent_scope(Op *op);
 
 /* The task that it claimed last, or NULL. */
 Task *agent_last_claim(Op *op);
+
+/* How many messages it has not acknowledged. */
+int64_t agent_unread(Op *op);

@@ -1,0 +1,78 @@
+#include "engine/team/agents.h"
+
+#include "engine/core/ids.h"
+#include "engine/core/relatives.h"
+#include "engine/operations.h"
+#include "engine/work/holder.h"
+
+/* A claim makes what the agent last said about itself out of date. */
+void agent_touch(Op *op, const char *name, const char *claimed_id) {
+  if (claimed_id &&
+      store_run(op->store, SQL("UPDATE agents SET last_seen = ?3, status = 'active', last_claim = ?4, state = NULL,"
+                               " reported_task = NULL, progress = NULL WHERE project_id = ?1 AND name = ?2",
+                               op->project_id, name, op->now, claimed_id)))
+    return;
+  store_run(op->store,
+            SQL("INSERT INTO agents (project_id, name, last_seen, created_at, last_claim, role, status, unread)"
+                " VALUES (?1, ?2, ?3, ?3, ?4, 'worker', 'active', 0)"
+                " ON CONFLICT (project_id, name) DO UPDATE SET last_seen = ?3, status = 'active'",
+                op->project_id, name, op->now, claimed_id));
+}
+
+void fail_unknown_agent(Op *op, const char *name) {
+  List *active = store_rows(
+      op->store, SQL("SELECT name AS id FROM agents WHERE project_id = ?1 AND status = 'active'", op->project_id));
+  const char *hint = suggest_nearest(name, active);
+  bool has_left =
+      store_row(op->store, SQL("SELECT 1 FROM agents WHERE project_id = ?1 AND name = ?2", op->project_id, name));
+  fail(PDB_NOT_FOUND, hint ? hint : "plandb agent list shows the names",
+       has_left ? "the agent '%s' has been deregistered" : "no agent is named '%s'", name);
+}
+
+Tasks *agent_held_tasks(Op *op, const char *agent) {
+  if (!op->counts[CLAIMED] && !op->counts[RUNNING])
+    return NEW(Tasks);
+  return tasks_oldest_first(tasks_by_ids(
+      op, SQL("SELECT id FROM tasks WHERE project_id = ?1 AND status IN ('claimed', 'running') AND agent_id = ?2",
+              op->project_id, agent)));
+}
+
+void agent_renew_leases(Op *op) {
+  EACH_TASK(task, agent_held_tasks(op, op->agent))
+    lease_renew(op, task);
+}
+
+static const Map *own_row(Op *op) {
+  return store_row(op->store, SQL("SELECT scope, last_claim, unread FROM agents WHERE project_id = ?1 AND name = ?2",
+                                  op->project_id, op->agent));
+}
+
+const char *agent_scope(Op *op) {
+  return map_text(own_row(op), "scope");
+}
+
+Task *agent_last_claim(Op *op) {
+  const char *id = map_text(own_row(op), "last_claim");
+  return id ? task_get(op, id) : NULL;
+}
+
+int64_t agent_unread(Op *op) {
+  return map_integer(own_row(op), "unread");
+}
+
+Value op_scope(Op *op) {
+  const char *id = agent_scope(op);
+  return id ? VALUE(task_record(op, task_get(op, id))) : value_null();
+}
+
+/* Without a task, clears the scope. */
+Value op_set_scope(Op *op) {
+  agent_touch(op, op->agent, NULL);
+  store_run(op->store, SQL("UPDATE agents SET scope = ?3 WHERE project_id = ?1 AND name = ?2", op->project_id,
+                           op->agent, op->task ? op->task->id : NULL));
+  return op_scope(op);
+}
+
+Value op_held(Op *op) {
+  return VALUE(tasks_records(op, agent_held_tasks(op, op->agent)));
+}

@@ -1,0 +1,57 @@
+#include "engine/team/asks.h"
+
+#include "engine/core/args.h"
+#include "engine/core/events.h"
+#include "engine/operations.h"
+#include "engine/work/holder.h"
+
+enum { EVENT_TEXT_BYTES = 500 };
+
+List *task_asks(Op *op, const Task *task) {
+  return as_records(
+      store_rows(op->store, SQL("SELECT task_id, number, agent_id, attempt, text, status, answered_by, comment,"
+                                " created_at, answered_at FROM asks WHERE task_id = ?1 ORDER BY number",
+                                task->id)));
+}
+
+Map *task_open_ask(Op *op, const Task *task) {
+  const List *asks = task_asks(op, task);
+  return asks->count ? asks->items[asks->count - 1].map : NULL;
+}
+
+void ask_close(Op *op, Task *task, const char *status, const char *by, const char *comment) {
+  store_run(op->store, SQL("UPDATE asks SET status = ?2, answered_by = ?3, comment = ?4, answered_at = ?5"
+                           " WHERE task_id = ?1 AND status = 'open'",
+                           task->id, status, by, comment, op->now));
+  task->asking = false;
+  task_changed(op, task);
+}
+
+/* Asking the same again is the same request, so that a wait that was cut short can be taken up. */
+Value op_ask(Op *op) {
+  const char *text = arg_content(op->args, "text", TEXT_LIMIT);
+  Task *task = reported_task(op);
+  Map *payload = holder_check(op, task);
+  if (!is_held(task->status))
+    fail_in_state(op, task, "takes no request for sign-off");
+  Map *open = task->asking ? task_open_ask(op, task) : NULL;
+  if (open && !same(map_text(open, "text"), text))
+    fail(PDB_CONFLICT, "wait for that answer first; plandb approvals shows it", "%s has a request open already",
+         task->id);
+  lease_renew(op, task);
+  if (open)
+    return VALUE(open);
+
+  store_run(op->store, SQL("INSERT INTO asks (task_id, number, agent_id, attempt, text, status, created_at)"
+                           " VALUES (?1, (SELECT count(*) + 1 FROM asks WHERE task_id = ?1), ?2, ?3, ?4, 'open', ?5)",
+                           task->id, task->agent_id, task->attempt, text, op->now));
+  task->asking = true;
+  PUT(payload, "gate", "question");
+  PUT(payload, "text", text_cut(text, EVENT_TEXT_BYTES));
+  record_event(op, "approval_requested", task, payload);
+  return VALUE(task_open_ask(op, task));
+}
+
+Value op_asks(Op *op) {
+  return VALUE(task_asks(op, op_task(op)));
+}

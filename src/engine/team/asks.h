@@ -1,0 +1,13 @@
+/* A holder's request for sign-off on one step. While it is open, the task's lease does not run out. */
+#pragma once
+
+#include "engine/core/op.h"
+
+/* Ends the task's open request. `by` and `comment` may be NULL. */
+void ask_close(Op *op, Task *task, const char *status, const char *by, const char *comment);
+
+/* Oldest first. */
+List *task_asks(Op *op, const Task *task);
+
+/* For a task that is `asking`. */
+Map *task_open_ask(Op *op, const Task *task);

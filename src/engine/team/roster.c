@@ -1,0 +1,120 @@
+/* The registry of a project's agents. */
+#include "base/json.h"
+#include "engine/core/args.h"
+#include "engine/core/events.h"
+#include "engine/core/ids.h"
+#include "engine/core/state.h"
+#include "engine/operations.h"
+#include "engine/team/agents.h"
+#include "engine/team/messages.h"
+#include "engine/work/attempts.h"
+
+enum { WARN_MS = 30 * 1000, STALE_MS = 100 * 1000, DEAD_MS = 300 * 1000 };
+
+#define SELECT_AGENTS                                                                                                  \
+  "SELECT name, role, status, state, skills, last_seen, description, card, reported_task AS task_id, progress, scope," \
+  " unread, created_at FROM agents WHERE project_id = ?1"
+
+static const char *liveness(int64_t silence_ms) {
+  return silence_ms < WARN_MS ? "ok" : silence_ms < STALE_MS ? "warn" : silence_ms < DEAD_MS ? "stale" : "dead";
+}
+
+static Map *as_agent(Op *op, Map *row) {
+  const char *skills = map_text(row, "skills");
+  const Tasks *held = agent_held_tasks(op, map_text(row, "name"));
+  PUT(row, "skills", value_json(skills ? skills : "[]"));
+  if (!map_text(row, "state"))
+    PUT(row, "state", held->count ? "working" : "idle");
+  PUT(row, "liveness", liveness(op->now - map_integer(row, "last_seen")));
+  PUT(row, "tasks", tasks_ids(held));
+  return as_record(row);
+}
+
+static Map *find_agent(Op *op, const char *name) {
+  Map *row = store_row(op->store, SQL(SELECT_AGENTS " AND name = ?2", op->project_id, name));
+  return row ? as_agent(op, row) : NULL;
+}
+
+static const char *name_or_caller(const Op *op) {
+  return arg_given(op->args, "name") ? arg_name(op->args, "name") : op->agent;
+}
+
+Value op_get_agent(Op *op) {
+  return VALUE(find_agent(op, name_or_caller(op)));
+}
+
+Value op_agents(Op *op) {
+  List *agents = store_rows(op->store, SQL(SELECT_AGENTS " AND name <> '" ADMIN
+                                                         "' AND (status = 'active' OR ?2 = 1) ORDER BY name",
+                                           op->project_id, arg_flag(op->args, "all") ? 1 : 0));
+  EACH(row, agents)
+    as_agent(op, row->map);
+  return VALUE(agents);
+}
+
+static void check_may_direct(Op *op, const char *name) {
+  Value other =
+      store_value(op->store, SQL("SELECT name FROM agents WHERE project_id = ?1 AND role = 'director' AND name <> ?2",
+                                 op->project_id, name));
+  if (other.text)
+    fail(PDB_CONFLICT, "give that agent another role first, or deregister it",
+         "%s is the director, and there is only one", other.text);
+}
+
+/* What is not given stays as it was. */
+Value op_register_agent(Op *op) {
+  const Map *args = op->args;
+  const char *name = name_or_caller(op);
+  const char *role = arg_name(args, "role");
+  if (same(name, ADMIN))
+    fail(PDB_REFUSED, "choose another name", ADMIN " is the built-in sender for people: it takes no role or skills");
+  if (same(role, "director"))
+    check_may_direct(op, name);
+  List *skills = arg_list(args, "skills");
+  EACH(skill, skills)
+    check_name("a skill", *skill);
+
+  agent_touch(op, name, NULL);
+  store_run(op->store,
+            SQL("UPDATE agents SET role = coalesce(?3, role), description = coalesce(?4, description),"
+                " skills = coalesce(?5, skills), card = coalesce(?6, card) WHERE project_id = ?1 AND name = ?2",
+                op->project_id, name, role, arg_text(args, "description", TEXT_LIMIT),
+                arg_given(args, "skills") ? json_encode(VALUE(skills)) : NULL, arg_json(args, "card")));
+  record_event_by(op, name, "agent_registered", NULL, NULL);
+  return VALUE(find_agent(op, name));
+}
+
+Value op_agent_heartbeat(Op *op) {
+  int64_t progress = arg_integer(op->args, "progress", 0, 100, ABSENT);
+  agent_touch(op, op->agent, NULL);
+  store_run(op->store,
+            SQL("UPDATE agents SET state = ?3, reported_task = ?4, progress = ?5 WHERE project_id = ?1 AND name = ?2",
+                op->project_id, op->agent, arg_choice(op->args, "state", "idle working blocked"),
+                op->task ? op->task->id : NULL, progress == ABSENT ? value_null() : VALUE(progress)));
+  Map *agent = find_agent(op, op->agent);
+  mention_messages(op, agent);
+  return VALUE(agent);
+}
+
+Value op_deregister_agent(Op *op) {
+  const char *name = name_or_caller(op);
+  if (same(name, ADMIN))
+    fail(PDB_REFUSED, NULL, ADMIN " is the built-in sender for people, and cannot be removed");
+  if (!find_agent(op, name))
+    fail_unknown_agent(op, name);
+
+  const Tasks *held = agent_held_tasks(op, name);
+  EACH_TASK(task, held) {
+    attempt_record(op, task, "released", NULL);
+    record_event(op, "task_released", task, record_of("reason", VALUE(format("%s was deregistered", name))));
+    task_return(op, task);
+  }
+  settle(op);
+  store_run(op->store, SQL("UPDATE agents SET status = 'deregistered', role = 'worker', state = NULL, scope = NULL"
+                           " WHERE project_id = ?1 AND name = ?2",
+                           op->project_id, name));
+  record_event_by(op, name, "agent_deregistered", NULL, record_of("by", VALUE(op->agent)));
+  Map *agent = find_agent(op, name);
+  PUT(agent, "released", tasks_ids(held));
+  return VALUE(agent);
+}
