@@ -1,5 +1,6 @@
 -- What a plugin calls to register things. Each function checks its arguments, so that a mistake fails at loading.
 local errors = require "plandb.errors"
+local guard = require "plandb.plugins.guard"
 local registry = require "plandb.registry"
 
 local api = {}
@@ -61,6 +62,8 @@ function api.command(name, command)
   for key, option in pairs(command.options or {}) do
     check_parameter(key, option)
   end
+  command.run = guard.placing("the command " .. name, command.run)
+  command.render = command.render and guard.placing("the render of " .. name, command.render)
   registry.define_command(name, command)
 end
 
@@ -74,7 +77,8 @@ function api.alias(name, alias, options)
     is_words = is_words and type(word) == "string"
   end
   expect(is_words or type(alias) == "function", 'the alias %s needs a list of words, such as { "list", "--all" }', name)
-  registry.define_alias(name, alias, options and options.replace or is_words and alias.replace)
+  local replace = options and options.replace or is_words and alias.replace
+  registry.define_alias(name, is_words and alias or guard.placing("the alias " .. name, alias), replace)
 end
 
 ---@param name string
@@ -94,7 +98,7 @@ function api.wrap(name, wrapper)
   local command, rest = require("plandb.names").resolve(require("plandb.json").shapes[name].keys)
   expect(command and #rest == 0, "'%s' is not one command, so it cannot be wrapped", name)
   expect_command_name(command.name)
-  registry.add_hook("wrap", command.name, wrapper)
+  registry.add_hook("wrap", command.name, guard.placing("the wrapper of " .. name, wrapper))
 end
 
 ---Runs before an operation, outside the write lock. It may change `args`, or call plandb.refuse.
@@ -134,7 +138,7 @@ end
 ---@param limits {cpu_seconds?: number, memory_mb?: number}
 function api.limits(limits)
   expect(type(limits) == "table", "limits needs a table, such as { cpu_seconds = 10 }")
-  require("plandb.plugins.guard").set_limits(limits)
+  guard.set_limits(limits)
 end
 
 return api

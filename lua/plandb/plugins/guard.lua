@@ -37,10 +37,11 @@ local function limit(name)
 end
 
 ---@param what string
+---@param defined debuginfo of the function that failed
 ---@param raised any
 ---@param exceeded? "time"|"memory"
 ---@return string
-local function describe(what, raised, exceeded)
+local function describe(what, defined, raised, exceeded)
   if exceeded == "time" then
     return ("%s was stopped after %g seconds of CPU time (PLANDB_HOOK_SECONDS sets that)"):format(
       what,
@@ -53,10 +54,51 @@ local function describe(what, raised, exceeded)
     return ("%s failed: %s%s"):format(what, raised.message, raised.hint and " (" .. raised.hint .. ")" or "")
   end
   local message = type(raised) == "table" and rawget(raised, "message") or raised
-  return ("%s failed: %s"):format(
-    what,
-    type(message) == "string" and message:gsub("^[^\n]-%.lua:%d+: ", "", 1) or type(message)
-  )
+  message = type(message) == "string" and message or ("it raised a %s"):format(type(message))
+  local place, rest = message:match("^([^\n]-):%d+: (.*)")
+  return ("%s failed: %s"):format(what, place == defined.short_src and rest or message)
+end
+
+---@param defined debuginfo of the function that failed
+---@param line? integer
+---@param description string
+---@return plandb.Error
+local function blame(defined, line, description)
+  local message = ("%s:%d: %s"):format(defined.source:sub(2), line or defined.linedefined, description)
+  return errors.new("refused", message, "mend the plugin, or pass --no-plugins")
+end
+
+---@param ok boolean
+---@param ... any
+---@return any ...
+local function rethrow(ok, ...)
+  if not ok then
+    error(..., 0)
+  end
+  return ...
+end
+
+---The same function, whose own mistakes name its file and line. It has no limits, since a command may run for long,
+---and plandb's errors pass through it unchanged.
+---@param what string such as "the command count"
+---@param body function
+---@return function
+function guard.placing(what, body)
+  local function place(raised)
+    if errors.is(raised) then
+      return raised
+    end
+    local defined, level = debug.getinfo(body, "S"), 1
+    local frame
+    repeat
+      level = level + 1
+      frame = debug.getinfo(level, "Sl")
+    until not frame or frame.source == defined.source
+    return blame(defined, frame and frame.currentline, describe(what, defined, raised))
+  end
+  return function(...)
+    return rethrow(xpcall(body, place, ...))
+  end
 end
 
 ---@param plugin? plandb.Plugin nil for a script's own function, which has no limits
@@ -78,8 +120,7 @@ function guard.call(plugin, what, body, ...)
     result.hint = result.hint or ("this rule is at %s:%d"):format(file, line or defined.linedefined)
     return false, result
   end
-  local message = ("%s:%d: %s"):format(file, line or defined.linedefined, describe(what, result, exceeded))
-  return false, errors.new("refused", message, "mend the plugin, or pass --no-plugins")
+  return false, blame(defined, line, describe(what, defined, result, exceeded))
 end
 
 return guard

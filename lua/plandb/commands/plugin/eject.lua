@@ -14,6 +14,15 @@ local function command_source(name)
   return source
 end
 
+local COMPUTED_ALIAS = [[
+local built_in = require("plandb.registry").alias(%q)
+
+-- It gets the words after its name, and gives the whole new line.
+require("plandb").alias(%q, function(words)
+  return built_in(words)
+end, { replace = true })
+]]
+
 ---@param name string
 ---@return string?
 local function alias_source(name)
@@ -21,6 +30,7 @@ local function alias_source(name)
   if type(words) == "table" then
     return ('require("plandb").alias(%q, { "%s" }, { replace = true })\n'):format(name, table.concat(words, '", "'))
   end
+  return words and COMPUTED_ALIAS:format(name, name)
 end
 
 ---A bundled plugin takes its settings as `...`; a file of one's own has them written in.
