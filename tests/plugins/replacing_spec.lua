@@ -39,9 +39,11 @@ describe("a plugin", function()
 
   local source = '-- a rule\nrequire("plandb").before("add", function()\n  error("café")\nend)\n'
   local function utf16(order)
-    return (("\u{FEFF}" .. source):gsub(utf8.charpattern, function(letter)
-      return string.pack(order .. "I2", utf8.codepoint(letter))
-    end))
+    return (
+      ("\u{FEFF}" .. source):gsub(utf8.charpattern, function(letter)
+        return string.pack(order .. "I2", utf8.codepoint(letter))
+      end)
+    )
   end
   for form, bytes in pairs {
     ["a BOM"] = "\u{FEFF}" .. source,

@@ -52,7 +52,8 @@ describe("the key-value store", function()
 
   it("loses no update in a race", function()
     local box = cli.plan()
-    local code = 'local s = plandb.open():store("one") for _ = 1, 20 do s:update("n", function(n) return (n or 0) + 1 end) end'
+    local code =
+      'local s = plandb.open():store("one") for _ = 1, 20 do s:update("n", function(n) return (n or 0) + 1 end) end'
     cli.race(box, 4, function()
       return "run", "-e", code
     end)
