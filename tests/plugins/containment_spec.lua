@@ -114,6 +114,12 @@ describe("a mistake in a plugin's own function names its file and line", functio
     end)
   end
 
+  it("in its parser", function()
+    local box =
+      plugins.plan 'plandb.parser("lines", { extensions = { "txt" }, parse = function()\n error("oops") end })'
+    has("team.lua:2: the parser lines failed: oops", box:refused("import", box:write("plan.txt", "X")).message)
+  end)
+
   it("but plandb's own errors keep their code", function()
     local box = plugins.plan [[plandb.command("peek", { run = function(db) return db:get("t-none") end })]]
     assert.equal("not_found", box:refused("peek").code)

@@ -95,15 +95,18 @@ describe("an on hook", function()
   it("may name any event that the engine writes", function()
     local known = " " .. require "plandb.event_types" .. " "
     local pipe <close> = io.popen("cat $(find src/engine -name '*.c')")
-    local count, unknown = 0, {}
-    local sources = pipe:read("a")
-    for call in sources:gmatch("record_event%(op, ([^,]*),") do
-      for name in call:gmatch('"([%l_]+)"') do
-        count = count + 1
-        unknown[#unknown + 1] = not known:find(" " .. name .. " ", 1, true) and name or nil
-      end
+    local sources, names, unknown = pipe:read("a"), {}, {}
+    for call in sources:gmatch("record_event%(op, ([^\n]*)") do
+      names[#names + 1] = call:match('^"([%l_]+)"')
     end
-    assert.is_true(count > 20)
+    -- The others reach record_event through a variable, and are known by their form.
+    for subject, verb in sources:gmatch('"(%l+)_([%l_]*ed)"') do
+      names[#names + 1] = known:find(" " .. subject .. "_") and subject .. "_" .. verb or nil
+    end
+    for _, name in ipairs(names) do
+      unknown[#unknown + 1] = not known:find(" " .. name .. " ", 1, true) and name or nil
+    end
+    assert.is_true(#names > 20)
     assert.same({}, unknown)
   end)
 

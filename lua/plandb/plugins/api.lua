@@ -86,6 +86,8 @@ end
 function api.parser(name, parser)
   expect(type(name) == "string", "a parser needs a name")
   expect(type(parser) == "table" and type(parser.parse) == "function", "the parser %s needs a parse function", name)
+  parser.parse = guard.placing("the parser " .. name, parser.parse)
+  parser.detect = parser.detect and guard.placing("the parser " .. name, parser.detect)
   registry.define_parser(name, parser)
 end
 

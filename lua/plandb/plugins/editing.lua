@@ -1,5 +1,7 @@
 -- What `plugin enable`, `disable` and `eject` share: the one file that each writes or removes.
+local folder = require "plandb.plugins.folder"
 local plugins = require "plandb.plugins"
+local trust = require "plandb.plugins.trust"
 
 local editing = {}
 
@@ -22,15 +24,39 @@ function editing.only_uses(bytes, name)
   return bytes:sub(1, #start) == start and not bytes:find("\n%s*%S")
 end
 
+---Writes or removes one file of a plugin folder. The change is trusted only if all that was there before is.
+---@param path string the folder
+---@param name string
+---@param bytes? string nil to remove the file
+---@return boolean trusted
+local function edit(path, name, bytes)
+  local contents = folder.read(path)
+  local was_trusted = trust.approved(path) == folder.digest(contents) or not (trust.approved(path) or contents.names[1])
+  if bytes then
+    require("plandb.files").write(path .. "/" .. name, bytes)
+  else
+    assert(os.remove(path .. "/" .. name))
+  end
+
+  contents.bytes[name] = bytes
+  contents.names = require("plandb.json").keys(contents.bytes)
+  table.sort(contents.names)
+  if was_trusted and contents.names[1] then
+    trust.approve(path, folder.digest(contents))
+  elseif was_trusted then
+    trust.revoke(path)
+  end
+  return was_trusted
+end
+
 ---@param db plandb.Database
 ---@param name string
 ---@param file string
 ---@param bytes? string nil to remove it
 ---@return {name: string, path: string, trusted: boolean}
 function editing.write(db, name, file, bytes)
-  local folder = plugins.require_project_folder(db.path)
-  local trusted = require("plandb.plugins.trust").edit(folder, file, bytes)
-  return { name = name, path = folder .. "/" .. file, trusted = trusted }
+  local path = plugins.require_project_folder(db.path)
+  return { name = name, path = path .. "/" .. file, trusted = edit(path, file, bytes) }
 end
 
 ---@param verb string

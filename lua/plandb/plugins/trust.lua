@@ -38,30 +38,4 @@ function trust.revoke(path)
   return ok or require("plandb.errors").raise("refused", "cannot remove " .. problem, "check its permissions")
 end
 
----Writes or removes one file of a plugin folder. The change is trusted only if all that was there before is.
----@param path string the folder
----@param name string
----@param bytes? string nil to remove the file
----@return boolean trusted
-function trust.edit(path, name, bytes)
-  local folder = require "plandb.plugins.folder"
-  local contents = folder.read(path)
-  local was_trusted = trust.approved(path) == folder.digest(contents) or not (trust.approved(path) or contents.names[1])
-  if bytes then
-    require("plandb.files").write(path .. "/" .. name, bytes)
-  else
-    assert(os.remove(path .. "/" .. name))
-  end
-
-  contents.bytes[name] = bytes
-  contents.names = require("plandb.json").keys(contents.bytes)
-  table.sort(contents.names)
-  if was_trusted and contents.names[1] then
-    trust.approve(path, folder.digest(contents))
-  elseif was_trusted then
-    trust.revoke(path)
-  end
-  return was_trusted
-end
-
 return trust
