@@ -42,6 +42,9 @@ add_library(layers OBJECT ${SOURCES} ${EMBEDDED_SOURCES})
 
 add_executable(plandb src/host/main.c $<TARGET_OBJECTS:layers>)
 target_link_libraries(plandb PRIVATE ${PROGRAM_LIBRARIES})
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux") # so that scripts can load the system's C modules for Lua 5.4
+  target_link_options(plandb PRIVATE "LINKER:--export-dynamic-symbol=lua*")
+endif()
 
 # `require "plandb"` for a stock Lua 5.4, which brings its own interpreter.
 add_library(module MODULE $<TARGET_OBJECTS:layers>)

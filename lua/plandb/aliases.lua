@@ -17,6 +17,11 @@ end
 return {
   ["project create"] = { "init" },
   ["project use"] = { "use" },
+  agents = { "agent", "list" },
+  broadcast = { "msg", "broadcast" },
+  inbox = { "msg", "inbox" },
+  message = { "msg" },
+  send = { "msg", "send" },
   comp = { "done" },
   complete = { "done" },
   create = { "add" },

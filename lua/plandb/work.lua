@@ -31,7 +31,8 @@ function work.idle(outlook)
     notes = {},
     file_conflicts = {},
     relevant_context = {},
-    messages = {},
+    messages = outlook.messages or {},
+    unread = outlook.unread or 0,
     remaining = outlook.remaining,
     progress = work.percent(outlook.remaining),
   })

@@ -72,6 +72,7 @@
   X(approve, WRITES, "task_id", "by comment") \
   X(reject, WRITES, "task_id", "by comment") \
   X(ask, REPORTS, "text", "task_id attempt force") \
+  X(collect_answer, MAINTAINS, "task_id", "") \
   X(asks, READS, "task_id", "") \
   X(register_agent, WRITES_FOR_AGENT, "name", "description skills role card") \
   X(deregister_agent, WRITES_FOR_AGENT, "name", "") \

@@ -37,9 +37,18 @@ static int set_variable(lua_State *L) {
   return luaL_fileresult(L, (value ? setenv(name, value, 1) : unsetenv(name)) == 0, name);
 }
 
+/* identity() -> this machine's name, and this process's id */
+static int identity(lua_State *L) {
+  char name[256] = "";
+  gethostname(name, sizeof name - 1);
+  lua_pushstring(L, name);
+  lua_pushinteger(L, getpid());
+  return 2;
+}
+
 int open_system_module(lua_State *L) {
-  static const luaL_Reg functions[] = {
-      {"now", now}, {"steady", steady}, {"terminal", terminal}, {"setenv", set_variable}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"now", now},           {"steady", steady},       {"terminal", terminal},
+                                       {"identity", identity}, {"setenv", set_variable}, {NULL, NULL}};
   luaL_newlib(L, functions);
   return 1;
 }

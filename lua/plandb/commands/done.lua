@@ -39,7 +39,8 @@ local function render_completion(task)
     "\n",
     tasks.outcome(verb, task),
     task.post_condition and not json.text(task, "result") and "post-condition (acceptance): " .. task.post_condition,
-    tasks.labelled("unlocked", task.unlocked)
+    tasks.labelled("unlocked", task.unlocked),
+    require("plandb.views.order").mail(task)
   )
 end
 

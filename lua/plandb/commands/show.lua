@@ -74,6 +74,13 @@ local function describe_wait(wait)
     .. (wait.through and wait.why ~= "approval" and (", because its ancestor %s does"):format(wait.through) or "")
 end
 
+---@param ask table
+---@return string, string
+local function describe_ask(ask)
+  local answer = style.join(" ", ask.status, ask.answered_by and "by " .. text.line(ask.answered_by))
+  return ("%s asked, %s"):format(text.line(ask.agent_id), answer), style.join("\nanswer: ", ask.text, ask.comment)
+end
+
 plandb.command("show", {
   summary = "Show a task: its fields, edges, children and notes, and why it waits",
   group = "The loop",
@@ -108,6 +115,7 @@ plandb.command("show", {
       relatives("subtasks", task.children),
       order.section { heading = "earlier attempts", entries = task.attempts, describe = order.describe_attempt },
       order.section { heading = "artifacts", entries = task.artifacts, describe = order.describe_artifact },
+      order.section { heading = "requests for sign-off", entries = task.asks, describe = describe_ask },
       order.section { heading = "notes", entries = task.notes, describe = order.describe_note }
     )
   end,

@@ -7,6 +7,12 @@ local text = require "plandb.text"
 
 local order = {}
 
+---@param reply {unread?: integer}
+---@return string?
+function order.mail(reply)
+  return (reply.unread or 0) > 0 and require("plandb.views.messages").mention(reply) or nil
+end
+
 ---What one section may take of a model's context, in bytes, and the least that one entry of it gets.
 local SECTION_BYTES, ENTRY_BYTES = 24000, 400
 
@@ -152,6 +158,7 @@ local function idle(data)
     "\n",
     "no ready task: " .. explanations[data.reason],
     progress.blockers(data.blockers or {}),
+    order.mail(data),
     ("[%s]"):format(progress.counts(counts))
   )
 end
@@ -195,6 +202,7 @@ function order.render(data, args)
     section("earlier attempts", data.attempts, order.describe_attempt),
     section("notes", data.notes, order.describe_note),
     section("file conflicts", data.file_conflicts, describe_conflict),
+    order.mail(data),
     ("[%s]\n%s"):format(progress.counts(data.remaining), next_step(task))
   )
 end

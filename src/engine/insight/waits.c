@@ -110,7 +110,7 @@ List *blockers_records(Op *op, const Tasks *tasks) {
     PUT(record, "agent_id", task->agent_id);
     PUT(record, "assignee", task->assignee);
     PUT(record, "error", task->status == FAILED ? task->error : NULL);
-    PUT(record, "question", task->asking ? map_text(task_open_ask(op, task), "text") : NULL);
+    PUT(record, "question", task->asking ? map_text(task_last_ask(op, task), "text") : NULL);
     PUT(record, "since", value_time(task->updated_at));
     PUT(record, "retry_at", value_time(task->retry_at));
     PUT(record, "stranded_by",

@@ -9,5 +9,5 @@ void ask_close(Op *op, Task *task, const char *status, const char *by, const cha
 /* Oldest first. */
 List *task_asks(Op *op, const Task *task);
 
-/* For a task that is `asking`. */
-Map *task_open_ask(Op *op, const Task *task);
+/* NULL if there was none. It is the open one if the task is `asking`. */
+Map *task_last_ask(Op *op, const Task *task);

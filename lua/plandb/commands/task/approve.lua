@@ -2,7 +2,7 @@ local options = require "plandb.options"
 local plandb = require "plandb"
 
 plandb.command("task approve", {
-  summary = "Approve a task that waits for a person",
+  summary = "Approve a task, its result in review, or its holder's question",
   group = "Tasks",
   writes = true,
   arguments = { options.task },

@@ -10,10 +10,14 @@ plandb.command("task heartbeat", {
 
   run = function(db, args)
     local task = db:heartbeat(args.task_id, options.pick(args, options.holder, options.lease))
-    return plandb.json.record("updated id lease_until", { updated = 1, id = task.id, lease_until = task.lease_until })
+    return plandb.json.record(
+      "updated id lease_until",
+      { updated = 1, id = task.id, lease_until = task.lease_until, messages = task.messages, unread = task.unread }
+    )
   end,
 
   render = function(beat)
-    return ("%s is yours until %s"):format(beat.id, beat.lease_until)
+    local mail = require("plandb.views.messages").mention(beat)
+    return require("plandb.views.style").join("\n", ("%s is yours until %s"):format(beat.id, beat.lease_until), mail)
   end,
 })

@@ -24,14 +24,14 @@ plandb.command("task progress", {
       progress = task.progress,
       progress_note = task.progress_note,
       lease_until = task.lease_until,
+      messages = task.messages,
+      unread = task.unread,
     })
   end,
 
   render = function(task)
-    return ("%s%s; it is yours until %s"):format(
-      task.id,
-      task.progress and (" is at %d%%"):format(task.progress) or " noted",
-      task.lease_until
-    )
+    local place = task.progress and ("is at %d%%"):format(task.progress) or "noted"
+    local line = ("%s %s; it is yours until %s"):format(task.id, place, task.lease_until)
+    return require("plandb.views.style").join("\n", line, require("plandb.views.messages").mention(task))
   end,
 })

@@ -2,7 +2,7 @@ local options = require "plandb.options"
 local plandb = require "plandb"
 
 plandb.command("task reject", {
-  summary = "Reject a task: before a claim this cancels it, and in review it sends it back",
+  summary = "Reject a task: this cancels one not yet approved, sends a review back, or answers no",
   group = "Tasks",
   writes = true,
   arguments = { options.task },

@@ -187,6 +187,7 @@ CREATE TABLE asks (
   answered_by TEXT,
   created_at INTEGER,
   answered_at INTEGER,
+  collected_at INTEGER,
   comment TEXT,
   text TEXT,
   PRIMARY KEY (task_id, number)

@@ -1,0 +1,20 @@
+local plandb = require "plandb"
+
+plandb.command("agent list", {
+  summary = "List the agents, with how recently each was heard from",
+  description = "Silence makes an agent warn (30s), stale (100s), then dead (5m). Only leases take work away.",
+  group = "Team",
+  options = { all = { type = "boolean", help = "Deregistered ones too" } },
+
+  run = function(db, args)
+    return db:agents { all = args.all }
+  end,
+
+  render = function(agents)
+    local rows = {}
+    for index, agent in ipairs(agents) do
+      rows[index] = require("plandb.views.agents").row(agent)
+    end
+    return #rows > 0 and require("plandb.views.style").columns(rows) or "no agents\nnext: plandb agent register NAME"
+  end,
+})

@@ -1,0 +1,65 @@
+local options = require "plandb.options"
+local plandb = require "plandb"
+local work = require "plandb.work"
+
+local json = plandb.json
+
+---@param db plandb.Database
+---@param waiting table from db:attention
+---@return table
+local function entry_for(db, waiting)
+  local task = db:get(waiting.id)
+  local entry = {
+    task_id = task.id,
+    id = task.id,
+    gate = waiting.why == "stranded" and "approval" or waiting.why,
+    title = task.title,
+    status = task.status,
+    agent_id = task.agent_id,
+    question = waiting.question,
+    since = waiting.since,
+  }
+  json.carry(entry, task, "result")
+  return json.record("task_id id gate title status agent_id question result since", entry)
+end
+
+---@param entry table
+---@return string
+local function describe(entry)
+  local style, text = require "plandb.views.style", plandb.text
+  local detail = entry.question or entry.gate == "review" and require("plandb.views.order").result(entry)
+  local by = entry.agent_id and ", from " .. text.line(entry.agent_id) or ""
+  local heading = ("%s  %s%s"):format(style.paint("magenta", entry.gate), require("plandb.views.tasks").name(entry), by)
+  return style.join("\n    ", heading, detail and text.line(detail, 500))
+end
+
+plandb.command("approvals", {
+  summary = "List all that waits for a person's verdict: approvals, reviews and questions",
+  group = "Team",
+  shortens = 50,
+  options = { limit = options.limit, all = { type = "boolean", help = "Every one, however many" } },
+
+  run = function(db, args)
+    return db:snapshot(function()
+      local waiting, entries = db:attention { kind = "gate", limit = args.limit }, {}
+      for index, task in ipairs(waiting.tasks) do
+        entries[index] = entry_for(db, task)
+      end
+      return work.page(entries, args.limit, function()
+        return waiting.total
+      end)
+    end)
+  end,
+
+  render = function(entries)
+    local lines = {}
+    for index, entry in ipairs(entries) do
+      lines[index] = describe(entry)
+    end
+    lines[#lines + 1] = require("plandb.views.tasks").shortened(#entries, entries.total, "task")
+    lines[#lines + 1] = entries[1]
+        and ("next: plandb approve %s, or plandb reject %s --comment WHY"):format(entries[1].id, entries[1].id)
+      or "nothing waits for a person"
+    return table.concat(lines, "\n")
+  end,
+})

@@ -1,0 +1,53 @@
+local options = require "plandb.options"
+local plandb = require "plandb"
+local work = require "plandb.work"
+
+local OUTCOMES = {
+  approved = "go ahead",
+  rejected = "do not take that step",
+  withdrawn = "the task is no longer yours; stop",
+  open = "do not take that step yet: the same ask with --wait sleeps until the answer",
+}
+
+plandb.command("ask", {
+  summary = "Ask a person to sign off one dangerous step of your task",
+  description = "Your lease does not run out meanwhile. With --wait, it exits 0 only when the step is approved.\n"
+    .. "Until you have had the answer, the same words give the same request: a wait cut short loses nothing.",
+  group = "Team",
+  writes = true,
+  arguments = { { name = "text", long = true, required = true, help = "The step, and why" } },
+  options = options.join(options.holder, {
+    task_id = { flag = "task", help = "The task; by default the one you hold" },
+    wait = { type = "duration", bare = true, help = "Sleep until the answer" },
+  }),
+
+  run = function(db, args)
+    local time_left = work.countdown(args.wait)
+    local request = db:ask(args.text, { task_id = args.task_id }, options.pick(args, options.holder))
+    while request.status == "open" and time_left() > 0 do
+      db:wait(time_left())
+      request = db:asks(request.task_id)[request.number]
+    end
+    if request.answered_by then
+      db:collect_answer(request.task_id)
+    end
+    request.updated, request.approved, request.waited = 1, request.status == "approved", args.wait and true or false
+    return request
+  end,
+
+  succeeded = function(request)
+    return request.approved or request.status == "open" and not request.waited
+  end,
+
+  render = function(request)
+    local by = request.answered_by and " by " .. request.answered_by or ""
+    local comment = request.comment and ": " .. request.comment or ""
+    return ("the request on %s is %s%s%s\n%s"):format(
+      request.task_id,
+      request.status,
+      by,
+      comment,
+      OUTCOMES[request.status]
+    )
+  end,
+})

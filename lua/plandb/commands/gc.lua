@@ -1,0 +1,30 @@
+local plandb = require "plandb"
+
+plandb.command("gc", {
+  summary = "Remove old events, old acknowledged messages, and stored bodies that nothing uses",
+  description = "It never removes a task, or a message that somebody has yet to acknowledge.",
+  group = "Upkeep",
+  writes = true,
+  options = { before = { type = "duration", required = true, help = "How old is old, such as 30d" } },
+
+  run = function(db, args)
+    local cutoff = db:clock() - math.floor(math.min(args.before, 1e10) * 1000)
+    local removed = plandb.json.record("messages events blobs", { messages = 0, events = 0, blobs = 0 })
+    repeat
+      local batch = db:gc { before = cutoff }
+      for kind, count in pairs(removed) do
+        removed[kind] = count + batch[kind]
+      end
+    until not batch.more or db.dry_run
+    return removed
+  end,
+
+  render = function(removed)
+    local count = plandb.text.count
+    return ("removed %s, %s and %s"):format(
+      count(removed.messages, "message"),
+      count(removed.events, "event"),
+      count(removed.blobs, "blob")
+    )
+  end,
+})
