@@ -16,6 +16,7 @@ void limit_finalizers(void);
 
 int open_files_module(lua_State *L);
 int open_limits_module(lua_State *L);
+int open_process_module(lua_State *L);
 int open_scripts_module(lua_State *L);
 int open_signals_module(lua_State *L);
 int open_system_module(lua_State *L);

@@ -20,7 +20,7 @@ static const luaL_Reg native_modules[] = {
     {"plandb.native.scripts", open_scripts_module},
     {"plandb.native.signals", open_signals_module},
     {"plandb.native.system", open_system_module},
-    {"plandb.native.text", open_text_module},
+    {"plandb.native.text", open_text_module},{"plandb.native.process", open_process_module},
     {NULL, NULL},
 };
 

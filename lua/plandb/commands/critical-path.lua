@@ -1,0 +1,35 @@
+local options = require "plandb.options"
+local plandb = require "plandb"
+
+plandb.command("critical-path", {
+  summary = "Show the longest chain of unfinished tasks",
+  description = "However many agents work, these tasks must be done one after another.",
+  group = "Understand",
+  shortens = 50,
+  options = {
+    limit = options.limit,
+    all = { type = "boolean", help = "Every task, however many" },
+  },
+
+  run = function(db, args)
+    return db:snapshot(function()
+      local ids, tasks = db:critical_path(), {}
+      for index = 1, math.min(#ids, args.limit or #ids) do
+        local task = db:get(ids[index])
+        tasks[index] = plandb.json.record("id title status", { id = task.id, title = task.title, status = task.status })
+      end
+      return plandb.json.record("length path tasks", { length = #ids, path = table.concat(ids, " > "), tasks = tasks })
+    end)
+  end,
+
+  render = function(critical)
+    local tasks = require "plandb.views.tasks"
+    return critical.length == 0 and "no unfinished tasks"
+      or require("plandb.views.style").join(
+        "\n",
+        ("critical path: %s"):format(plandb.text.count(critical.length, "task")),
+        tasks.table(critical.tasks, "  "),
+        tasks.shortened(#critical.tasks, critical.length, "task")
+      )
+  end,
+})

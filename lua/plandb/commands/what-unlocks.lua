@@ -1,0 +1,24 @@
+local options = require "plandb.options"
+local plandb = require "plandb"
+
+plandb.command("what-unlocks", {
+  summary = "Show the tasks that become ready when this one is done",
+  group = "Understand",
+  arguments = { options.task },
+
+  run = function(db, args)
+    return db:unlocks(args.task_id)
+  end,
+
+  render = function(unlocked)
+    local tasks, rows = require "plandb.views.tasks", {}
+    for index, task in ipairs(unlocked) do
+      rows[index] = { task.task_id, tasks.title(task.title) }
+    end
+    return #rows == 0 and "finishing it makes no task ready"
+      or ("finishing it makes %s ready:\n%s"):format(
+        plandb.text.count(#rows, "task"),
+        require("plandb.views.style").columns(rows, "  ")
+      )
+  end,
+})

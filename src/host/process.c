@@ -1,0 +1,309 @@
+/* plandb.native.process: child processes. Only `poll` and `reap` block. A failure gives nil, a message and errno. */
+#include "host/host.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <poll.h>
+#include <signal.h>
+#include <spawn.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define CHILD "plandb.child"
+#define TRAP "plandb.trap"
+
+enum { STREAMS = 3, CHUNK = 65536, TRAPPED = 5 };
+
+typedef struct Child {
+  pid_t pid;          /* also its group's id; 0 once reaped, when the number may be somebody else's */
+  int pipes[STREAMS]; /* our ends of its stdin, stdout and stderr; -1 once closed */
+} Child;
+
+static const char *const stream_names[] = {"stdin", "stdout", "stderr", NULL};
+
+static void close_descriptor(int *descriptor) {
+  if (*descriptor >= 0)
+    close(*descriptor);
+  *descriptor = -1;
+}
+
+static Child *check_child(lua_State *L) {
+  return luaL_checkudata(L, 1, CHILD);
+}
+
+static int *check_pipe(lua_State *L) {
+  return &check_child(L)->pipes[luaL_checkoption(L, 2, NULL, stream_names)];
+}
+
+/* The strings of a list, and room for `spare` more before the NULL. They live as long as the list does. */
+static char **check_strings(lua_State *L, int list, size_t spare) {
+  luaL_checktype(L, list, LUA_TTABLE);
+  size_t count = lua_rawlen(L, list);
+  size_t bytes = (count + spare + 1) * sizeof(char *);
+  char **strings = (char **)memset(lua_newuserdatauv(L, bytes, 0), 0, bytes);
+  for (size_t i = 0; i < count; i++) {
+    luaL_argcheck(L, lua_rawgeti(L, list, (lua_Integer)i + 1) == LUA_TSTRING, list, "strings expected");
+    strings[i] = (char *)lua_tostring(L, -1);
+    lua_pop(L, 1);
+  }
+  return strings;
+}
+
+/* A list of NAME=VALUE, and then those of our own variables that it does not name. */
+static char **check_environment(lua_State *L, int list) {
+  size_t inherited = 0;
+  while (environ[inherited])
+    inherited++;
+  char **variables = check_strings(L, list, inherited);
+  size_t given = lua_rawlen(L, list);
+  for (size_t i = 0, count = given; i < inherited; i++) {
+    bool is_replaced = false;
+    for (size_t j = 0; j < given; j++)
+      is_replaced = is_replaced || strncmp(variables[j], environ[i], strcspn(environ[i], "=") + 1) == 0;
+    if (!is_replaced)
+      variables[count++] = environ[i];
+  }
+  return variables;
+}
+
+/* Returns errno, or 0. */
+static int open_pipes(int *ours, int *theirs) {
+  for (int stream = 0; stream < STREAMS; stream++) {
+    int ends[2];
+    if (pipe2(ends, O_CLOEXEC) != 0)
+      return errno;
+    ours[stream] = ends[stream == STDIN_FILENO];
+    theirs[stream] = ends[stream != STDIN_FILENO];
+    fcntl(ours[stream], F_SETFL, O_NONBLOCK);
+  }
+  return 0;
+}
+
+/* Returns errno, or 0. */
+static int start(pid_t *pid, char **argv, char **variables, const char *folder, const int *streams) {
+  posix_spawnattr_t attributes;
+  sigset_t signals;
+  posix_spawnattr_init(&attributes);
+  sigemptyset(&signals);
+  posix_spawnattr_setsigmask(&attributes, &signals);
+  sigfillset(&signals);
+  posix_spawnattr_setsigdefault(&attributes, &signals);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
+
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  int problem = folder ? posix_spawn_file_actions_addchdir_np(&actions, folder) : 0;
+  for (int stream = 0; stream < STREAMS && !problem; stream++)
+    problem = posix_spawn_file_actions_adddup2(&actions, streams[stream], stream);
+  if (!problem)
+    problem = posix_spawnp(pid, argv[0], &actions, &attributes, argv, variables);
+  posix_spawn_file_actions_destroy(&actions);
+  posix_spawnattr_destroy(&attributes);
+  return problem;
+}
+
+/* spawn(argv, {"NAME=VALUE", ...}, folder?) -> a child that leads its own process group, and its pid */
+static int spawn(lua_State *L) {
+  lua_settop(L, 3);
+  const char *folder = luaL_optstring(L, 3, NULL);
+  char **argv = check_strings(L, 1, 0);
+  char **variables = check_environment(L, 2);
+  if (!argv[0])
+    return luaL_argerror(L, 1, "a program expected");
+  Child *child = lua_newuserdatauv(L, sizeof(Child), 0);
+  *child = (Child){.pipes = {-1, -1, -1}};
+  luaL_setmetatable(L, CHILD);
+
+  pid_t pid = 0;
+  int theirs[STREAMS] = {-1, -1, -1};
+  int problem = open_pipes(child->pipes, theirs);
+  if (!problem)
+    problem = start(&pid, argv, variables, folder, theirs);
+  for (int stream = 0; stream < STREAMS; stream++) {
+    close_descriptor(&theirs[stream]);
+    if (problem)
+      close_descriptor(&child->pipes[stream]);
+  }
+  if (problem) {
+    errno = problem;
+    return luaL_fileresult(L, 0, NULL);
+  }
+  child->pid = pid;
+  lua_pushinteger(L, pid);
+  return 2;
+}
+
+static bool would_block(void) {
+  return errno == EAGAIN || errno == EINTR;
+}
+
+/* child:read("stdout" | "stderr") -> some bytes, "" if there are none yet, or nothing at the end */
+static int child_read(lua_State *L) {
+  int *descriptor = check_pipe(L);
+  char bytes[CHUNK];
+  ssize_t size = *descriptor < 0 ? 0 : read(*descriptor, bytes, sizeof bytes);
+  if (size == 0 || (size < 0 && !would_block())) {
+    close_descriptor(descriptor);
+    return 0;
+  }
+  lua_pushlstring(L, bytes, size > 0 ? (size_t)size : 0);
+  return 1;
+}
+
+/* child:feed(bytes, sent) -> how many are sent now. Closes its stdin after the last, or when it stops reading. */
+static int child_feed(lua_State *L) {
+  int *descriptor = &check_child(L)->pipes[STDIN_FILENO];
+  size_t size = 0;
+  const char *bytes = luaL_checklstring(L, 2, &size);
+  size_t sent = (size_t)luaL_checkinteger(L, 3);
+  ssize_t written = *descriptor >= 0 && sent < size ? write(*descriptor, bytes + sent, size - sent) : 0;
+  sent += written > 0 ? (size_t)written : 0;
+  if (sent >= size || (written < 0 && !would_block()))
+    close_descriptor(descriptor);
+  lua_pushinteger(L, (lua_Integer)sent);
+  return 1;
+}
+
+/* child:kill("TERM" | "KILL" | "INT"): its whole group */
+static int child_kill(lua_State *L) {
+  static const char *const names[] = {"TERM", "KILL", "INT", NULL};
+  static const int numbers[] = {SIGTERM, SIGKILL, SIGINT};
+  const Child *child = check_child(L);
+  int number = numbers[luaL_checkoption(L, 2, NULL, names)];
+  if (child->pid)
+    kill(-child->pid, number);
+  return 0;
+}
+
+/* child:ended() -> whether it has. Until it is reaped, what is left of its group can still be killed. */
+static int child_ended(lua_State *L) {
+  const Child *child = check_child(L);
+  siginfo_t info = {0};
+  bool is_gone = !child->pid || waitid(P_PID, (id_t)child->pid, &info, WEXITED | WNOHANG | WNOWAIT) != 0;
+  lua_pushboolean(L, is_gone || info.si_pid);
+  return 1;
+}
+
+/* child:reap() -> its exit code; or, as a shell has it, 128 plus the signal that ended it, and that signal */
+static int child_reap(lua_State *L) {
+  Child *child = check_child(L);
+  luaL_argcheck(L, child->pid, 1, "reaped already");
+  int status = 0;
+  pid_t reaped = 0;
+  do
+    reaped = waitpid(child->pid, &status, 0);
+  while (reaped < 0 && errno == EINTR);
+  child->pid = 0;
+  if (reaped < 0)
+    return luaL_fileresult(L, 0, NULL);
+  lua_pushinteger(L, WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status));
+  if (WIFEXITED(status))
+    return 1;
+  lua_pushinteger(L, WTERMSIG(status));
+  return 2;
+}
+
+/* A child that is dropped before it is reaped takes its group with it. */
+static int child_close(lua_State *L) {
+  Child *child = check_child(L);
+  for (int stream = 0; stream < STREAMS; stream++)
+    close_descriptor(&child->pipes[stream]);
+  if (child->pid) {
+    kill(-child->pid, SIGKILL);
+    kill(child->pid, SIGKILL); /* it may have left the group */
+    child_reap(L);
+  }
+  return 0;
+}
+
+static const int trapped[TRAPPED] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGCHLD};
+static int wake_up[2] = {-1, -1}; /* a pipe, so that a signal just before `poll` is not slept through */
+static volatile sig_atomic_t caught;
+
+typedef struct Trap {
+  struct sigaction before[TRAPPED];
+  bool is_set;
+} Trap;
+
+static void note_signal(int number) {
+  int saved = errno;
+  if (number != SIGCHLD && number != SIGPIPE)
+    caught = number;
+  ssize_t ignored = write(wake_up[1], "", 1);
+  (void)ignored;
+  errno = saved;
+}
+
+/*
+ * trap() -> a value to close. Until then, a child's end wakes `poll`, and a closed pipe is harmless. SIGINT, SIGTERM
+ * and SIGHUP wake it too, and take effect only when the trap closes: so there is time to end the children.
+ */
+static int set_trap(lua_State *L) {
+  if (wake_up[0] < 0 && pipe2(wake_up, O_CLOEXEC | O_NONBLOCK) != 0)
+    return luaL_fileresult(L, 0, NULL);
+  Trap *trap = lua_newuserdatauv(L, sizeof(Trap), 0);
+  *trap = (Trap){.is_set = true};
+  luaL_setmetatable(L, TRAP);
+  for (int i = 0; i < TRAPPED; i++) {
+    sigaction(trapped[i], NULL, &trap->before[i]);
+    if (trap->before[i].sa_handler != SIG_IGN || trapped[i] == SIGCHLD)
+      sigaction(trapped[i], &(struct sigaction){.sa_handler = note_signal, .sa_flags = SA_RESTART}, NULL);
+  }
+  return 1;
+}
+
+static int trap_close(lua_State *L) {
+  Trap *trap = luaL_checkudata(L, 1, TRAP);
+  for (int i = 0; i < TRAPPED && trap->is_set; i++)
+    sigaction(trapped[i], &trap->before[i], NULL);
+  trap->is_set = false;
+  int number = caught;
+  caught = 0;
+  if (number)
+    raise(number);
+  return 0;
+}
+
+/*
+ * poll(children, seconds) -> the signal that a trap holds back, if any. Sleeps until one of their open pipes can be
+ * read or fed, a trap wakes it, or the time is up.
+ */
+static int poll_children(lua_State *L) {
+  luaL_checktype(L, 1, LUA_TTABLE);
+  lua_Number milliseconds = luaL_checknumber(L, 2) * 1000;
+  size_t children = lua_rawlen(L, 1);
+  struct pollfd *watched = lua_newuserdatauv(L, (children * STREAMS + 1) * sizeof *watched, 0);
+  nfds_t count = 0;
+  watched[count++] = (struct pollfd){.fd = wake_up[0], .events = POLLIN};
+  for (size_t i = 0; i < children; i++) {
+    lua_rawgeti(L, 1, (lua_Integer)i + 1);
+    const Child *child = luaL_checkudata(L, -1, CHILD);
+    for (int stream = 0; stream < STREAMS; stream++)
+      watched[count++] = (struct pollfd){.fd = child->pipes[stream], .events = stream ? POLLIN : POLLOUT};
+    lua_pop(L, 1);
+  }
+  int timeout = milliseconds >= INT_MAX ? INT_MAX : milliseconds > 0 ? (int)milliseconds + 1 : 0;
+  poll(watched, count, caught ? 0 : timeout);
+  for (char bytes[64]; watched[0].revents && read(wake_up[0], bytes, sizeof bytes) > 0;) {
+  }
+  lua_pushinteger(L, caught);
+  return caught != 0;
+}
+
+int open_process_module(lua_State *L) {
+  static const luaL_Reg child_methods[] = {{"read", child_read},   {"feed", child_feed}, {"kill", child_kill},
+                                           {"ended", child_ended}, {"reap", child_reap}, {"__close", child_close},
+                                           {"__gc", child_close},  {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"spawn", spawn}, {"poll", poll_children}, {"trap", set_trap}, {NULL, NULL}};
+  luaL_newmetatable(L, CHILD);
+  luaL_setfuncs(L, child_methods, 0);
+  lua_pushvalue(L, -1);
+  lua_setfield(L, -2, "__index");
+  luaL_newmetatable(L, TRAP);
+  lua_pushcfunction(L, trap_close);
+  lua_setfield(L, -2, "__close");
+  luaL_newlib(L, functions);
+  return 1;
+}
