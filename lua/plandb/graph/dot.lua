@@ -7,9 +7,11 @@ local KINDS = { feeds_into = "", blocks = ", arrowhead=odot", suggests = ", styl
 local CRITICAL = (', color="%s", penwidth=2.5'):format(look.CRITICAL)
 local HEAD = ([[
 digraph plan {
-  graph [id="plan", compound=true, fontname="Helvetica", fontsize=12, fontcolor="%s", nodesep=0.25, ranksep=0.45, pad=0.2]
+  graph [id="plan", compound=true, fontname="Helvetica", fontsize=12, fontcolor="%s"]
+  graph [nodesep=0.25, ranksep=0.35, pad=0.2]
   node [shape=box, style="rounded,filled", fontname="Helvetica", fontsize=11, fontcolor="%s", margin="0.15,0.08"]
-  edge [color="%s", arrowsize=0.8] ]]):format(look.INK, look.INK, look.ARROW):gsub(" $", "")
+  edge [color="%s", arrowsize=0.8]
+]]):format(look.INK, look.INK, look.ARROW)
 
 ---@param words string
 ---@return string
@@ -36,17 +38,41 @@ local function attributes(box, is_cluster)
   )
 end
 
----Graphviz joins only nodes, and cuts an edge off at a cluster's border. So an edge enters a cluster at a child that
----follows no sibling, and leaves it from the one that ends the longest run: that puts the clusters in order.
 ---@param shown plandb.Picture
----@return fun(box: plandb.Box, leaving: boolean): plandb.Box
-local function anchors(shown)
+---@return table<plandb.Box, integer> # for each box with an arrow, roughly its row among its siblings
+local function ranks_of(shown)
   local ranks = {}
   for _, arrow in ipairs(shown.arrows) do
-    if arrow.from.parent == arrow.to.parent then
-      ranks[arrow.to] = math.max(ranks[arrow.to] or 0, (ranks[arrow.from] or 0) + 1)
-    end
+    local from, to = arrow.from, arrow.to
+    ranks[from] = ranks[from] or 0
+    ranks[to] = math.max(ranks[to] or 0, from.parent == to.parent and ranks[from] + 1 or 0)
   end
+  return ranks
+end
+
+---Siblings with no arrows would stand in one long row. Unseen edges fold them into a grid, and so give them ranks.
+---@param shown plandb.Picture
+---@param siblings plandb.Box[]
+---@param ranks table<plandb.Box, integer>
+---@param lines string[]
+local function fold(shown, siblings, ranks, lines)
+  local loose = {}
+  for _, box in ipairs(siblings) do
+    loose[#loose + 1] = not ranks[box] and not picture.is_cluster(shown, box) and box or nil
+  end
+  local columns = math.max(3, math.floor(math.sqrt(#loose)))
+  for index = columns + 1, #loose do
+    ranks[loose[index]] = (index - 1) // columns
+    lines[#lines + 1] = ("  %s -> %s [style=invis]"):format(quoted(loose[index - columns].id), quoted(loose[index].id))
+  end
+end
+
+---Graphviz joins only nodes, and cuts an edge off at a cluster's border. So an edge enters a cluster at a child in its
+---first row, and leaves from one in its last: that puts the clusters in order.
+---@param shown plandb.Picture
+---@param ranks table<plandb.Box, integer>
+---@return fun(box: plandb.Box, leaving: boolean): plandb.Box
+local function anchors(shown, ranks)
   local entries, exits = {}, {}
   local function anchor(box, leaving)
     local known, sign = leaving and exits or entries, leaving and 1 or -1
@@ -65,7 +91,7 @@ end
 ---@param shown plandb.Picture
 ---@return string
 local function dot(shown)
-  local lines, anchor = { HEAD }, anchors(shown)
+  local lines, ranks, folds = { HEAD }, ranks_of(shown), {}
   local function draw(box, indent)
     if not picture.is_cluster(shown, box) then
       lines[#lines + 1] = ("%s%s [%s]"):format(indent, quoted(box.id), attributes(box, false))
@@ -77,10 +103,14 @@ local function dot(shown)
       draw(child, indent .. "  ")
     end
     lines[#lines + 1] = indent .. "}"
+    fold(shown, box.children, ranks, folds)
   end
   for _, root in ipairs(shown.roots) do
     draw(root, "  ")
   end
+  fold(shown, shown.roots, ranks, folds)
+  table.move(folds, 1, #folds, #lines + 1, lines)
+  local anchor = anchors(shown, ranks)
   for _, arrow in ipairs(shown.arrows) do
     local tail, head = anchor(arrow.from, true), anchor(arrow.to, false)
     lines[#lines + 1] = ('  %s -> %s [class="%s"%s%s%s%s%s]'):format(
