@@ -12,8 +12,20 @@ local function cancel_first(path)
 end
 
 -- Ten times the tasks, with the allowance that importing has.
-harness.ratio("critical-path: 100,000 tasks / 10,000", plans.command(large, "critical-path"), plans.command(small, "critical-path"), 12, 5)
+harness.ratio(
+  "critical-path: 100,000 tasks / 10,000",
+  plans.command(large, "critical-path"),
+  plans.command(small, "critical-path"),
+  12,
+  5
+)
 harness.ratio("what-if cancel: 100,000 tasks / 10,000", cancel_first(large), cancel_first(small), 12, 3)
 
 local medium = plans.layered(5000)
-harness.ratio("bottlenecks / status, on 5,000 tasks", plans.command(medium, "bottlenecks"), plans.command(medium, "status"), 20, 50)
+harness.ratio(
+  "bottlenecks / status, on 5,000 tasks",
+  plans.command(medium, "bottlenecks"),
+  plans.command(medium, "status"),
+  20,
+  50
+)

@@ -11,7 +11,8 @@ local function random_plan(seed)
     ids[index] = db:add({ title = "Task", parent_task_id = parent }).id
   end
   for _ = 1, 40 do
-    local ok, failure = pcall(db.add_dep, db, ids[math.random(#ids)], ids[math.random(#ids)], { kind = KINDS[math.random(3)] })
+    local ok, failure =
+      pcall(db.add_dep, db, ids[math.random(#ids)], ids[math.random(#ids)], { kind = KINDS[math.random(3)] })
     assert(ok or ({ cycle = true, conflict = true, bad_request = true })[failure.code], failure)
   end
   for _ = 1, math.random(0, 5) do

@@ -13,12 +13,18 @@ end
 describe("plandb.exec", function()
   it("passes words on with no shell, and gives both streams and the status", function()
     local run = plandb.exec { "sh", "-c", 'printf %s "$1"; printf oops >&2; exit 3', "sh", "$(x); *" }
-    assert.same({ ok = false, code = 3, stdout = "$(x); *", stderr = "oops", timed_out = false, truncated = false }, run)
+    assert.same(
+      { ok = false, code = 3, stdout = "$(x); *", stderr = "oops", timed_out = false, truncated = false },
+      run
+    )
   end)
 
   it("sets the folder, and adds or replaces variables", function()
     local box = sandbox.new()
-    local run = plandb.exec({ "sh", "-c", 'echo "$(pwd) $A $HOME $PATH"' }, { cwd = box.dir, env = { A = 1, HOME = "h" } })
+    local run = plandb.exec(
+      { "sh", "-c", 'echo "$(pwd) $A $HOME $PATH"' },
+      { cwd = box.dir, env = { A = 1, HOME = "h" } }
+    )
     assert.equal(("%s 1 h %s\n"):format(box.dir, os.getenv("PATH")), run.stdout)
   end)
 
@@ -47,7 +53,10 @@ describe("plandb.exec", function()
 
   it("ends the whole group when plandb is told to stop", function()
     local box = sandbox.with_project()
-    box:write("script.lua", [[require("plandb").exec { "sh", "-c", "sleep 600 & echo $! >pid; kill $PPID; wait" } print("on")]])
+    box:write(
+      "script.lua",
+      [[require("plandb").exec { "sh", "-c", "sleep 600 & echo $! >pid; kill $PPID; wait" } print("on")]]
+    )
     assert.equal("", box:run("run", "script.lua").stdout)
     wait_for_end(tonumber(box:read("pid")))
   end)

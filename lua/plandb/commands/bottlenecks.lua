@@ -17,7 +17,8 @@ plandb.command("bottlenecks", {
   render = function(ranked)
     local style, tasks, rows = require "plandb.views.style", require "plandb.views.tasks", {}
     for index, task in ipairs(ranked) do
-      rows[index] = { task.task_id, tasks.status(task), "holds back " .. task.downstream_count, tasks.title(task.title) }
+      rows[index] =
+        { task.task_id, tasks.status(task), "holds back " .. task.downstream_count, tasks.title(task.title) }
     end
     return ranked.total == 0 and "no task holds another back"
       or style.join("\n", style.columns(rows), tasks.shortened(#ranked, ranked.total, "task"))

@@ -16,7 +16,10 @@ plandb.command("critical-path", {
       local ids, tasks = db:critical_path(), {}
       for index = 1, math.min(#ids, args.limit or #ids) do
         local task = db:get(ids[index])
-        tasks[index] = plandb.json.record("id title status agent_id", { id = task.id, title = task.title, status = task.status, agent_id = task.agent_id })
+        tasks[index] = plandb.json.record(
+          "id title status agent_id",
+          { id = task.id, title = task.title, status = task.status, agent_id = task.agent_id }
+        )
       end
       return plandb.json.record("length path tasks", { length = #ids, path = table.concat(ids, " > "), tasks = tasks })
     end)

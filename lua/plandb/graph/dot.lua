@@ -34,7 +34,9 @@ local function attributes(box, is_cluster)
     quoted(table.concat(look.label(box, is_cluster), "\n")),
     is_cluster and colours.tint or colours.fill,
     box.first_step and not is_cluster and CRITICAL or (', color="%s"'):format(colours.border),
-    is_cluster and ', style="rounded,filled", labeljust=l, margin=12' or is_collapsed and ", shape=box3d, style=filled" or ""
+    is_cluster and ', style="rounded,filled", labeljust=l, margin=12'
+      or is_collapsed and ", shape=box3d, style=filled"
+      or ""
   )
 end
 

@@ -10,7 +10,7 @@ local LINKS = { feeds_into = "-->", blocks = "--o", suggests = "-.->" }
 local function quoted(lines)
   local escaped = {}
   for index, line in ipairs(lines) do
-    escaped[index] = line:gsub("[\"#$%%&*:;<>[\\%]_`{|}~]", function(character)
+    escaped[index] = line:gsub('["#$%%&*:;<>[\\%]_`{|}~]', function(character)
       return ("#%d;"):format(character:byte())
     end)
   end
@@ -32,14 +32,24 @@ local function mermaid(shown)
         draw(child, indent .. "  ")
       end
       lines[#lines + 1] = indent .. "end"
-      styles[#styles + 1] = ("  style %s fill:%s,stroke:%s,color:%s"):format(name, colours.tint, colours.border, look.INK)
+      styles[#styles + 1] = ("  style %s fill:%s,stroke:%s,color:%s"):format(
+        name,
+        colours.tint,
+        colours.border,
+        look.INK
+      )
       return
     end
     local shape = box.children[1] and "%s%s[[%s]]:::%s" or "%s%s(%s):::%s"
     lines[#lines + 1] = shape:format(indent, name, quoted(look.label(box)), box.status)
     if not used[box.status] then
       used[box.status] = true
-      styles[#styles + 1] = ("  classDef %s fill:%s,stroke:%s,color:%s"):format(box.status, colours.fill, colours.border, look.INK)
+      styles[#styles + 1] = ("  classDef %s fill:%s,stroke:%s,color:%s"):format(
+        box.status,
+        colours.fill,
+        colours.border,
+        look.INK
+      )
     end
     if box.first_step then
       styles[#styles + 1] = ("  style %s stroke:%s,stroke-width:3px"):format(name, look.CRITICAL)

@@ -22,7 +22,11 @@ local function svg(shown)
   elseif run.timed_out or run.truncated then
     errors.raise("limit", ("the graph is too tangled for Graphviz to draw in %d seconds"):format(SECONDS), SMALLER)
   elseif not run.ok then
-    errors.raise("internal_error", ("Graphviz failed with status %d: %s"):format(run.code, text.line(run.stderr, 300)), SMALLER)
+    errors.raise(
+      "internal_error",
+      ("Graphviz failed with status %d: %s"):format(run.code, text.line(run.stderr, 300)),
+      SMALLER
+    )
   end
   return run.stdout
 end
