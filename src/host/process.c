@@ -259,6 +259,7 @@ static int trap_close(lua_State *L) {
   for (int i = 0; i < TRAPPED && trap->is_set; i++)
     sigaction(trapped[i], &trap->before[i], NULL);
   trap->is_set = false;
+  raise(SIGCHLD); /* whoever listened before may have missed one */
   int number = caught;
   caught = 0;
   if (number)
@@ -267,20 +268,22 @@ static int trap_close(lua_State *L) {
 }
 
 /*
- * poll(children, seconds) -> the signal that a trap holds back, if any. Sleeps until one of their open pipes can be
- * read or fed, a trap wakes it, or the time is up.
+ * poll(children and descriptors, seconds) -> the signal that a trap holds back, if any. Sleeps until a child's open
+ * pipe can be read or fed, a descriptor can be read, a trap wakes it, or the time is up.
  */
-static int poll_children(lua_State *L) {
+static int poll_sources(lua_State *L) {
   luaL_checktype(L, 1, LUA_TTABLE);
   lua_Number milliseconds = luaL_checknumber(L, 2) * 1000;
-  size_t children = lua_rawlen(L, 1);
-  struct pollfd *watched = lua_newuserdatauv(L, (children * STREAMS + 1) * sizeof *watched, 0);
+  size_t sources = lua_rawlen(L, 1);
+  struct pollfd *watched = lua_newuserdatauv(L, (sources * STREAMS + 1) * sizeof *watched, 0);
   nfds_t count = 0;
   watched[count++] = (struct pollfd){.fd = wake_up[0], .events = POLLIN};
-  for (size_t i = 0; i < children; i++) {
-    lua_rawgeti(L, 1, (lua_Integer)i + 1);
-    const Child *child = luaL_checkudata(L, -1, CHILD);
-    for (int stream = 0; stream < STREAMS; stream++)
+  for (size_t i = 0; i < sources; i++) {
+    bool is_descriptor = lua_rawgeti(L, 1, (lua_Integer)i + 1) == LUA_TNUMBER;
+    const Child *child = is_descriptor ? NULL : luaL_checkudata(L, -1, CHILD);
+    if (is_descriptor)
+      watched[count++] = (struct pollfd){.fd = (int)lua_tointeger(L, -1), .events = POLLIN};
+    for (int stream = 0; child && stream < STREAMS; stream++)
       watched[count++] = (struct pollfd){.fd = child->pipes[stream], .events = stream ? POLLIN : POLLOUT};
     lua_pop(L, 1);
   }
@@ -296,7 +299,7 @@ int open_process_module(lua_State *L) {
   static const luaL_Reg child_methods[] = {{"read", child_read},   {"feed", child_feed}, {"kill", child_kill},
                                            {"ended", child_ended}, {"reap", child_reap}, {"__close", child_close},
                                            {"__gc", child_close},  {NULL, NULL}};
-  static const luaL_Reg functions[] = {{"spawn", spawn}, {"poll", poll_children}, {"trap", set_trap}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"spawn", spawn}, {"poll", poll_sources}, {"trap", set_trap}, {NULL, NULL}};
   luaL_newmetatable(L, CHILD);
   luaL_setfuncs(L, child_methods, 0);
   lua_pushvalue(L, -1);

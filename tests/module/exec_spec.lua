@@ -69,3 +69,20 @@ describe("plandb.exec", function()
     assert.matches("no option 'stdin'", plan.refusal(plandb.exec, { "cat" }, { stdin = "" }).message)
   end)
 end)
+
+describe("polling", function()
+  it("wakes for a plain descriptor, such as the one for signals", function()
+    local box = sandbox.with_project()
+    box:write(
+      "script.lua",
+      [[
+      local process, signals = require "plandb.native.process", require "plandb.native.signals"
+      local descriptor = signals.catch("CHLD")
+      local _ <close> = process.spawn({ "true" }, {})
+      process.poll({ descriptor }, math.huge)
+      print((signals.take()))
+    ]]
+    )
+    assert.equal("CHLD\n", box:ok("run", "script.lua"))
+  end)
+end)
