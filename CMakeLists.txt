@@ -51,4 +51,5 @@ add_library(module MODULE $<TARGET_OBJECTS:layers>)
 set_target_properties(module PROPERTIES OUTPUT_NAME plandb PREFIX "")
 target_link_libraries(module PRIVATE ${MODULE_LIBRARIES})
 
+include(cmake/install.cmake)
 add_subdirectory(tests)

@@ -1,4 +1,4 @@
--- Reading the files that callers name.
+-- Reading, listing and writing the files that callers name.
 local errors = require "plandb.errors"
 
 local files = {}
@@ -12,7 +12,7 @@ function files.label(path)
 end
 
 ---@param path string "-" for standard input
----@param limit integer the most bytes to accept
+---@param limit? integer the most bytes to accept
 ---@return string bytes
 function files.read(path, limit)
   local file, problem = io.stdin, nil
@@ -33,7 +33,7 @@ function files.read(path, limit)
       return table.concat(chunks)
     end
     chunks[#chunks + 1], size = chunk, size + #chunk
-    if size > limit then
+    if limit and size > limit then
       errors.raise(
         "limit",
         ("%s is past the limit of %d MiB"):format(files.label(path), limit >> 20),
@@ -45,10 +45,36 @@ end
 
 ---A text file, however it was saved, as UTF-8 with plain line ends.
 ---@param path string
----@param limit integer
+---@param limit? integer
 ---@return string
 function files.read_text(path, limit)
   return require("plandb.encoding").to_utf8(files.read(path, limit), files.label(path))
+end
+
+---The files under a folder, at any depth. Hidden names are left out, and links to folders are not followed.
+---@param folder string
+---@return string[] paths sorted; each begins with `folder`, unless that is "."
+function files.list(folder)
+  local native, paths = require "plandb.native.files", {}
+  local function gather(prefix, real)
+    local names, problem = native.list(prefix == "" and "." or prefix)
+    if not names then
+      errors.raise("not_found", "cannot list " .. problem, "name a readable folder")
+    end
+    for _, name in ipairs(names) do
+      local path = prefix .. name
+      local kind = not name:find("^%.") and native.kind(path)
+      if kind == "file" then
+        paths[#paths + 1] = path
+      elseif kind == "folder" and native.real(path) == real .. name then
+        gather(path .. "/", real .. name .. "/")
+      end
+    end
+  end
+  local prefix = folder:gsub("([^/])/*$", "%1/"):gsub("^%./", "")
+  gather(prefix, ((native.real(folder) or ""):gsub("/?$", "/", 1)))
+  table.sort(paths)
+  return paths
 end
 
 ---Makes a folder, with those above it.

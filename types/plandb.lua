@@ -1,0 +1,80 @@
+---@meta plandb
+-- Definitions for editors: add this folder to the language server's `workspace.library`.
+-- luacheck: no unused
+
+---@class plandb
+---@field version string
+---@field json plandb.json
+---@field yaml plandb.yaml
+---@field files plandb.files
+---@field text plandb.text
+---@field time plandb.time
+local plandb = {}
+
+---Opens a plan, by default the one that the command line would find.
+---@param path? string
+---@param options? plandb.OpenOptions
+---@return plandb.Database
+function plandb.open(path, options) end
+
+---Runs a program, without a shell.
+---@param argv string[]
+---@param options? plandb.ExecOptions
+---@return plandb.ExecResult
+function plandb.exec(argv, options) end
+
+---Refuses the operation under way.
+---@param message string
+---@param hint? string what to try instead
+function plandb.refuse(message, hint) end
+
+---Tells the user something, on stderr.
+---@param message string
+function plandb.warn(message) end
+
+---Declares a command, for every interface.
+---@param name string one word, or a group and a word
+---@param command plandb.Command
+function plandb.command(name, command) end
+
+---Gives a command line a short name.
+---@param name string
+---@param alias string[]|fun(words: string[]): string[]
+---@param options? {replace?: boolean}
+function plandb.alias(name, alias, options) end
+
+---Teaches `import` a format.
+---@param name string
+---@param parser plandb.Parser
+function plandb.parser(name, parser) end
+
+---Puts a function around a command. The one registered last is outermost.
+---@param name string
+---@param wrapper fun(inner: fun(db: plandb.Database, args: table): any, db: plandb.Database, args: table): any
+function plandb.wrap(name, wrapper) end
+
+---Runs before an operation. It may change `args`, or refuse.
+---@param operation "add"|"claim"|"complete"|"fail"|"cancel"|"insert"|"amend"|"split"|"decompose"|"replan"|"pivot"
+---@param hook fun(db: plandb.Database, task: plandb.Task, args: table)
+function plandb.before(operation, hook) end
+
+---Runs after the commit, for each event of a type.
+---@param event_type string or "*" for all
+---@param hook fun(db: plandb.Database, event: plandb.Event)
+function plandb.on(event_type, hook) end
+
+---Chooses an agent's next task: a task to claim it, false for none, or nil to ask the next router.
+---@param name string
+---@param router fun(db: plandb.Database, agent: string, candidates: fun(): plandb.Task?): plandb.Task|false|nil
+function plandb.router(name, router) end
+
+---Loads a bundled plugin.
+---@param name string
+---@param options? table
+function plandb.use(name, options) end
+
+---Sets what each call of a hook may use. 0 means no limit.
+---@param limits {cpu_seconds?: number, memory_mb?: number}
+function plandb.limits(limits) end
+
+return plandb

@@ -1,0 +1,177 @@
+---@meta _
+-- Reading and checking a plan.
+-- luacheck: no unused
+
+---@class plandb.Database
+local db = {}
+
+---One task.
+---@param task_id plandb.Task|string
+---@param args? plandb.Call
+---@return plandb.Task
+function db:get(task_id, args) end
+
+---A task with its edges, children and why it waits.
+---@param task_id plandb.Task|string
+---@param args? plandb.Call
+---@return plandb.Task
+function db:show(task_id, args) end
+
+---@class plandb.args.list: plandb.Call
+---@field status? string
+---@field kind? string
+---@field tag? string
+---@field parent_task_id? string
+---@field within? string
+---@field order? string
+---@field limit? integer
+---@field offset? integer
+
+---The tasks that match.
+---@param args? plandb.args.list
+---@return plandb.Task[]
+function db:list(args) end
+
+---@class plandb.args.count: plandb.Call
+---@field status? string
+---@field kind? string
+---@field tag? string
+---@field parent_task_id? string
+---@field within? string
+
+---How many tasks match.
+---@param args? plandb.args.count
+---@return integer
+function db:count(args) end
+
+---Every dependency, as `{from, to, kind}`.
+---@param args? plandb.Call
+---@return table[]
+function db:edges(args) end
+
+---The files that tasks declare, as `{task_id, path}`.
+---@param args? plandb.Call
+---@return table[]
+function db:declared_files(args) end
+
+---The ids along the longest remaining chain.
+---@param args? plandb.Call
+---@return string[]
+function db:critical_path(args) end
+
+---@class plandb.args.chains: plandb.Call
+---@field limit? integer
+
+---The ready tasks, by the length of the chain that each begins.
+---@param args? plandb.args.chains
+---@return table[]
+function db:chains(args) end
+
+---@class plandb.args.bottlenecks: plandb.Call
+---@field limit? integer
+
+---`{tasks, total}`: the tasks that hold most others back.
+---@param args? plandb.args.bottlenecks
+---@return table
+function db:bottlenecks(args) end
+
+---The tasks that would be ready if this one were done.
+---@param task_id plandb.Task|string
+---@param args? plandb.Call
+---@return table[]
+function db:unlocks(task_id, args) end
+
+---@class plandb.args.upcoming: plandb.Call
+---@field depth? integer
+
+---The pending tasks that are nearest to ready.
+---@param args? plandb.args.upcoming
+---@return table[]
+function db:upcoming(args) end
+
+---`{stranded, held, failed}`: what agents alone cannot finish.
+---@param args? plandb.Call
+---@return table
+function db:obstructed(args) end
+
+---The number of tasks in each state, and `total`.
+---@param args? plandb.Call
+---@return table<string, integer>
+function db:counts(args) end
+
+---@class plandb.args.outlook: plandb.Call
+---@field kind? string
+---@field tag? string
+---@field whole_project? boolean
+
+---Why there is no work: `{reason, blockers, remaining}`.
+---@param task_id? plandb.Task|string
+---@param args? plandb.args.outlook
+---@return table
+---@overload fun(self: plandb.Database, args: plandb.args.outlook): table
+function db:outlook(task_id, args) end
+
+---@class plandb.args.attention: plandb.Call
+---@field kind? string
+---@field limit? integer
+
+---`{tasks, total}`: the tasks that need a person.
+---@param args? plandb.args.attention
+---@return table
+function db:attention(args) end
+
+---@class plandb.args.events: plandb.Call
+---@field task_id? string
+---@field type? string
+---@field since? integer
+---@field after? integer|string
+---@field through? integer
+---@field limit? integer
+---@field newest? boolean
+
+---Events, oldest first.
+---@param args? plandb.args.events
+---@return plandb.Event[]
+function db:events(args) end
+
+---@class plandb.args.count_events: plandb.Call
+---@field task_id? string
+---@field type? string
+---@field since? integer
+---@field after? integer|string
+---@field through? integer
+
+---How many events match.
+---@param args? plandb.args.count_events
+---@return integer
+function db:count_events(args) end
+
+---Epoch milliseconds, by the clock that leases run on.
+---@param args? plandb.Call
+---@return integer
+function db:clock(args) end
+
+---Damage to the database file.
+---@param args? plandb.Call
+---@return table[]
+function db:integrity(args) end
+
+---Where the plan breaks the engine's rules.
+---@param args? plandb.Call
+---@return table[]
+function db:audit(args) end
+
+---Recomputes derived state.
+---@param args? plandb.Call
+---@return integer
+function db:repair(args) end
+
+---Readies tasks, after the file was changed by hand.
+---@param args? plandb.Call
+---@return integer
+function db:promote(args) end
+
+---Finishes composites, after the file was changed by hand.
+---@param args? plandb.Call
+---@return integer
+function db:rollup(args) end

@@ -1,0 +1,113 @@
+---@meta _
+-- The tables that go in and come out. Times are RFC 3339 in UTC.
+
+---@class plandb.Task
+---@field id string
+---@field project_id string
+---@field parent_task_id? string
+---@field is_composite boolean
+---@field title string
+---@field description? string
+---@field status string
+---@field kind string
+---@field priority integer
+---@field agent_id? string
+---@field assignee? string
+---@field attempt integer
+---@field claimed_at? string
+---@field started_at? string
+---@field completed_at? string
+---@field result? any
+---@field error? string
+---@field progress? integer
+---@field progress_note? string
+---@field max_retries integer
+---@field retry_count integer
+---@field retry_backoff string
+---@field retry_delay_ms integer
+---@field retry_at? string
+---@field timeout_seconds? integer
+---@field last_heartbeat? string
+---@field lease_until? string
+---@field requires_approval boolean
+---@field requires_review boolean
+---@field approval_status? string
+---@field approved_by? string
+---@field approval_comment? string
+---@field pre_condition? string
+---@field post_condition? string
+---@field pre_hook? string
+---@field post_hook? string
+---@field tags string[]
+---@field metadata? any
+---@field created_at string
+---@field updated_at string
+
+---@class plandb.Project
+---@field id string
+---@field name string
+---@field description? string
+---@field status string
+---@field metadata? any
+---@field created_at string
+---@field updated_at string
+
+---@class plandb.Event
+---@field id integer
+---@field event_type string
+---@field project_id string
+---@field task_id? string
+---@field agent_id? string
+---@field payload? any
+---@field timestamp string
+
+---@class plandb.Error
+---@field code "bad_request"|"not_found"|"conflict"|"cycle"|"not_holder"|"refused"|"limit"|"busy"|"internal_error"
+---@field message string
+---@field hint? string
+
+---@class plandb.Parameter
+---@field name? string for a positional argument
+---@field type? "string"|"integer"|"number"|"boolean"|"duration"|"json"|"list"|"path"
+---@field help? string
+---@field required? boolean
+---@field default? any
+---@field choices? string[]
+---@field flag? string its name on the command line
+---@field aliases? string[]
+---@field long? boolean the command line also takes --NAME-file
+---@field rest? boolean a last positional list, which takes all the words that are left
+
+---@class plandb.Command
+---@field summary? string one line
+---@field description? string more, for its --help
+---@field arguments? plandb.Parameter[]
+---@field options? table<string, plandb.Parameter>
+---@field run fun(db: plandb.Database, args: table): any returns data, and prints nothing
+---@field render? fun(data: any, args: table): string
+---@field succeeded? fun(data: any): boolean whether the exit status is 0
+---@field writes? boolean
+---@field local_only? boolean not for remote callers
+---@field replace? boolean it takes the place of another of its name
+
+---@class plandb.Parser
+---@field parse fun(text: string): table gives what a plan file holds
+---@field extensions? string[]
+---@field detect? fun(text: string): boolean
+---@field replace? boolean
+
+---@class plandb.ExecOptions
+---@field input? string its stdin; empty by default
+---@field timeout? number seconds, after which its whole process group is killed
+---@field env? table<string, string|number> added to the environment
+---@field cwd? string
+---@field max_output? integer the bytes kept of each stream; 16 MiB by default
+
+---@class plandb.ExecResult
+---@field ok boolean it exited with 0, in time
+---@field code integer 128 plus the signal, if one ended it
+---@field signal? integer
+---@field stdout string
+---@field stderr string
+---@field timed_out boolean
+---@field truncated boolean it wrote more than was kept

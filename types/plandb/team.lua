@@ -1,0 +1,179 @@
+---@meta _
+-- Approvals, agents and messages.
+-- luacheck: no unused
+
+---@class plandb.Database
+local db = {}
+
+---@class plandb.args.approve: plandb.Call
+---@field by? string
+---@field comment? string
+
+---Answers a gate, a review or a question with yes.
+---@param task_id plandb.Task|string
+---@param args? plandb.args.approve
+---@return plandb.Task
+function db:approve(task_id, args) end
+
+---@class plandb.args.reject: plandb.Call
+---@field by? string
+---@field comment? string
+
+---Answers one with no.
+---@param task_id plandb.Task|string
+---@param args? plandb.args.reject
+---@return plandb.Task
+function db:reject(task_id, args) end
+
+---@class plandb.args.ask: plandb.Call
+---@field task_id? string
+---@field attempt? integer
+---@field force? boolean
+
+---Asks for approval in the middle of a task.
+---@param text string
+---@param args? plandb.args.ask
+---@return table
+function db:ask(text, args) end
+
+---The answer to a task's question, marked as heard.
+---@param task_id plandb.Task|string
+---@param args? plandb.Call
+---@return table?
+function db:collect_answer(task_id, args) end
+
+---A task's questions.
+---@param task_id plandb.Task|string
+---@param args? plandb.Call
+---@return table[]
+function db:asks(task_id, args) end
+
+---@class plandb.args.register_agent: plandb.Call
+---@field description? string
+---@field skills? string[]
+---@field role? string
+---@field card? any
+
+---Registers an agent, or updates it.
+---@param name string
+---@param args? plandb.args.register_agent
+---@return table
+function db:register_agent(name, args) end
+
+---Removes an agent, and releases its tasks.
+---@param name string
+---@param args? plandb.Call
+---@return table
+function db:deregister_agent(name, args) end
+
+---@class plandb.args.agent_heartbeat: plandb.Call
+---@field state? string
+---@field task_id? string
+---@field progress? integer
+
+---Says that the agent is alive.
+---@param args? plandb.args.agent_heartbeat
+---@return table
+function db:agent_heartbeat(args) end
+
+---One agent.
+---@param name string
+---@param args? plandb.Call
+---@return table
+function db:get_agent(name, args) end
+
+---@class plandb.args.agents: plandb.Call
+---@field all? boolean
+
+---The agents.
+---@param args? plandb.args.agents
+---@return table[]
+function db:agents(args) end
+
+---@class plandb.args.send: plandb.Call
+---@field id? string
+---@field type? string
+---@field payload? any
+---@field reply_to? string
+---@field correlation_id? string
+
+---Sends a message.
+---@param to string
+---@param text string
+---@param args? plandb.args.send
+---@return table
+function db:send(to, text, args) end
+
+---@class plandb.args.broadcast: plandb.Call
+---@field id? string
+---@field type? string
+---@field payload? any
+---@field reply_to? string
+---@field correlation_id? string
+
+---Sends a message to every agent.
+---@param text string
+---@param args? plandb.args.broadcast
+---@return table
+function db:broadcast(text, args) end
+
+---@class plandb.args.inbox: plandb.Call
+---@field after? integer|string
+---@field limit? integer
+
+---`{messages, unread}`: what the agent has not acknowledged.
+---@param args? plandb.args.inbox
+---@return table
+function db:inbox(args) end
+
+---@class plandb.args.ack: plandb.Call
+---@field through? integer
+
+---Acknowledges one message, or all through a sequence number.
+---@param message_id? string
+---@param args? plandb.args.ack
+---@return table[]
+---@overload fun(self: plandb.Database, args: plandb.args.ack): table[]
+function db:ack(message_id, args) end
+
+---Withdraws a message.
+---@param message_id string
+---@param args? plandb.Call
+---@return table
+function db:cancel_message(message_id, args) end
+
+---One message.
+---@param message_id string
+---@param args? plandb.Call
+---@return table
+function db:get_message(message_id, args) end
+
+---@class plandb.args.messages: plandb.Call
+---@field from? string
+---@field to? string
+---@field type? string
+---@field correlation_id? string
+---@field thread? string
+---@field after? integer|string
+---@field before? integer|string
+---@field limit? integer
+---@field newest? boolean
+
+---Messages, oldest first.
+---@param args? plandb.args.messages
+---@return table[]
+function db:messages(args) end
+
+---@class plandb.args.count_messages: plandb.Call
+---@field from? string
+---@field to? string
+---@field type? string
+---@field correlation_id? string
+---@field thread? string
+---@field after? integer|string
+---@field before? integer|string
+
+---How many messages match.
+---@param args? plandb.args.count_messages
+---@return integer
+function db:count_messages(args) end
