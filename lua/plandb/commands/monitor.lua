@@ -34,11 +34,7 @@ local function take_over(db, args)
     if not is_live and ticks.swap_monitor(db, current, own) then
       return own
     elseif is_live and not args.standby then
-      errors.raise(
-        "conflict",
-        ("the monitor %s is live here"):format(current.name),
-        "--standby takes over when it stops"
-      )
+      errors.raise("conflict", ("the monitor %s is live here"):format(current.name), "--standby waits for it to stop")
     elseif is_live and rest(db, args.interval) then
       return nil
     end
