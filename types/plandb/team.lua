@@ -36,10 +36,10 @@ function db:reject(task_id, args) end
 ---@return table
 function db:ask(text, args) end
 
----The answer to a task's question, marked as heard.
+---Marks the last answer as heard; false if there was no new one.
 ---@param task_id plandb.Task|string
 ---@param args? plandb.Call
----@return table?
+---@return boolean
 function db:collect_answer(task_id, args) end
 
 ---A task's questions.
