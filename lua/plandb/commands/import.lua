@@ -1,64 +1,96 @@
-local Batch = require "plandb.plan.batch"
+local Source = require "plandb.plan.source"
 local plandb = require "plandb"
 local text = require "plandb.text"
 
 -- A plan up to this size is tried in memory before a file is made for it, so that a refusal leaves nothing behind.
 local REHEARSAL_TASKS = 5000
 
----@param batch plandb.Batch
----@param path string
----@return string
-local function project_name(batch, path)
-  if batch.name then
-    return batch.name
+local OBSTRUCTIONS = {
+  { "held", "held for approval, or behind a task that is", "plandb task approve ID" },
+  { "stranded", "stranded behind cancelled work", "plandb status" },
+  { "failed", "failed, or behind a task that has", "plandb task retry ID" },
+}
+
+---@param db plandb.Database
+---@param source plandb.Source
+---@param dry_run boolean
+---@return table report
+local function import_plan(db, source, dry_run)
+  local batch = require("plandb.plan.batch").from_source(source)
+  local function add_to(target)
+    return batch:import_to(target, {
+      project_name = batch.name or source:project_name(),
+      project_description = batch.description,
+      dry_run = dry_run,
+    })
   end
-  local stem = path:match("[^/]*$"):gsub("(.)%.[^.]*$", "%1")
-  return path ~= "-" and utf8.len(stem) and stem or "plan"
+  if not db:exists() and #batch.tasks <= REHEARSAL_TASKS then
+    local scratch <close> = plandb.open(":memory:", { create = true })
+    add_to(scratch)
+  end
+  local added = add_to(db)
+  local skipped = #batch.tasks - #added.created
+  if skipped > 0 then
+    table.insert(batch.warnings, "this template was imported before; plandb task create-batch --file adds another copy")
+  end
+  return { imported = #added.created, skipped = skipped, warnings = batch.warnings, project_id = added.project_id }
+end
+
+---@param report table
+---@return string
+local function outcome(report)
+  local tasks = text.count(report.imported, "task")
+  local skipped = report.skipped > 0 and (", skipping %d"):format(report.skipped) or ""
+  if report.dry_run then
+    return ("would import %s%s; nothing was changed"):format(tasks, skipped)
+  end
+  local names, is_current = {}, not report.projects
+  for index, project in ipairs(report.projects or {}) do
+    names[index], is_current = ("%s (%s)"):format(project.id, text.line(project.name)), is_current or project.current
+  end
+  local where = names[1] and table.concat(names, ", ") or report.project_id
+  if not where then
+    return ("imported %s%s"):format(tasks, skipped)
+  end
+  local next_step = is_current and "go" or "use " .. report.project_id
+  return ("imported %s into %s%s\nnext: plandb %s"):format(tasks, where, skipped, next_step)
 end
 
 plandb.command("import", {
-  summary = "Add the tasks of a plan file, all or none",
+  summary = "Add the tasks of a plan file, or of another tool",
+  description = "Reads plan files in YAML or JSON, Beads, Task Master, Markdown checklists and the Rust plandb's files.",
   group = "Plans",
   writes = true,
   creates = true,
   arguments = { { name = "file", type = "path", required = true, help = "The plan file, or - for standard input" } },
   options = {
-    format = { type = "string", help = "The file's format, such as yaml or json; detected if left out" },
+    format = { type = "string", help = "The file's format, such as yaml or beads; detected if left out" },
     dry_run = { type = "boolean", help = "Check the plan and report, but change nothing" },
   },
 
   run = function(db, args)
-    local batch = Batch.from_file(args.file, args.format)
-    local function add_to(target)
-      return batch:add_to(target, {
-        project_name = project_name(batch, args.file),
-        project_description = batch.description,
-        dry_run = args.dry_run,
-      })
-    end
-
-    local is_new = not db:exists()
-    if is_new and (args.dry_run or #batch.tasks <= REHEARSAL_TASKS) then
-      local scratch <close> = plandb.open(":memory:", { create = true })
-      add_to(scratch)
-    end
-    local added = not (is_new and args.dry_run) and add_to(db)
-    return {
-      imported = #batch.tasks,
-      skipped = 0,
-      warnings = batch.warnings,
-      project_id = not args.dry_run and added.project_id or nil,
-      dry_run = args.dry_run or false,
-    }
+    local source, dry_run = Source.read(args.file, args.format), args.dry_run or db.dry_run or false
+    local scratch <close> = dry_run and not db:exists() and plandb.open(":memory:", { create = true }) or nil
+    local import = source.parser.foreign and require("plandb.plan.foreign").import or import_plan
+    local report = import(scratch or db:with { dry_run = false }, source, dry_run)
+    report.dry_run, report.project_id = dry_run, not dry_run and report.project_id or nil
+    return report
   end,
 
   render = function(report)
-    local lines, tasks = {}, text.count(report.imported, "task")
+    local lines = {}
     for index, warning in ipairs(report.warnings) do
       lines[index] = "warning: " .. text.safe(warning)
     end
-    lines[#lines + 1] = report.dry_run and ("would import %s; nothing was changed"):format(tasks)
-      or ("imported %s into %s\nnext: plandb go"):format(tasks, report.project_id)
+    for _, obstruction in ipairs(OBSTRUCTIONS) do
+      local cause, meaning, remedy = table.unpack(obstruction)
+      local ids = report[cause] or {}
+      if #ids > 0 then
+        local sample = require("plandb.plan.foreign.problems").sample(ids, #ids)
+        lines[#lines + 1] = ("%s (%d): %s; try %s"):format(meaning, #ids, sample, remedy)
+      end
+    end
+    lines[#lines + 1] = outcome(report)
     return table.concat(lines, "\n")
   end,
 })

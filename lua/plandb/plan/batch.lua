@@ -4,9 +4,7 @@ local Source = require "plandb.plan.source"
 local build = require "plandb.plan.build"
 local errors = require "plandb.errors"
 local fault = require "plandb.plan.fault"
-local files = require "plandb.files"
 local json = require "plandb.json"
-local limits = require "plandb.plan.limits"
 local progress = require "plandb.plan.progress"
 
 ---@class plandb.Batch
@@ -21,30 +19,23 @@ local Batch = {}
 Batch.__index = Batch
 
 ---@param source plandb.Source
----@param warnings string[]
 ---@return plandb.Batch
-local function new(source, warnings)
+function Batch.from_source(source)
+  if source.parser and source.parser.foreign then
+    local cause = ("%s is in the %s format, which only import reads"):format(source.name, source.parser.name)
+    errors.raise("bad_request", cause, "plandb import " .. require("plandb.text").shell_word(source.path))
+  end
+  local _ <close> = Source.collect_young_garbage()
   local built = source:guard(build, source.document)
   return setmetatable({
     name = built.name,
     description = built.description,
     tasks = built.tasks,
     context = built.context,
-    warnings = warnings,
+    warnings = source.warnings,
     source = source,
     built = built,
   }, Batch)
-end
-
----Parsing makes much garbage that dies young, beside a large tree that stays. Frequent minor collections suit that.
----@return table closer Puts the collector's mode back.
-local function collect_young_garbage()
-  local mode = collectgarbage("generational", 5)
-  return setmetatable({}, {
-    __close = function()
-      collectgarbage(mode)
-    end,
-  })
 end
 
 ---Reads a plan file in any known format.
@@ -52,16 +43,7 @@ end
 ---@param format? string A parser's name.
 ---@return plandb.Batch
 function Batch.from_file(path, format)
-  local _ <close> = collect_young_garbage()
-  local source, warnings = Source.new(files.label(path)), {}
-  source:guard(function()
-    local bytes = files.read(path, limits.bytes)
-    local guess
-    source.parser, source.text, guess = require("plandb.plan.format").choose(bytes, source.name, format)
-    warnings[1] = guess and ("%s is not UTF-8, and was read as %s"):format(source.name, guess)
-    source.document[1] = source.parser.parse(source.text)
-  end)
-  return new(source, warnings)
+  return Batch.from_source(Source.read(path, format))
 end
 
 ---Takes a plan that came as a decoded value.
@@ -71,7 +53,7 @@ end
 function Batch.from_value(plan, name)
   local source = Source.new(name)
   source.document[1] = plan
-  return new(source, {})
+  return Batch.from_source(source)
 end
 
 ---Takes the plan of a command that has both `--file` and an inline argument.
@@ -151,6 +133,26 @@ function Batch:add_to(db, request)
   request.tasks, request.context = self.tasks, self.context
   return self:submit(function()
     return db:add_many(request)
+  end)
+end
+
+---Like `add_to`, but a template that the project has taken before adds nothing.
+---@param db table
+---@param request table
+---@return { created: string[], project_id: string }
+function Batch:import_to(db, request)
+  if not self.built.is_template then
+    return self:add_to(db, request)
+  end
+  -- A merge knows tasks again, but would leave out what a plan of our own must be refused for.
+  self:add_to(db, json.merge(json.merge({}, request), { dry_run = true }))
+  local content = require("plandb.native.text").sha256(self.source.text):sub(1, 32)
+  request.tasks, request.context = {}, self.context
+  for index, task in ipairs(self.tasks) do
+    request.tasks[index] = json.merge({ origin = ("template:%s:%d"):format(content, index) }, task)
+  end
+  return self:submit(function()
+    return db:merge(request)
   end)
 end
 

@@ -11,6 +11,7 @@ local values = require "plandb.plan.values"
 ---@field description? string
 ---@field tasks table[] Parents come before their children; references are indexes or existing ids.
 ---@field context table[]
+---@field is_template? boolean It names tasks by `ref_id`, and none by id.
 ---@field lists table[] With `slots`, where each task was written: `lists[index][slots[index]]`.
 ---@field slots integer[]
 ---@field edge_list table[] The plan's top-level `dependencies`.
@@ -110,6 +111,12 @@ local function flatten(built, references, list, parent, depth)
     declare(built, references, index, "id", task.id)
     declare(built, references, index, "ref_id", task.ref_id)
     declare(built, references, index, "as", task.as and "t-" .. task.as:gsub("^t%-", ""))
+
+    if task.id or task.as then
+      built.is_template = false
+    elseif task.ref_id and built.is_template == nil then
+      built.is_template = true
+    end
 
     local subtasks = task.subtasks
     task.subtasks, task.ref_id = nil, nil

@@ -7,6 +7,8 @@ local json = require "plandb.json"
 local registry = require "plandb.registry"
 
 ---@class plandb.Parser
+---@field foreign? boolean It reads another tool's file, into the shape that foreign/arrange.lua describes.
+---@field binary? boolean It gets the file's bytes as they are.
 ---@field locate? fun(text: string, path: (string|integer)[]): integer The line of the value that these keys lead to.
 
 local format = {}
@@ -28,10 +30,11 @@ local function named(name)
 end
 
 ---@param text string
+---@param binary? boolean
 ---@return plandb.Parser?
-local function by_content(text)
+local function by_content(text, binary)
   for _, parser in ipairs(registry.parsers()) do
-    if parser.detect and parser.detect(text) then
+    if parser.detect and (parser.binary or false) == (binary or false) and parser.detect(text) then
       return parser
     end
   end
@@ -70,7 +73,10 @@ end
 ---@return string text
 ---@return string? guess The code page that was assumed.
 function format.choose(bytes, name, asked)
-  local parser = asked and named(asked)
+  local parser = asked and named(asked) or by_content(bytes, true)
+  if parser and parser.binary then
+    return parser, bytes
+  end
   local text, guess = encoding.to_utf8(bytes, name)
   if parser then
     return parser, OWN[parser.name] and fence.strip(text) or text, guess

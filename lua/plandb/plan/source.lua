@@ -1,5 +1,7 @@
 -- Where a plan came from, so that an error can say where in it the cause is.
 local errors = require "plandb.errors"
+local files = require "plandb.files"
+local limits = require "plandb.plan.limits"
 local progress = require "plandb.plan.progress"
 
 ---@class plandb.Source
@@ -7,13 +9,52 @@ local progress = require "plandb.plan.progress"
 ---@field document table The plan as the only item of a list.
 ---@field parser? plandb.Parser
 ---@field text? string
+---@field path? string
+---@field warnings string[]
+---@field problems? plandb.Problems For another tool's file.
 local Source = {}
 Source.__index = Source
 
 ---@param name string
 ---@return plandb.Source
 function Source.new(name)
-  return setmetatable({ name = name, document = {} }, Source)
+  return setmetatable({ name = name, document = {}, warnings = {} }, Source)
+end
+
+---Parsing makes much garbage that dies young, beside a large tree that stays. Frequent minor collections suit that.
+---@return table closer Puts the collector's mode back.
+function Source.collect_young_garbage()
+  local mode = collectgarbage("generational", 5)
+  return setmetatable({}, {
+    __close = function()
+      collectgarbage(mode)
+    end,
+  })
+end
+
+---Reads and parses a file in any known format.
+---@param path string "-" is standard input.
+---@param format? string A parser's name.
+---@return plandb.Source
+function Source.read(path, format)
+  local _ <close> = Source.collect_young_garbage()
+  local source = Source.new(files.label(path))
+  source:guard(function()
+    local bytes = files.read(path, limits.bytes)
+    local guess
+    source.parser, source.text, guess = require("plandb.plan.format").choose(bytes, source.name, format)
+    source.warnings[1] = guess and ("%s is not UTF-8, and was read as %s"):format(source.name, guess)
+    source.path, source.problems = path, source.parser.foreign and require("plandb.plan.foreign.problems").new()
+    source.document[1] = source.parser.parse(source.text, source.problems, path)
+  end)
+  return source
+end
+
+---What to call a project after this file.
+---@return string
+function Source:project_name()
+  local stem = self.path:match("[^/]*$"):gsub("(.)%.[^.]*$", "%1")
+  return self.path ~= "-" and utf8.len(stem) and stem or "plan"
 end
 
 ---The keys that lead from one table down to another.

@@ -17,7 +17,7 @@
 
 #define MERGED_FIELDS                                                                                          \
   TASK_FIELDS " id origin parent_task_id deps result status agent_id error progress progress_note retry_count" \
-              " approved_by approval_comment created_at started_at completed_at notes artifacts"
+              " approved_by approval_comment created_at started_at completed_at notes artifacts done"
 
 typedef struct Merge {
   Op *op;
@@ -153,8 +153,8 @@ static void take_outcomes(Merge *merge) {
     Task *task = merge->tasks.items[item];
     const Map *fields = fields_of(merge, item);
     const char *word = arg_choice(fields, "status", "pending done done_partial failed cancelled");
-    Status wanted = word ? status_named(word) : PENDING;
-    if (wanted != PENDING && agrees_with_children(task, wanted))
+    Status wanted = word ? status_named(word) : arg_flag(fields, "done") ? DONE : PENDING;
+    if (word && wanted != PENDING && agrees_with_children(task, wanted))
       give_outcome(merge->op, task, wanted, fields);
     task_roll_up(merge->op, task);
     if (task->status != wanted) {
