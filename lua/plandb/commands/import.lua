@@ -58,7 +58,7 @@ end
 
 plandb.command("import", {
   summary = "Add the tasks of a plan file, or of another tool",
-  description = "Reads plan files in YAML or JSON, Beads, Task Master, Markdown checklists and the Rust plandb's files.",
+  description = "Reads YAML and JSON plans, Beads, Task Master, Markdown checklists and the Rust plandb's files.",
   group = "Plans",
   writes = true,
   creates = true,

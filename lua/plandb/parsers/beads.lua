@@ -7,6 +7,7 @@ local STATES = { open = "pending", closed = "done", hooked = "in_progress", pinn
 local HOLDING = { [""] = true, blocks = true, blockedby = true, dependson = true, conditionalblocks = true }
 HOLDING.waitsfor = true
 local NESTING = { parentchild = true, parent = true, childof = true }
+local ANNOTATING = [[related relatesto discoveredfrom tracks duplicates supersedes repliesto causedby validates]]
 local USUAL_PRIORITY = 2
 local LINES_TO_DETECT = 5
 
@@ -14,6 +15,20 @@ local LINES_TO_DETECT = 5
 ---@return table?
 local function decode(line)
   return line:find("^%s*{") and json.check(line) and loose.map(json.decode(line)) or nil
+end
+
+---The text of each record: its lines, or the items of one list, as `bd list --json` prints it.
+---@param text string
+---@return fun(): string?
+local function records_in(text)
+  if not (text:find("^%s*%[") and json.check(text)) then
+    return text:gmatch("([^\n]*)\n?")
+  end
+  local items = {}
+  for index, first, last in json.members(text, (text:find("%S"))) do
+    items[index] = text:sub(first, last):gsub("\n", " ")
+  end
+  return table.concat(items, "\n"):gmatch("[^\n]+")
 end
 
 ---@param issue table
@@ -82,8 +97,9 @@ end
 ---@param project plandb.ForeignProject
 ---@param issue table
 ---@param row plandb.Row
+---@param problems plandb.Problems
 ---@return string[] parents
-local function add_edges(project, issue, row)
+local function add_edges(project, issue, row, problems)
   local parents = { loose.name(issue.parent) }
   for _, given in ipairs(loose.list(issue.dependencies)) do
     local edge = type(given) == "table" and loose.map(given) or { dependsonid = given }
@@ -92,6 +108,9 @@ local function add_edges(project, issue, row)
     if NESTING[kind] and from and (not to or to == row.key) then
       parents[#parents + 1] = from
     else
+      if not HOLDING[kind] and not (" " .. ANNOTATING .. " "):find(" " .. kind .. " ", 1, true) then
+        problems:add("unknown_edge", "%s after %s (%s)", row.key, from, edge.type or edge.dependencytype)
+      end
       to = to ~= row.key and to or row
       table.insert(project.edges, { from = from, to = to, kind = HOLDING[kind] and "blocks" or "suggests" })
     end
@@ -105,6 +124,9 @@ plandb.parser("beads", {
 
   -- A damaged first line must not hide the file, nor may a plan with one task a line pass for it.
   detect = function(text)
+    if text:find("^%s*%[") then
+      return text:find('"issue_type"', 1, true) ~= nil and (decode(records_in(text)() or "") or {}).issuetype ~= nil
+    end
     local lines = text:gmatch("%S[^\n]*")
     for number = 1, LINES_TO_DETECT do
       local line = lines() or "["
@@ -121,8 +143,11 @@ plandb.parser("beads", {
   end,
 
   parse = function(text, problems)
+    if not text:find("%S") then
+      require("plandb.plan.fault").on_line(1, "the file is empty", "check that the export worked")
+    end
     local project, parents, number = { tasks = {}, edges = {}, context = {} }, {}, 0
-    for line in text:gmatch("([^\n]*)\n?") do
+    for line in records_in(text) do
       number = number + 1
       local issue = decode(line) or {}
       if loose.word(issue.type) == "memory" then
@@ -132,7 +157,7 @@ plandb.parser("beads", {
       elseif issue.id or issue.title then
         local row = row_of(issue)
         table.insert(project.tasks, row)
-        parents[row] = add_edges(project, issue, row)
+        parents[row] = add_edges(project, issue, row, problems)
       elseif line:find("%S") and not issue.schema then
         problems:add("unreadable", "line %d", number)
       end

@@ -2,7 +2,8 @@
 local loose = require "plandb.plan.foreign.loose"
 local plandb = require "plandb"
 
-local STATES = { [""] = "pending", [" "] = "pending", x = "done", X = "done", ["-"] = "cancelled", ["/"] = "in_progress" }
+local STATES =
+  { [""] = "pending", [" "] = "pending", x = "done", X = "done", ["-"] = "cancelled", ["/"] = "in_progress" }
 
 ---@param body string A line without its indent.
 ---@return string? status

@@ -101,7 +101,10 @@ local function prepare(db, source, project, dry_run)
         table.move(obstructed[cause], 1, #obstructed[cause], #report[cause] + 1, report[cause])
       end
     end
-    table.insert(report.projects, { id = merged.project_id, name = there:get_project().name, imported = #merged.created })
+    table.insert(
+      report.projects,
+      { id = merged.project_id, name = there:get_project().name, imported = #merged.created }
+    )
   end
 end
 

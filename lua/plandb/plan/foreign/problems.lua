@@ -16,6 +16,7 @@ local KINDS = {
   { "dangling", "dependencies on missing tasks were left out" },
   { "cyclic", "dependencies that would deadlock were left out" },
   { "doubled", "doubled dependencies were left out" },
+  { "unknown_edge", "dependencies of an unknown kind only suggest, and hold nothing back" },
   { "restated", "parents took the state that their children give them" },
   { "in_progress", "tasks in progress came in unclaimed, and are ready unless they wait for something" },
   { "blocked", "tasks marked as blocked wait only for their dependencies" },
