@@ -89,10 +89,13 @@ describe("importing Beads", function()
   end)
 
   it("reads the issues as one list too, and reports an unknown kind of edge", function()
-    local report = import(sandbox.new(), [=[[
+    local report = import(
+      sandbox.new(),
+      [=[[
       {"id": "a", "title": "a",
        "issue_type": "bug"},
-      {"id": "b", "title": "b", "dependencies": [{"depends_on_id": "a", "type": "bloks"}]}]]=])
+      {"id": "b", "title": "b", "dependencies": [{"depends_on_id": "a", "type": "bloks"}]}]]=]
+    )
     assert.same({ 2, { unknown_edge = 1 } }, { report.imported, counts(report) })
   end)
 
