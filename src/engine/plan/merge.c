@@ -168,6 +168,8 @@ static void take_outcomes(Merge *merge) {
 /* The source's own record of its new tasks. Marked, so that nobody takes it for something that just happened. */
 static void take_events(Merge *merge) {
   Op *op = merge->op;
+  if (!merge->tasks.items)
+    return;
   EACH(given, arg_list(op->args, "events")) {
     const Map *fields = check_map("events", *given, "task event_type agent_id payload timestamp");
     int64_t item = arg_integer(fields, "task", 1, (int64_t)merge->tasks.count, 0);

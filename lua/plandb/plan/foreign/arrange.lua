@@ -170,5 +170,6 @@ return function(project, format, problems)
   arranged:link(project.edges or {})
   arranged.context, arranged.events =
     arranged:attach("context", project.context), arranged:attach("event", project.events)
+  arranged.rows, arranged.cleaned, arranged.places = nil, nil, nil
   return arranged
 end

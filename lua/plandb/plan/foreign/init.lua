@@ -62,6 +62,7 @@ end
 local function prepare(db, source, project, dry_run)
   local problems = source.problems
   local arranged = arrange(project, source.parser.name, problems)
+  project.tasks, project.edges = nil, nil
   local function note(kind, field)
     problems:add(kind, "%s of a project", field)
   end
@@ -133,9 +134,13 @@ function foreign.import(db, source, dry_run)
     local cause = ("%s holds %d projects, so it cannot go into one"):format(source.name, #projects)
     errors.raise("bad_request", cause, "leave --project out")
   end
-  for index, project in ipairs(projects) do
-    steps[index] = prepare(db, source, project, dry_run)
+  do
+    local _ <close> = source.collect_young_garbage()
+    for index, project in ipairs(projects) do
+      steps[index] = prepare(db, source, project, dry_run)
+    end
   end
+  collectgarbage() -- the engine can use the room that the source's rows took
   local report = { format = source.parser.name, imported = 0, context = 0, warnings = source.warnings }
   for _, list in ipairs { "projects", "renamed", table.unpack(OBSTRUCTIONS) } do
     report[list] = json.array()
