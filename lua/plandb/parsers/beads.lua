@@ -51,7 +51,7 @@ local function row_of(issue)
   end
   local urgency = tonumber((loose.name(issue.priority) or ""):match("^[Pp]?(%d+)$"))
   local metadata = { assignee = loose.name(issue.assignee), external_ref = loose.name(issue.externalref) }
-  return {
+  local row = {
     key = id,
     id = id,
     identity = require("plandb.time").parse(loose.name(issue.createdat) or ""),
@@ -62,13 +62,14 @@ local function row_of(issue)
     kind = issue.issuetype,
     priority = urgency and USUAL_PRIORITY - urgency or issue.priority,
     tags = issue.labels,
-    notes = notes,
+    notes = notes[1] and notes,
     agent_id = issue.assignee,
     result = issue.closereason,
     metadata = next(metadata) and metadata or nil,
     created_at = issue.createdat,
     completed_at = issue.closedat,
   }
+  return json.merge({}, row) -- the copy keeps no room for the fields that are nil, which are most
 end
 
 ---Gives each row the first of its parents that exists.
