@@ -25,7 +25,7 @@ local function import_plan(db, source, dry_run)
     })
   end
   if not db:exists() and #batch.tasks <= REHEARSAL_TASKS then
-    local scratch <close> = plandb.open(":memory:", { create = true })
+    local scratch <close> = plandb.open(":memory:", { create = true, plugins = false })
     add_to(scratch)
   end
   local added = add_to(db)

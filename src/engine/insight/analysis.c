@@ -70,8 +70,8 @@ static void count_batch(const Graph *graph, size_t first, size_t end, Bits *reac
     size_t node = graph->order[i - 1];
     Bits bits = {{0}};
     EACH_AFTER(next, graph, node)
-    for (size_t word = 0; word < WORDS; word++)
-      bits.words[word] |= reach[*next].words[word];
+      for (size_t word = 0; word < WORDS; word++)
+        bits.words[word] |= reach[*next].words[word];
     for (size_t word = 0; word < WORDS && !is_start(node); word++)
       counts[task_at(node)] += bits.words[word] == UINT64_MAX ? 64 : __builtin_popcountll(bits.words[word]);
     if (i > first && is_start(node)) {
@@ -127,7 +127,7 @@ Value op_unlocks(Op *op) {
     else
       held_back[node] = !is_inside[task_at(node)] && (held_back[node] || task->is_leaf || task->needs_review);
     EACH_AFTER(next, graph, node)
-    held_back[*next] = held_back[*next] || held_back[node];
+      held_back[*next] = held_back[*next] || held_back[node];
   }
 
   List *entries = list_new();

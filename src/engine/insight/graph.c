@@ -99,8 +99,8 @@ static void sort_nodes(Graph *graph) {
       graph->order[sorted++] = (uint32_t)node;
   for (size_t i = 0; i < sorted; i++)
     EACH_AFTER(next, graph, graph->order[i])
-  if (--waiting_for[*next] == 0)
-    graph->order[sorted++] = *next;
+      if (--waiting_for[*next] == 0)
+        graph->order[sorted++] = *next;
   if (sorted < nodes)
     fail(PDB_INTERNAL_ERROR, "plandb doctor", "the plan holds a cycle");
 }
@@ -123,9 +123,9 @@ static void measure_chains(Graph *graph) {
     size_t early = graph->order[i];
     size_t late = graph->order[nodes - 1 - i];
     EACH_AFTER(next, graph, early)
-    raise_to(&graph->steps_before[*next], graph->steps_before[early] + steps_from(graph, early));
+      raise_to(&graph->steps_before[*next], graph->steps_before[early] + steps_from(graph, early));
     EACH_AFTER(next, graph, late)
-    raise_to(&graph->steps_after[late], graph->steps_after[*next] + steps_from(graph, late));
+      raise_to(&graph->steps_after[late], graph->steps_after[*next] + steps_from(graph, late));
   }
 }
 
@@ -172,7 +172,7 @@ List *graph_critical_path(const Graph *graph) {
       PUSH(path, graph->tasks[task_at(node)].id);
     size_t best = SIZE_MAX;
     EACH_AFTER(next, graph, node)
-    best = longer(graph, best, *next);
+      best = longer(graph, best, *next);
     node = best;
   }
   return path;
@@ -185,7 +185,7 @@ bool *graph_downstream_of(const Graph *graph, bool (*is_source)(const Vertex *ta
     reached[node] = reached[node] || (is_start(node) && is_source(&graph->tasks[task_at(node)]));
     if (reached[node])
       EACH_AFTER(next, graph, node)
-    reached[*next] = true;
+        reached[*next] = true;
   }
   return reached;
 }
