@@ -90,15 +90,61 @@ function files.make_folder(path)
   end
 end
 
+---@generic T
+---@param outcome? T
+---@param problem? string
+---@return T
+local function written(outcome, problem)
+  return outcome
+    or errors.raise("refused", "cannot write " .. problem, "check the folder's permissions, and the disk's free space")
+end
+
 ---Writes a file whole or not at all, making its folder if need be.
 ---@param path string
 ---@param bytes string
 function files.write(path, bytes)
   files.make_folder(path:match("^(.*)/") or "")
-  local ok, problem = require("plandb.native.files").replace(path, bytes)
-  if not ok then
-    errors.raise("refused", "cannot write " .. problem, "check the folder's permissions, and the disk's free space")
+  written(require("plandb.native.files").replace(path, bytes))
+end
+
+---@param path string
+---@return ("file"|"folder"|"other")? kind nil if nothing is there
+function files.kind(path)
+  return (require("plandb.native.files").kind(path))
+end
+
+---A path as a setting means it: from the folder of the database, unless it is absolute.
+---@param db plandb.Database
+---@param path string
+---@return string absolute
+function files.beside(db, path)
+  if path:find("^/") then
+    return path
   end
+  local real = require("plandb.native.files").real
+  return (real(db.path:match("^(.*/)") or ".") or real(".")) .. "/" .. path
+end
+
+---Opens a file to read and append, making it if need be, once no other process has it locked. Closing it unlocks it.
+---@param path string
+---@return file*
+function files.lock(path)
+  files.make_folder(path:match("^(.*)/") or "")
+  local file = written(io.open(path, "a+b"))
+  written(require("plandb.native.files").lock(file))
+  return file
+end
+
+---@param file file*
+---@param size integer the bytes to keep
+function files.truncate(file, size)
+  written(require("plandb.native.files").truncate(file, size))
+end
+
+---Returns once what was written to a file is on the disk.
+---@param file file*
+function files.sync(file)
+  written(require("plandb.native.files").sync(file))
 end
 
 return files

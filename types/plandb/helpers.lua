@@ -79,6 +79,31 @@ function files.list(folder) end
 ---@param path string
 function files.make_folder(path) end
 
+---What is at a path; nil if nothing is.
+---@param path string
+---@return ("file"|"folder"|"other")?
+function files.kind(path) end
+
+---An absolute path, from one that may be relative to the folder of the database.
+---@param db plandb.Database
+---@param path string
+---@return string
+function files.beside(db, path) end
+
+---Opens a file to read and append, once no other process has it locked. Closing it unlocks it.
+---@param path string
+---@return file*
+function files.lock(path) end
+
+---Cuts an open file to a size.
+---@param file file*
+---@param size integer
+function files.truncate(file, size) end
+
+---Returns once what was written to a file is on the disk.
+---@param file file*
+function files.sync(file) end
+
 ---@class plandb.text
 local text = {}
 
