@@ -51,13 +51,24 @@ local function ask(db, task, agents)
   return match, ("no agent is named '%s'"):format(answer)
 end
 
+---Whoever writes without a name is registered as "default", and may never come for a task.
+---@param db plandb.Database
+---@return table[]
+local function named_agents(db)
+  local agents = {}
+  for _, agent in ipairs(db:agents()) do
+    agents[#agents + 1] = agent.name ~= "default" and agent or nil
+  end
+  return agents
+end
+
 ---A task's key holds the deadline of whoever is asking about it, and then 0.
 ---@param db plandb.Database
 ---@param task table
 ---@return string? assignee
 local function classify(db, task)
   local store = db:store("classifier")
-  local agents = is_open(task) and not db.dry_run and not store:get(task.id) and db:agents() or {}
+  local agents = is_open(task) and not db.dry_run and not store:get(task.id) and named_agents(db) or {}
   if #agents == 0 or not store:swap(task.id, nil, plandb.time.now() + math.ceil(timeout * 1000) + GRACE_MS) then
     return nil
   end

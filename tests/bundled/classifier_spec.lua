@@ -34,7 +34,7 @@ describe("the classifier plugin", function()
   end)
 
   for command, why in pairs {
-    ["echo cy"] = "no agent is named",
+    ["echo default"] = "no agent is named",
     ["echo bo; false"] = "failed",
     ["sleep 600"] = "timed out",
   } do
