@@ -69,6 +69,10 @@ local function compare_tasks(plan, db)
       local value = record[field]
       compare.values(task[field], value and IS_TIME[field] and time.parse(value) or value, field, task.id)
     end
+    if task.attempt > 0 then
+      local request = table.remove(db:asks(task.id)) or {}
+      compare.values(task.question, request.status == "open" and request.text, "the open question", task.id)
+    end
     if task.notes > 0 then
       compare.values(task.notes, #db:notes(task.id), "the notes", task.id)
     end

@@ -38,6 +38,7 @@ end
 function rules.set_status(task, status)
   task.status = status
   task.lease_until = graph.is_held(task) and task.lease_until or nil
+  task.question = graph.is_held(task) and task.question or nil
   task.retry_at = nil
 end
 
@@ -176,13 +177,13 @@ function rules.sweep(plan)
   local swept = { expired = {}, timed_out = {}, retried = {} }
   for _, task in ipairs(plan.tasks) do
     local timeout = graph.is_held(task) and task.timeout_seconds and task.since + task.timeout_seconds * 1000
-    if timeout and timeout <= plan.now and timeout < task.lease_until then
+    if timeout and timeout <= plan.now and (task.question or timeout < task.lease_until) then
       task.lapsed = true
       table.insert(swept.timed_out, task.id)
       if rules.spend_attempt(task, "timed_out") then
         rules.schedule_retry(plan, task)
       end
-    elseif task.lease_until and task.lease_until <= plan.now then
+    elseif task.lease_until and not task.question and task.lease_until <= plan.now then
       task.lapsed = true
       table.insert(swept.expired, task.id)
       if rules.spend_attempt(task, "lease_lost") then

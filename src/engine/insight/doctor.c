@@ -4,6 +4,7 @@
 #include "engine/core/state.h"
 #include "engine/operations.h"
 #include "engine/plan/deadlock.h"
+#include "engine/team/asks.h"
 
 #include <stddef.h>
 
@@ -22,10 +23,14 @@
   " WHERE stored IS NULL OR stored <> expected"
 #define COUNTER(name, right) \
   { #name, DIFFERENCES("t." #name, right), offsetof(Task, name) }
+#define ASKING_DIFFERENCES \
+  DIFFERENCES("t.asking", ONE_IF("EXISTS (SELECT 1 FROM asks WHERE task_id = t.id AND status = 'open')"))
+#define UNREAD \
+  "(SELECT count(*) FROM deliveries d WHERE d.project_id = ?1 AND d.recipient = agents.name AND d.status = 'pending')"
 
 typedef struct Check {
   const char *name, *sql;
-  size_t counter; /* the offset in Task of what it checks; 0 if settling or saving mends it */
+  size_t counter; /* the offset in Task of what it checks; 0 if it is no counter */
 } Check;
 
 static const Check checks[] = {
@@ -39,6 +44,7 @@ static const Check checks[] = {
         holds,
         UPSTREAMS(" NOT" IS_DONE) " + " ONE_IF("t.requires_approval <> 0 AND t.approval_status = 'pending'") " + " ONE_IF(
             "t.parent_task_id IN (SELECT id FROM task_readiness WHERE unmet_deps + open_approvals > 0)")),
+    {"asking", ASKING_DIFFERENCES, 0},
     {"is_composite", DIFFERENCES("t.is_composite", ONE_IF(CHILDREN("") " > 0")), 0},
     {"readiness",
      DIFFERENCES(
@@ -123,6 +129,16 @@ static void audit_indexed_columns(const Tasks *tasks, List *problems) {
   }
 }
 
+static void audit_unread(Op *op, List *problems) {
+  EACH(row, store_rows(op->store, SQL("SELECT name, " UNREAD " AS expected, unread FROM agents WHERE project_id = ?1"
+                                      " AND (unread IS NULL OR unread <> " UNREAD ") ORDER BY name",
+                                      op->project_id))) {
+    const Value *values = row->map->values;
+    report(problems, "unread", NULL,
+           format("%s has %s unread, but its count says %s", values[0].text, in_words(values[1]), in_words(values[2])));
+  }
+}
+
 static void audit_cycles(Op *op, List *problems) {
   Edges edges = {0};
   EACH(edge, op_edges(op).list) {
@@ -151,6 +167,7 @@ Value op_audit(Op *op) {
   audit_counts(op, tasks, problems);
   audit_queue(op, tasks, problems);
   audit_indexed_columns(tasks, problems);
+  audit_unread(op, problems);
   audit_cycles(op, problems);
   return VALUE(problems);
 }
@@ -162,6 +179,15 @@ Value op_integrity(Op *op) {
   return VALUE(problems);
 }
 
+static void repair_team(Op *op, const Tasks *tasks) {
+  store_run(op->store, SQL("UPDATE agents SET unread = " UNREAD " WHERE project_id = ?1", op->project_id));
+  EACH(row, store_rows(op->store, SQL(ASKING_DIFFERENCES, op->project_id)))
+    task_get(op, row->map->values[0].text)->asking = row->map->values[2].integer;
+  EACH_TASK(task, tasks)
+    if (task->asking && !is_held(task->status))
+      ask_close(op, task, "withdrawn", NULL, NULL);
+}
+
 /* Returns how many tasks changed state. */
 static size_t repair(Op *op) {
   const Tasks *tasks = all_tasks(op);
@@ -170,6 +196,7 @@ static size_t repair(Op *op) {
       *(int64_t *)((char *)task_get(op, row->map->values[0].text) + check->counter) = row->map->values[2].integer;
   recount(tasks, op->counts);
   op->counts_changed = true;
+  repair_team(op, tasks);
 
   store_run(op->store, SQL("DELETE FROM queue WHERE project_id = ?1", op->project_id));
   Task *before = allocate(tasks->count, sizeof(Task));

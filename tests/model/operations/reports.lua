@@ -118,6 +118,30 @@ end, function(task, args)
   rules.put_back(task)
 end)
 
+operations.ask = {
+  weight = 8,
+  refusals = { "wrong agent", "wrong state", "already asking" },
+  choose = function(plan)
+    local function has_asked(task)
+      return task.question or graph.is_held(task) and task.answer
+    end
+    local suits = graph.any(plan.tasks, has_asked) and pick.maybe(0.7, has_asked) or graph.is_held
+    return report(plan, suits, { text = pick.one { "Drop it?", "Push it?" } })
+  end,
+  apply = function(plan, args)
+    local task = checked_task(plan, args, graph.is_held)
+    local answer = task.answer
+    rules.refuse_if(task.question and task.question ~= args.text, "conflict", "already asking")
+    rules.renew(plan, task)
+    task.answer = nil
+    if answer and answer.question == args.text and answer.attempt == task.attempt then
+      return { task_id = task.id, status = answer.status, answered_by = answer.by }
+    end
+    task.question = args.text
+    return { task_id = task.id, status = "open" }
+  end,
+}
+
 local function credit(task, args)
   if not graph.is_held(task) then
     task.agent_id = args.agent or task.agent_id or "default"

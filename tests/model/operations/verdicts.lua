@@ -1,10 +1,10 @@
--- Approving and rejecting, before a claim and after the work.
+-- Approving and rejecting, before a claim, in mid-task and after the work.
 local graph = require "model.graph"
 local pick = require "model.pick"
 local rules = require "model.rules"
 
 local function awaits_verdict(task)
-  return task.status == "in_review" or (graph.is_open(task) and task.approval_status == "pending")
+  return task.status == "in_review" or task.question or (graph.is_open(task) and task.approval_status == "pending")
 end
 
 local function judge_review(plan, task, approves, judge)
@@ -12,6 +12,7 @@ local function judge_review(plan, task, approves, judge)
     return part.status ~= "cancelled" and part.agent_id == judge
   end)
   rules.refuse_if(did_the_work, "refused", "own work")
+  task.approved_by = judge
   if approves then
     task.status = task.partial and "done_partial" or "done"
     return
@@ -24,11 +25,20 @@ local function judge_review(plan, task, approves, judge)
   end
 end
 
-local function judge_approval(plan, task, approves)
+local function judge_approval(plan, task, approves, judge)
+  task.approved_by = judge
   task.approval_status = approves and "approved" or "rejected"
   if not approves then
     rules.cancel_subtree(plan, task)
   end
+end
+
+local function judge_question(plan, task, approves, judge)
+  rules.refuse_if(task.agent_id == judge, "refused", "own work")
+  local status = approves and "approved" or "rejected"
+  task.answer = { question = task.question, attempt = task.attempt, status = status, by = judge }
+  task.question = nil
+  rules.renew(plan, task)
 end
 
 local function verdict(weight, approves, suits)
@@ -41,9 +51,8 @@ local function verdict(weight, approves, suits)
     apply = function(plan, args)
       local task, judge = rules.task(plan, args.task_id), args.by or args.agent or "admin"
       rules.refuse_if(not awaits_verdict(task), "conflict", "awaits none")
-      local decide = task.status == "in_review" and judge_review or judge_approval
+      local decide = task.status == "in_review" and judge_review or task.question and judge_question or judge_approval
       decide(plan, task, approves, judge)
-      task.approved_by = judge
       for _, held in ipairs(graph.held_by(plan, args.agent or "admin")) do
         rules.renew(plan, held)
       end
@@ -52,6 +61,6 @@ local function verdict(weight, approves, suits)
 end
 
 return {
-  approve = verdict(5, true, { awaits_verdict }),
-  reject = verdict(4, false, { awaits_verdict, graph.is("in_review"), graph.is("in_review") }),
+  approve = verdict(7, true, { awaits_verdict }),
+  reject = verdict(5, false, { awaits_verdict, graph.is("in_review"), graph.is("in_review") }),
 }
