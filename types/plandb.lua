@@ -59,7 +59,7 @@ function plandb.wrap(name, wrapper) end
 function plandb.before(operation, hook) end
 
 ---Runs after the commit, for each event of a type.
----@param event_type string or "*" for all
+---@param event_type string or "*" for all; "tick" is the pulse of `monitor` and `work`, and has no task
 ---@param hook fun(db: plandb.Database, event: plandb.Event)
 function plandb.on(event_type, hook) end
 
