@@ -24,6 +24,8 @@ use_library(yaml libyaml-dev yaml PROGRAM_ONLY)
 use_library(lua liblua5.4-dev lua5.4 lua-5.4 lua54 lua PROGRAM_ONLY)
 use_library(sqlite libsqlite3-dev sqlite3)
 use_library(utf8proc libutf8proc-dev utf8proc)
+use_library(event_extra libevent-dev event_extra)
+use_library(event_core libevent-dev event_core)
 use_library(md libmd-dev md)
 
 find_package(Threads REQUIRED)

@@ -1,7 +1,8 @@
 -- Replies with few fields, for callers that pay for every token.
 local json = require "plandb.json"
 
-local BRIEF = { "id", "title", "status", "agent_id", "unlocked", "messages" }
+local BRIEF =
+  { "id", "title", "status", "agent_id", "retry_at", "unlocked", "messages", "updated", "stranded", "effect" }
 local TO_WORK_ON = { "id", "title", "status", "attempt", "description", "pre_condition", "post_condition" }
 
 ---Users' own JSON, which is never touched.

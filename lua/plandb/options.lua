@@ -49,6 +49,9 @@ options.project =
   { name = "project_id", flag = "project", help = "The project's id or name; by default the current one" }
 
 ---@type plandb.Parameter
+options.tools = { choices = { "core", "all" }, default = "core", help = "The MCP tools to list; any can be called" }
+
+---@type plandb.Parameter
 options.limit = { type = "integer", help = "At most this many" }
 
 ---@type table<string, plandb.Parameter>

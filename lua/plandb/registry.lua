@@ -39,9 +39,11 @@ local registry = {
 ---@field raw? boolean `render` gives exact bytes, which are made safe only for a terminal
 ---@field succeeded? fun(data: any): boolean whether the exit status is 0
 ---@field writes? boolean
+---@field destructive? boolean it may take away or overwrite something
 ---@field creates? boolean it may create the database
 ---@field local_only? boolean not for remote callers
 ---@field streams? boolean `run` returns an iterator, and each of its items is printed as it comes
+---@field hidden? boolean help leaves it out
 ---@field silent? boolean it prints by itself, if at all
 ---@field shortens? integer the `limit` that its text has when none is given
 ---@field replace? boolean it takes the place of another of its name
@@ -224,6 +226,13 @@ function registry.is_built_in(name)
     end
   end
   return commands.slots[name] ~= nil and not commands.owners[name]
+end
+
+---Whether a plugin brought a command that plandb does not have.
+---@param name string
+---@return boolean
+function registry.is_added(name)
+  return commands.owners[name] ~= nil and not scripts.source("commands", name:gsub(" ", "/") .. ".lua")
 end
 
 ---@return string[]

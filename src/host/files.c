@@ -70,7 +70,7 @@ static int make_folder(lua_State *L) {
   return luaL_fileresult(L, mkdir(path, 0777) == 0 || errno == EEXIST, path);
 }
 
-static bool write_all(int descriptor, const char *bytes, size_t size) {
+bool write_all(int descriptor, const char *bytes, size_t size) {
   while (size > 0) {
     ssize_t written = write(descriptor, bytes, size);
     if (written < 0 && errno != EINTR)

@@ -14,6 +14,9 @@ void install_modules(lua_State *L);
 /* Ends the process if the finalizers that run when Lua closes do not end. */
 void limit_finalizers(void);
 
+/* Blocks until every byte is written. False, with errno set, if one cannot be. */
+bool write_all(int descriptor, const char *bytes, size_t size);
+
 int open_files_module(lua_State *L);
 int open_limits_module(lua_State *L);
 int open_process_module(lua_State *L);

@@ -2,6 +2,7 @@
 #include "base/embedded.h"
 #include "binding/binding.h"
 #include "host/host.h"
+#include "host/server/server.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,11 +14,19 @@ extern const EmbeddedFolder embedded_scripts;
 extern const EmbeddedFolder command_sources, parser_sources, plugin_sources;
 
 static const luaL_Reg native_modules[] = {
-    {"plandb.native.engine", open_engine_module},   {"plandb.native.files", open_files_module},
-    {"plandb.native.limits", open_limits_module},   {"plandb.native.json", open_json_module},
-    {"plandb.native.scripts", open_scripts_module}, {"plandb.native.signals", open_signals_module},
-    {"plandb.native.system", open_system_module},   {"plandb.native.text", open_text_module},
-    {"plandb.native.process", open_process_module}, {NULL, NULL},
+    {"plandb.native.channel", open_channel_module},
+    {"plandb.native.http", open_http_module},
+    {"plandb.native.loop", open_loop_module},
+    {"plandb.native.engine", open_engine_module},
+    {"plandb.native.files", open_files_module},
+    {"plandb.native.limits", open_limits_module},
+    {"plandb.native.json", open_json_module},
+    {"plandb.native.scripts", open_scripts_module},
+    {"plandb.native.signals", open_signals_module},
+    {"plandb.native.system", open_system_module},
+    {"plandb.native.text", open_text_module},
+    {"plandb.native.process", open_process_module},
+    {NULL, NULL},
 };
 
 static int compare_name(const void *name, const void *file) {

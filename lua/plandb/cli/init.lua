@@ -10,7 +10,11 @@ local plugins = require "plandb.plugins"
 local registry = require "plandb.registry"
 local stdout = require "plandb.stdout"
 
-local cli = {}
+local cli = {
+  ---How this process was started, for a server that starts copies of itself.
+  ---@type {program: string, db?: string, no_plugins?: boolean}
+  launch = nil,
+}
 
 ---A command that `forwards` takes another command's line. The function refuses that command, or gives the name that
 ---becomes the first argument.
@@ -93,6 +97,7 @@ local function run(argv, globals)
   local words = cli_options.leading_globals(argv, globals)
   load_plugins(words, globals)
   local command, given = choose_command(words, globals)
+  cli.launch = { program = argv[0], db = globals.db, no_plugins = globals.no_plugins }
   local args = parameters.check(command, given, cli_options.label)
   if command.shortens and not output.is_json(globals) then
     args.limit = args.limit or not args.all and command.shortens or nil

@@ -5,6 +5,7 @@ plandb.command("gc", {
   description = "It never removes a task, or a message that somebody has yet to acknowledge.",
   group = "Upkeep",
   writes = true,
+  destructive = true,
   options = { before = { type = "duration", required = true, help = "How old is old, such as 30d" } },
 
   run = function(db, args)

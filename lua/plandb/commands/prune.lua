@@ -4,6 +4,7 @@ plandb.command("prune", {
   summary = "Remove a context entry that no longer holds",
   group = "Remember",
   writes = true,
+  destructive = true,
   arguments = { { name = "context_id", flag = "id", required = true, help = "The entry's id" } },
 
   run = function(db, args)

@@ -65,11 +65,13 @@ plandb.command("status", {
     detail = { type = "boolean", help = "Add a row for each task" },
     full = { type = "boolean", aliases = { "tree" }, help = "Add the tree of tasks, with its edges" },
     verbose = { type = "boolean", aliases = { "v" }, help = "With --full, add descriptions and results (also -v)" },
+    detail_level = { choices = { "summary", "detail", "full" }, help = "The same as --detail or --full, as one word" },
     limit = options.limit,
     all = { type = "boolean", help = "Every task, however many" },
   },
 
   run = function(db, args)
+    args.detail, args.full = args.detail or args.detail_level == "detail", args.full or args.detail_level == "full"
     return db:snapshot(function()
       return gather(db, args)
     end)

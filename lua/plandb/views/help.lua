@@ -42,7 +42,9 @@ local function grouped()
   end
   for _, name in ipairs(registry.command_names()) do
     local command = registry.command(name)
-    table.insert(group(command.group or "Plugins").commands, command)
+    if not command.hidden then
+      table.insert(group(command.group or "Plugins").commands, command)
+    end
   end
   local used = {}
   for _, each in ipairs(groups) do

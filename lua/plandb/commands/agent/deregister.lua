@@ -4,6 +4,7 @@ plandb.command("agent deregister", {
   summary = "Take an agent off the team, and release its tasks; its history stays",
   group = "Team",
   writes = true,
+  destructive = true,
   arguments = { { name = "name", required = true, help = "The agent" } },
 
   run = function(db, args)

@@ -16,6 +16,7 @@ plandb.command("artifact write", {
   description = "It replaces the task's artifact of the same name. The tasks that this one feeds are told of it.",
   group = "Remember",
   writes = true,
+  destructive = true,
   arguments = { options.task, { name = "name", required = true, help = "Its name within the task" } },
   options = options.join(details, {
     content = { help = "What to store" },

@@ -6,6 +6,7 @@ plandb.command("msg cancel", {
   summary = "Take back a message of yours from those who have not acknowledged it",
   group = "Team",
   writes = true,
+  destructive = true,
   arguments = { options.join(team.message, { required = true }) },
 
   run = function(db, args)

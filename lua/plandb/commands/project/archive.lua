@@ -5,6 +5,7 @@ plandb.command("project archive", {
   summary = "Archive a project: it can still be read, but no longer changed",
   group = "Projects",
   writes = true,
+  destructive = true,
   arguments = { options.join(options.project, { required = true, help = "The project's id or name" }) },
   options = { undo = { type = "boolean", help = "Make it active again" } },
 

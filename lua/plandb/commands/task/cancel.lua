@@ -5,6 +5,7 @@ plandb.command("task cancel", {
   summary = "Cancel a task and what is unfinished below it",
   group = "Tasks",
   writes = true,
+  destructive = true,
   arguments = { options.task },
   options = { cascade = { type = "boolean", help = "Also cancel everything that it holds back" } },
 

@@ -7,6 +7,7 @@ plandb.command("task pivot", {
   description = "Finished work is never erased. What waited for a cancelled subtask waits for this task instead.",
   group = "Adapt",
   writes = true,
+  destructive = true,
   arguments = {
     { name = "parent_id", flag = "id", aliases = { "task_id", "task" }, required = true, help = "The task's id" },
   },

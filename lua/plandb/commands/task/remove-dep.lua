@@ -5,6 +5,7 @@ plandb.command("task remove-dep", {
   summary = "Stop a task waiting for another",
   group = "Tasks",
   writes = true,
+  destructive = true,
   arguments = { options.dependent },
   options = { from_task = options.upstream },
 

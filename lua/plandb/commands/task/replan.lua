@@ -7,6 +7,7 @@ plandb.command("task replan", {
   description = "Running and finished work stays. What waited for a cancelled subtask waits for this task instead.",
   group = "Adapt",
   writes = true,
+  destructive = true,
   arguments = { options.task },
   options = subtasks.options,
 

@@ -8,6 +8,7 @@ plandb.command("task update", {
   description = "Other fields stay as they are. Empty text clears a field; tags and files replace the old ones.",
   group = "Tasks",
   writes = true,
+  destructive = true,
   arguments = { options.task },
   options = fields,
 

@@ -1,0 +1,16 @@
+local plandb = require "plandb"
+
+plandb.command("serve-calls", {
+  summary = "Run calls for serve or mcp, which start this themselves",
+  hidden = true,
+  local_only = true,
+  silent = true,
+
+  run = function()
+    local descriptor = require("plandb.native.channel").inherited()
+    if not descriptor then
+      require("plandb.errors").usage("only serve and mcp start this", "plandb serve")
+    end
+    require("plandb.server.worker").run(descriptor, require("plandb.cli").launch.db)
+  end,
+})

@@ -1,0 +1,104 @@
+-- The HTTP server's front: it checks access, serves streams, and hands everything else to a worker.
+local Access = require "plandb.http.access"
+local Streams = require "plandb.http.streams"
+local errors = require "plandb.errors"
+local native = require "plandb.native.http"
+local replies = require "plandb.http.replies"
+local url = require "plandb.http.url"
+
+local http = {}
+
+---@class plandb.Request
+---@field handle userdata
+---@field method string
+---@field path string still percent-encoded
+---@field query table<string, string>
+---@field headers table<string, string> by their names in lower case
+---@field body string
+
+---A call that waits is given up when its client leaves.
+---@param server plandb.Server
+---@param request plandb.Request
+local function call_api(server, request)
+  local header = {
+    method = request.method,
+    path = request.path,
+    query = request.query,
+    agent = server.agent,
+    project = server.project,
+  }
+  local call = { job = "plandb.http.api", header = header, body = request.body }
+  function call.on_done(reply, body, failure)
+    if failure then
+      return replies.failure(request, failure)
+    end
+    replies.send(request, reply.status, body, reply.headers)
+  end
+  function call.on_park()
+    request.handle:on_leave(function()
+      server.pool:cancel(call)
+      replies.drop_soon(request)
+    end)
+  end
+  server.pool:submit(call)
+end
+
+---@class plandb.HttpOptions
+---@field host string
+---@field port integer
+---@field token? string
+---@field tools "core"|"all"
+---@field allowed_hosts? string[]
+
+---Starts listening.
+---@param server plandb.Server
+---@param options plandb.HttpOptions
+---@return string url
+function http.listen(server, options)
+  local access, streams = Access.new(options), Streams.new(server)
+  local mcp = require("plandb.mcp.protocol").new(server, { tools = options.tools })
+
+  ---@param request plandb.Request
+  local function route(request)
+    local is_api = request.path:find("^/api/")
+    local is_health = request.path == "/api/health" or request.path == "/health"
+    access:check(request, is_health)
+    if server.stopping then
+      errors.raise("busy", "the server is stopping", "try again when it is back")
+    elseif is_health then
+      replies.send(request, 200, ('{"status":"ok","version":"%s"}'):format(require("plandb").version))
+    elseif request.path == "/api/events/stream" and request.method == "GET" then
+      streams:open(request)
+    elseif request.path == "/mcp" then
+      require "plandb.mcp.streamable"(mcp, request)
+    elseif is_api then
+      call_api(server, request)
+    else
+      errors.raise(
+        "not_found",
+        ("there is nothing at %s"):format(request.path),
+        "GET /api/openapi.json lists the routes"
+      )
+    end
+  end
+
+  local port, problem = native.listen(access.address, options.port, function(handle, method, target, headers, body)
+    local request = { handle = handle, method = method, headers = headers, body = body }
+    request.path, request.query = url.split(target)
+    local ok, failure = pcall(route, request)
+    if not ok then
+      replies.failure(request, errors.from(failure))
+    end
+  end)
+  if not port then
+    errors.raise(
+      "refused",
+      ("cannot listen on %s port %d: %s"):format(options.host, options.port, problem),
+      "choose another with --port; 0 takes any free one"
+    )
+  end
+  table.insert(server.on_stop, native.stop_listening)
+  return ("http://%s:%d"):format(access.address:find(":") and "[" .. access.address .. "]" or access.address, port)
+end
+
+return http

@@ -1,0 +1,72 @@
+-- The REST routes under /api. Each is a command under another name: a {placeholder} in its path is an argument.
+
+---@class plandb.Route
+---@field method string
+---@field path string
+---@field command string
+---@field status integer on success
+---@field field? string the part of the command's data that it gives
+
+local TABLE = [[
+  POST    /projects                               init                201
+  GET     /projects                               project list
+  GET     /projects/{project_id}                  project show
+  PATCH   /projects/{project_id}                  project update
+  GET     /projects/{project_id}/status           project status
+  GET     /projects/{project_id}/dag              project dag
+  GET     /projects/{project_id}/overview         task overview
+  GET     /projects/{project_id}/events           events list
+  POST    /projects/{project_id}/tasks            add                 201
+  GET     /projects/{project_id}/tasks            list
+  POST    /projects/{project_id}/tasks/batch      task create-batch   201
+  POST    /go                                     go
+  POST    /tasks/next                             task next
+  POST    /tasks/insert                           task insert         201
+  GET     /tasks/{task_id}                        show
+  PATCH   /tasks/{task_id}                        task update
+  GET     /tasks/{task_id}/context                resume
+  GET     /tasks/{task_id}/upstream-artifacts     resume              .artifacts
+  POST    /tasks/{task_id}/claim                  task claim
+  POST    /tasks/{task_id}/start                  task start
+  POST    /tasks/{task_id}/heartbeat              task heartbeat
+  POST    /tasks/{task_id}/progress               task progress
+  POST    /tasks/{task_id}/done                   done
+  POST    /tasks/{task_id}/pause                  task pause
+  POST    /tasks/{task_id}/fail                   task fail
+  POST    /tasks/{task_id}/retry                  task retry
+  POST    /tasks/{task_id}/cancel                 task cancel
+  POST    /tasks/{task_id}/approve                task approve
+  POST    /tasks/{task_id}/reject                 task reject
+  POST    /tasks/{task_id}/amend                  task amend
+  POST    /tasks/{task_id}/split                  split
+  POST    /tasks/{task_id}/decompose              task decompose
+  POST    /tasks/{task_id}/replan                 task replan
+  POST    /tasks/{task_id}/pivot                  task pivot
+  POST    /tasks/{task_id}/notes                  task note           201
+  GET     /tasks/{task_id}/notes                  task notes
+  POST    /tasks/{task_id}/artifacts              artifact write      201
+  GET     /tasks/{task_id}/artifacts              artifact list
+  POST    /tasks/{task_id}/deps                   task add-dep        201
+  DELETE  /tasks/{task_id}/deps                   task remove-dep
+  GET     /artifacts/{artifact_id}                artifact read
+  GET     /ahead                                  ahead
+  POST    /what-if                                what-if
+  POST    /context                                context             201
+  GET     /contexts                               contexts
+  GET     /search                                 search
+]]
+
+---@type plandb.Route[]
+local routes = {}
+for line in TABLE:gmatch("[^\n]+") do
+  local method, path, rest = line:match("^%s*(%S+)%s+(%S+)%s+(.*)$")
+  routes[#routes + 1] = {
+    method = method,
+    path = path,
+    command = rest:match("^(.-)  ") or rest,
+    status = tonumber(rest:match("  (%d+)$")) or 200,
+    field = rest:match("  %.(.+)$"),
+  }
+end
+
+return routes

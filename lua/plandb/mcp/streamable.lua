@@ -1,0 +1,85 @@
+-- MCP's Streamable HTTP. Every reply is one JSON body, and nothing is kept between requests.
+local Protocol = require "plandb.mcp.protocol"
+local errors = require "plandb.errors"
+local replies = require "plandb.http.replies"
+
+local STATUSES = {
+  [Protocol.PARSE_ERROR] = 400,
+  [Protocol.INVALID_REQUEST] = 400,
+  [Protocol.HEADER_MISMATCH] = 400,
+  [Protocol.UNSUPPORTED_VERSION] = 400,
+}
+
+---A stateless request repeats parts of its body in headers, for proxies to route by; they must agree.
+---@param headers table<string, string>
+---@param rpc plandb.Rpc
+---@return integer? code
+---@return string? message
+local function check_headers(headers, rpc)
+  local version = headers["mcp-protocol-version"]
+  if version == Protocol.STATELESS and not rpc.version then
+    return Protocol.INVALID_PARAMS, "a stateless request needs its protocol version in params._meta"
+  end
+  local expected = {
+    ["mcp-protocol-version"] = rpc.version,
+    ["mcp-method"] = rpc.method,
+    ["mcp-name"] = rpc.method == "tools/call" and rpc.params.name or nil,
+  }
+  for name, value in pairs(expected) do
+    if headers[name] ~= value and (headers[name] or rpc.version == Protocol.STATELESS) then
+      return Protocol.HEADER_MISMATCH, ("the header %s must be '%s', as in the body"):format(name, value)
+    end
+  end
+end
+
+---@return string
+local function new_session_id()
+  return ("%016x%016x"):format(math.random(0), math.random(0))
+end
+
+---@param protocol plandb.Protocol
+---@param request plandb.Request
+return function(protocol, request)
+  local headers, extra = request.headers, {}
+  local version = headers["mcp-protocol-version"]
+  if request.method ~= "POST" then
+    replies.raise(
+      405,
+      errors.new("bad_request", "/mcp takes only POST", "this server opens no stream of its own"),
+      { Allow = "POST" }
+    )
+  elseif version and not Protocol.speaks(version) then
+    local id = request.body:match('"id"%s*:%s*(%d+)%s*[,}]')
+    return replies.send(
+      request,
+      400,
+      (Protocol.error(id, Protocol.UNSUPPORTED_VERSION, "unsupported protocol version", version))
+    )
+  end
+
+  local exchange = { caller = headers["mcp-session-id"] }
+  function exchange.vet(rpc)
+    -- A session is only a name, which lets a client's cancellation find its call.
+    extra["Mcp-Session-Id"] = rpc.method == "initialize" and new_session_id() or extra["Mcp-Session-Id"]
+    return check_headers(headers, rpc)
+  end
+  function exchange.respond(reply, code)
+    local is_missing = code == Protocol.NO_SUCH_METHOD and version == Protocol.STATELESS
+    if exchange.has_left then
+      replies.drop_soon(request)
+    else
+      replies.send(request, not reply and 202 or is_missing and 404 or STATUSES[code] or 200, reply, extra)
+    end
+  end
+  local cancels = {}
+  function exchange.on_park(cancel)
+    cancels[#cancels + 1] = cancel
+    request.handle:on_leave(function()
+      exchange.has_left = true
+      for _, each in ipairs(cancels) do
+        each()
+      end
+    end)
+  end
+  protocol:receive(request.body, exchange)
+end

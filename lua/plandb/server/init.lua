@@ -1,0 +1,114 @@
+-- What `serve` and `mcp` share: a pool of workers, word of commits, and an orderly end.
+local Changes = require "plandb.server.changes"
+local Pool = require "plandb.server.pool"
+local loop = require "plandb.native.loop"
+local plugins = require "plandb.plugins"
+local signals = require "plandb.native.signals"
+
+local GRACE_SECONDS, UPKEEP_SECONDS = 5, 1
+
+---@class plandb.Server
+---@field pool plandb.Pool
+---@field changes plandb.Changes
+---@field agent? string whom a call is from, unless it says
+---@field project? string likewise
+---@field on_stop function[] called once, when it begins to stop
+---@field stopping? boolean
+local Server = {}
+Server.__index = Server
+
+---Text that differs whenever the plugins that a new worker would load, or their trust, have changed.
+---@param location string
+---@return string
+local function plugin_fingerprint(location)
+  local folder, parts = require "plandb.plugins.folder", {}
+  local project = plugins.project_folder(location)
+  local approved = project and require("plandb.plugins.trust").approved(project)
+  for _, path in ipairs { plugins.user_folder() or false, approved and project or false } do
+    local ok, contents = pcall(folder.read, path)
+    parts[#parts + 1] = path and ok and folder.digest(contents) or ""
+  end
+  return table.concat(parts, " ") .. (approved or "")
+end
+
+---@param db plandb.Database as the command got it
+---@param launch {program: string, db?: string, no_plugins?: boolean} how this process was started
+---@return plandb.Server
+function Server.new(db, launch)
+  local words = { launch.program, "serve-calls" }
+  words[#words + 1] = launch.db and "--db=" .. launch.db
+  words[#words + 1] = launch.no_plugins and "--no-plugins" or nil
+  local changes = Changes.new(launch.db)
+  local self =
+    { changes = changes, pool = Pool.new(words, changes), agent = db.agent, project = db.project, on_stop = {} }
+
+  local fingerprint = not launch.no_plugins and plugin_fingerprint(db.path)
+  loop.every(UPKEEP_SECONDS, function()
+    local current = fingerprint and plugin_fingerprint(db.path)
+    if current ~= fingerprint then
+      fingerprint = current
+      self.pool:renew()
+    end
+    self.pool:trim()
+  end)
+  return setmetatable(self, Server)
+end
+
+---Runs a job now and then, never two at once. Its failures are warnings, each given once.
+---@param seconds number
+---@param job string
+---@param header fun(): table? nil to skip a turn
+---@param on_reply? fun(reply: table)
+function Server:periodically(seconds, job, header, on_reply)
+  local running, complaint = false, nil
+  local function on_done(reply, _, failure)
+    running = false
+    if failure and failure.message ~= complaint and not self.stopping then
+      require("plandb").warn(failure.message)
+    end
+    complaint = failure and failure.message
+    if reply and on_reply then
+      on_reply(reply)
+    end
+  end
+  local function turn()
+    local wanted = not running and not self.stopping and header()
+    if wanted then
+      running = true
+      self.pool:submit { job = job, header = wanted, on_done = on_done }
+    end
+  end
+  loop.after(0, turn)
+  loop.every(seconds, turn)
+end
+
+---Ends `run`, once the calls that are running have been answered or have had their time. Waiting calls are given up.
+---@param grace? number seconds
+function Server:stop(grace)
+  if self.stopping then
+    return
+  end
+  self.stopping = true
+  for _, callback in ipairs(self.on_stop) do
+    callback()
+  end
+  loop.after(grace or GRACE_SECONDS, loop.stop)
+  self.pool:drain(function()
+    loop.after(0.02, loop.stop) -- time for the last replies to leave
+  end)
+end
+
+---Serves until `stop`, SIGINT or SIGTERM.
+function Server:run()
+  loop.readable(signals.catch("INT", "TERM", "HUP"), function()
+    if signals.take() and self.stopping then
+      loop.stop()
+    end
+    self:stop()
+  end)
+  loop.run()
+  self.pool:close()
+  self.changes:close()
+end
+
+return Server

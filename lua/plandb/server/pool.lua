@@ -1,0 +1,332 @@
+-- A server's worker processes. The server itself runs no command and no plugin: it hands each job to an idle worker.
+local channel = require "plandb.native.channel"
+local errors = require "plandb.errors"
+local frames = require "plandb.server.frames"
+local loop = require "plandb.native.loop"
+local steady = require("plandb.native.system").steady
+
+local MAX_WORKERS = 32
+local SHARE_FROM = 4 -- with this many, a job goes to a worker that has parked ones rather than to a new worker
+local IDLE_SECONDS, HEAD_START_SECONDS = 60, 0.5
+
+---@class plandb.Worker
+---@field descriptor integer
+---@field pid integer
+---@field watcher userdata
+---@field current? plandb.Call
+---@field parked table<plandb.Call, boolean>
+---@field due plandb.Call[] parked calls to wake or cancel, once it is free
+---@field idle_since number
+---@field outdated? boolean it has loaded plugins that have changed since
+
+---@class plandb.Call
+---@field job string the module of a plandb.Job
+---@field header table
+---@field body? string
+---@field on_done fun(reply?: table, body?: string, failure?: plandb.Error) not called if it is cancelled while it waits
+---@field on_park? fun() called when it first has to wait
+---@field ordered? boolean see must_wait
+---@field began? number
+---@field id? integer
+---@field worker? plandb.Worker
+---@field version? integer of the plan, when it last began to run
+---@field timer? userdata set while it is parked and not due
+---@field cancelled? boolean
+---@field abandoned? boolean its worker was told to drop it
+---@field has_parked? boolean
+
+---@class plandb.Pool
+---@field private workers plandb.Worker[]
+---@field private queue plandb.Call[]
+local Pool = {}
+Pool.__index = Pool
+
+---Lets a parked call go on, once its worker is free.
+---@param call plandb.Call
+local function make_due(call)
+  if call.timer then
+    call.timer:cancel()
+    call.timer = nil
+    table.insert(call.worker.due, call)
+  end
+end
+
+---@param words string[] how to start a worker
+---@param changes plandb.Changes
+---@return plandb.Pool
+function Pool.new(words, changes)
+  local self =
+    setmetatable({ words = words, changes = changes, workers = {}, queue = {}, last_id = 0, version = 0 }, Pool)
+  function self.on_change()
+    self.version = self.version + 1
+    for _, call in ipairs(self:parked_calls()) do
+      make_due(call)
+    end
+    self:dispatch()
+  end
+  return self
+end
+
+---@return plandb.Call[] oldest first
+function Pool:parked_calls()
+  local calls = {}
+  for _, worker in ipairs(self.workers) do
+    for call in pairs(worker.parked) do
+      calls[#calls + 1] = call
+    end
+  end
+  table.sort(calls, function(a, b)
+    return a.id < b.id
+  end)
+  return calls
+end
+
+---@private
+---@param worker plandb.Worker
+---@param by_force? boolean
+function Pool:remove(worker, by_force)
+  for index, other in ipairs(self.workers) do
+    if other == worker then
+      table.remove(self.workers, index)
+    end
+  end
+  worker.watcher:cancel()
+  channel.close(worker.descriptor)
+  channel.reap(worker.pid, by_force)
+  if worker.current then
+    worker.parked[worker.current] = true
+  end
+  local failure = errors.new(
+    "internal_error",
+    "the process that ran this call ended; the server's stderr may say why",
+    "check what was done before trying again"
+  )
+  for call in pairs(worker.parked) do
+    make_due(call)
+    if not call.cancelled then
+      call.on_done(nil, nil, failure)
+    end
+  end
+end
+
+---@private
+---@param call plandb.Call
+---@param seconds number
+function Pool:park(call, seconds)
+  call.worker.parked[call] = true
+  call.timer = loop.after(seconds, function()
+    make_due(call)
+    self:dispatch()
+  end)
+  local on_park = not call.has_parked and call.on_park
+  -- The first time, nobody may have been listening while it ran.
+  if call.cancelled or self.on_idle or not call.has_parked or call.version ~= self.version then
+    make_due(call)
+  end
+  call.has_parked = true
+  self.changes:listen(self.on_change, true)
+  if on_park then
+    on_park()
+  end
+end
+
+---@private
+---@param worker plandb.Worker
+---@param answer table
+---@param body string
+function Pool:take_answer(worker, answer, body)
+  local call = worker.current
+  worker.current, worker.idle_since = nil, steady()
+  if answer.parked then
+    return self:park(call, answer.parked)
+  end
+  worker.parked[call], call.worker = nil, nil
+  if call.has_parked and not self:parked_calls()[1] then
+    self.changes:listen(self.on_change, false)
+  end
+  if call.abandoned and not call.cancelled then
+    call.on_done(nil, nil, errors.new("busy", "the server is stopping", "try again when it is back"))
+  elseif not call.abandoned then
+    local failure = answer.failure
+    call.on_done(
+      answer.reply,
+      body,
+      failure and errors.new(failure.code, failure.message, type(failure.hint) == "string" and failure.hint or nil)
+    )
+  end
+end
+
+---@private
+---@return plandb.Worker?
+function Pool:spawn()
+  local descriptor, pid = channel.spawn(table.unpack(self.words))
+  if not descriptor then
+    return nil
+  end
+  local worker, read =
+    { descriptor = descriptor, pid = pid, parked = {}, due = {}, idle_since = steady() }, frames.reader(descriptor)
+  worker.watcher = loop.readable(descriptor, function()
+    local answer, body = read()
+    if answer == nil then
+      self:remove(worker, true)
+    elseif answer then
+      self:take_answer(worker, answer, body)
+    end
+    self:dispatch()
+  end)
+  table.insert(self.workers, worker)
+  return worker
+end
+
+---One without parked calls is best, since a slow job would keep those waiting.
+---@private
+---@return plandb.Worker?
+function Pool:free_worker()
+  local shared
+  for _, worker in ipairs(self.workers) do
+    if not worker.current and not worker.outdated then
+      if not next(worker.parked) then
+        return worker
+      end
+      shared = shared or worker
+    end
+  end
+  local may_grow = #self.workers < (shared and SHARE_FROM or MAX_WORKERS)
+  return may_grow and self:spawn() or shared
+end
+
+---@private
+---@param worker plandb.Worker
+---@param call plandb.Call
+---@param message table
+---@param body? string
+function Pool:send(worker, call, message, body)
+  message.id, worker.current, call.worker, call.version = call.id, call, worker, self.version
+  frames.write(worker.descriptor, message, body) -- if it has died, its watcher finds out
+end
+
+---One client may send a call before it has the answer to the one that it builds on. So an ordered call begins only once
+---the one before has been answered, has come to wait, or has proved slow.
+---@private
+---@param call plandb.Call
+---@return boolean
+function Pool:must_wait(call)
+  for _, worker in ipairs(call.ordered and self.workers or {}) do
+    local earlier = worker.current
+    local patience = earlier
+      and earlier.ordered
+      and not earlier.has_parked
+      and earlier.began + HEAD_START_SECONDS - steady()
+    if patience and patience > 0 then
+      loop.after(patience, function()
+        self:dispatch()
+      end)
+      return true
+    end
+  end
+  return false
+end
+
+---@private
+function Pool:dispatch()
+  while self.queue[1] and not self:must_wait(self.queue[1]) do
+    local worker = self:free_worker()
+    if worker then
+      local call = table.remove(self.queue, 1)
+      self:send(worker, call, { job = call.job, header = call.header }, call.body)
+      call.body, call.began = nil, steady()
+    elseif self.workers[1] then
+      break
+    else
+      table.remove(self.queue, 1).on_done(
+        nil,
+        nil,
+        errors.new(
+          "busy",
+          "the server cannot start a worker process",
+          "try again; check its limits on open files and processes"
+        )
+      )
+    end
+  end
+  for _, worker in ipairs(self.workers) do
+    local call = not worker.current and table.remove(worker.due, 1)
+    if call then
+      call.abandoned = call.cancelled or self.on_idle ~= nil
+      self:send(worker, call, { cancel = call.abandoned, changed = call.version ~= self.version })
+    end
+  end
+  if self.on_idle and not self:is_busy() then
+    self.on_idle()
+  end
+end
+
+---@param call plandb.Call
+---@return plandb.Call
+function Pool:submit(call)
+  self.last_id = self.last_id + 1
+  call.id = self.last_id
+  table.insert(self.queue, call)
+  self:dispatch()
+  return call
+end
+
+---Stops a call that waits, or has not begun. One that is running is not interrupted: it is stopped if it comes to wait.
+---@param call plandb.Call
+function Pool:cancel(call)
+  call.cancelled = true
+  for index, queued in ipairs(self.queue) do
+    if queued == call then
+      table.remove(self.queue, index)
+    end
+  end
+  make_due(call)
+  self:dispatch()
+end
+
+---Gives up each call that waits, now or later, and calls `on_idle` once no other is left.
+---@param on_idle function
+function Pool:drain(on_idle)
+  self.on_idle = on_idle
+  for _, call in ipairs(self:parked_calls()) do
+    make_due(call)
+  end
+  self:dispatch()
+end
+
+---@return boolean # whether a call is running or queued
+function Pool:is_busy()
+  for _, worker in ipairs(self.workers) do
+    if worker.current or worker.due[1] then
+      return true
+    end
+  end
+  return self.queue[1] ~= nil
+end
+
+---Lets no present worker take a new job, so that later ones load the plugins afresh.
+function Pool:renew()
+  for _, worker in ipairs(self.workers) do
+    worker.outdated = true
+  end
+  self:trim()
+end
+
+---Ends the workers that are outdated or have long been idle.
+function Pool:trim()
+  for index = #self.workers, 1, -1 do
+    local worker = self.workers[index]
+    local is_spare = worker.outdated or index > 1 and steady() - worker.idle_since > IDLE_SECONDS
+    if is_spare and not worker.current and not next(worker.parked) then
+      self:remove(worker)
+    end
+  end
+end
+
+function Pool:close()
+  while self.workers[1] do
+    self:remove(self.workers[1], self.workers[1].current ~= nil)
+  end
+end
+
+return Pool
