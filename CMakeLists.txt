@@ -30,6 +30,7 @@ include(cmake/embed.cmake)
 include_directories(src)
 
 embed_folder(sqlite_migrations src/store/sqlite/migrations *.sql)
+embed_folder(postgres_migrations src/store/postgres/migrations *.sql)
 embed_folder(embedded_scripts lua *.lua BYTECODE)
 embed_folder(command_sources lua/plandb/commands *.lua)
 embed_folder(parser_sources lua/plandb/parsers *.lua)

@@ -34,4 +34,7 @@ list(APPEND MODULE_LIBRARIES Threads::Threads m ${CMAKE_DL_LIBS})
 
 find_path(LUA_HEADERS lua.h PATH_SUFFIXES lua5.4 lua-5.4 lua54 REQUIRED)
 include_directories(SYSTEM ${LUA_HEADERS})
+# libpq itself is loaded at run time, and only for a postgres:// database.
+find_path(LIBPQ_HEADERS libpq-fe.h PATH_SUFFIXES postgresql pgsql REQUIRED)
+include_directories(SYSTEM ${LIBPQ_HEADERS})
 find_program(LUA_PROGRAM NAMES lua5.4 lua54 lua REQUIRED)

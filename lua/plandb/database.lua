@@ -26,7 +26,8 @@ local database = {
 ---@field last integer
 
 ---@class plandb.Database
----@field path string where the database is
+---@field path string where the database is: a file, or a URL, which may hold a password
+---@field label string the same, fit to show
 ---@field agent? string who calls, unless a call says otherwise
 ---@field project? string an id or name; nil for the current one
 ---@field now? integer epoch milliseconds to use instead of the clock
@@ -66,6 +67,7 @@ function database.open(path, options)
   local location = engine.locate(path or database.defaults.path)
   local db = setmetatable({
     path = location,
+    label = location:find("^/") and location or require("plandb.text").hide_passwords(location),
     agent = options.agent or database.defaults.agent or setting("PLANDB_AGENT"),
     project = options.project or not path and database.defaults.project or nil,
     now = fixed_clock(),
@@ -88,7 +90,19 @@ end
 ---Whether there is a database yet.
 ---@return boolean
 function Database:exists()
-  return self.link.connection ~= nil or select(2, engine.locate(self.link.location))
+  local link = self.link
+  if link.connection or not link.location:find("^%a+://") then
+    return link.connection ~= nil or select(2, engine.locate(link.location))
+  end
+  local ok, outcome = pcall(engine.open, link.location)
+  link.connection = ok and outcome or nil
+  return ok or outcome.code ~= "not_found" and error(outcome)
+end
+
+---Where this plan's own files belong: beside the database; for a server, the nearest folder that has .plandb/plugins.
+---@return string
+function Database:folder()
+  return plugins.home(self.link.location) or "."
 end
 
 function Database:close()

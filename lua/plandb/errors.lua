@@ -78,7 +78,8 @@ end
 ---@param failure plandb.Error
 ---@return plandb.Error
 function errors.public(failure)
-  return errors.new(failure.code, failure.message, failure.hint)
+  local hide = require("plandb.text").hide_passwords -- an error may quote what it was given
+  return errors.new(failure.code, hide(failure.message), failure.hint and hide(failure.hint))
 end
 
 return errors

@@ -70,6 +70,12 @@ function text.safe(raw)
   return (safe:gsub("\xe2\x80[\xaa-\xae]", visible):gsub("\xe2\x81[\xa6-\xa9]", visible)) -- these reverse the line
 end
 
+---@param words string that may hold database URLs
+---@return string
+function text.hide_passwords(words)
+  return (words:gsub("(%a://[^:/@%s]*:)%S*@", "%1***@"):gsub("([?&]%a*password=)[^&%s']*", "%1***"))
+end
+
 ---@param line string
 ---@return integer columns on a terminal
 function text.width(line)

@@ -12,11 +12,15 @@
 
 enum { WAIT_SLICE_MS = 2000 };
 
-static pdb_engine *check_engine(lua_State *L) {
-  pdb_engine **engine = luaL_checkudata(L, 1, CONNECTION);
+static pdb_engine *engine_at(lua_State *L, int index) {
+  pdb_engine **engine = luaL_checkudata(L, index, CONNECTION);
   if (!*engine)
     raise_error(L, &(pdb_error){.code = PDB_BAD_REQUEST, .message = "the database is closed"});
   return *engine;
+}
+
+static pdb_engine *check_engine(lua_State *L) {
+  return engine_at(L, 1);
 }
 
 static int finish(lua_State *L, const pdb_error *error, int results) {
@@ -159,6 +163,17 @@ static int backup(lua_State *L) {
   return finish(L, &error, 0);
 }
 
+/* copy(source, target) -> {table = rows} */
+static int copy(lua_State *L) {
+  pdb_engine *source = check_engine(L);
+  pdb_engine *target = engine_at(L, 2);
+  Value rows;
+  pdb_error error;
+  pdb_copy(source, target, push_arena(L), &rows, &error);
+  push_value(L, rows);
+  return finish(L, &error, 1);
+}
+
 /* read_tables(path, {tables = {name...}}) -> {name = {row...}} */
 static int read_tables(lua_State *L) {
   const char *path = luaL_checkstring(L, 1);
@@ -200,11 +215,8 @@ int open_engine_module(lua_State *L) {
                                      {"close", close_connection},
                                      {"__gc", close_connection},
                                      {NULL, NULL}};
-  static const luaL_Reg functions[] = {{"locate", locate},
-                                       {"open", open_connection},
-                                       {"operation", operation},
-                                       {"read_tables", read_tables},
-                                       {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"locate", locate}, {"open", open_connection},    {"operation", operation},
+                                       {"copy", copy},     {"read_tables", read_tables}, {NULL, NULL}};
   luaL_newmetatable(L, CONNECTION);
   luaL_setfuncs(L, methods, 0);
   lua_pushvalue(L, -1);

@@ -2,6 +2,7 @@
 #include "engine/engine.h"
 
 #include "engine/operations.h"
+#include "store/copy.h"
 
 /* An engine is its store: no state outlives an operation. */
 static Store *store_of(pdb_engine *engine) {
@@ -10,7 +11,7 @@ static Store *store_of(pdb_engine *engine) {
 
 /* The arguments and results of the bodies below. */
 typedef struct Errand {
-  Store *store;
+  Store *store, *target;
   const char *text;
   int64_t number;
   bool flag;
@@ -60,14 +61,20 @@ static void run_operation(void *op) {
   op_run(op);
 }
 
-pdb_code pdb_call(pdb_engine *engine, const pdb_request *request, Arena *arena, pdb_reply *reply, pdb_error *error) {
-  Op op = {.store = store_of(engine), .request = request, .reply = reply};
+static void call_once(Store *store, const pdb_request *request, Arena *arena, pdb_reply *reply, pdb_error *error) {
+  Op op = {.store = store, .request = request, .reply = reply};
   *reply = (pdb_reply){0};
   call_protected(arena, error, run_operation, &op);
   if (op.in_transaction) { /* it failed, or was a dry run */
-    store_rollback(op.store);
+    store_rollback(store);
     reply->first_event = reply->last_event = 0;
   }
+}
+
+pdb_code pdb_call(pdb_engine *engine, const pdb_request *request, Arena *arena, pdb_reply *reply, pdb_error *error) {
+  call_once(store_of(engine), request, arena, reply, error);
+  if (store_collided(store_of(engine)) && error->code != PDB_OK) /* this time it sees the id that the racer took */
+    call_once(store_of(engine), request, arena, reply, error);
   return error->code;
 }
 
@@ -129,5 +136,20 @@ pdb_code pdb_read_tables(const char *path, const List *names, Arena *arena, Valu
   call_protected(arena, error, read_tables, &errand);
   store_close(errand.store);
   *tables = value_map(errand.tables);
+  return error->code;
+}
+
+static void copy(void *context) {
+  Errand *errand = context;
+  errand->tables = store_copy(errand->store, errand->target);
+}
+
+pdb_code pdb_copy(pdb_engine *source, pdb_engine *target, Arena *arena, Value *rows, pdb_error *error) {
+  Errand errand = {.store = store_of(source), .target = store_of(target)};
+  if (!call_protected(arena, error, copy, &errand)) {
+    pdb_rollback(target);
+    pdb_rollback(source);
+  }
+  *rows = value_map(errand.tables);
   return error->code;
 }

@@ -65,3 +65,6 @@ pdb_code pdb_backup(pdb_engine *engine, const char *path, pdb_error *error);
 
 /* Reads whole tables of another program's SQLite file, for an importer: {table: [row]}, in the arena. */
 pdb_code pdb_read_tables(const char *path, const List *names, Arena *arena, Value *tables, pdb_error *error);
+
+/* Copies everything into a target that holds no project, and verifies it. `rows` is {table: count}, in the arena. */
+pdb_code pdb_copy(pdb_engine *source, pdb_engine *target, Arena *arena, Value *rows, pdb_error *error);

@@ -69,6 +69,15 @@ static void read_request(Op *op, const Operation *operation) {
     op->content_hash = blob_hash(artifact_content(op->args));
 }
 
+void op_lock(Op *op, const char *name) {
+  if (op->access & CHANGES)
+    store_lock(op->store, name);
+}
+
+void op_read_clock(Op *op) {
+  op->now = op->request->now ? op->request->now : store_now(op->store);
+}
+
 void op_commit(Op *op) {
   settle(op);
   if (op->project_id && (op->access & RENEWS))
@@ -96,9 +105,12 @@ void op_run(Op *op) {
 
   store_begin(op->store, op->access & CHANGES);
   op->in_transaction = true;
-  op->now = op->request->now ? op->request->now : store_now(op->store);
-  if (op->access & IN_PROJECT)
+  if (op->access & IN_PROJECT) {
     project_enter(op, home, task_id);
+  } else {
+    op_lock(op, "");
+    op_read_clock(op);
+  }
   if (op->access & NEEDS_ACTIVE)
     project_check_active(op);
   if (task_id)

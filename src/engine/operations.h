@@ -121,3 +121,9 @@ void op_run(Op *op);
 
 /* Writes everything out and commits, so that a refusal that follows keeps what was done. */
 void op_commit(Op *op);
+
+/* If the operation writes, waits for its turn: see store_lock. */
+void op_lock(Op *op, const char *name);
+
+/* Sets op->now. Call it after waiting for a lock, which may take long. */
+void op_read_clock(Op *op);

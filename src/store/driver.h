@@ -1,13 +1,24 @@
 /* What a kind of database provides to store.c. */
 #pragma once
 
+#include "base/arena.h"
 #include "store/store.h"
 
-enum { MAX_COLUMNS = 64 };
+enum {
+  MAX_COLUMNS = 64,
+  STATEMENT_SLOTS = 512, /* in a driver's cache; well above the number of statements in the program */
+  SHORTEST_PREFIX = 3,   /* a searched word this long also finds longer words */
+};
+
+/* Where to begin looking for a statement in such a cache. */
+static inline size_t statement_slot(const char *sql) {
+  return (uintptr_t)sql / 8 % STATEMENT_SLOTS;
+}
+
+/* How long to wait for another writer: PLANDB_BUSY_TIMEOUT. */
+int store_busy_milliseconds(void);
 
 typedef struct SearchDriver {
-  void (*add)(Store *store, int64_t key, const char *title, const char *body);
-  void (*drop)(Store *store, int64_t key);
   List *(*best)(Store *store, const List *words, KeyRange range, int64_t limit);
   int64_t (*count)(Store *store, const List *words, KeyRange range);
   List *(*latest)(Store *store, const char *word, KeyRange range, int64_t limit);
@@ -16,6 +27,10 @@ typedef struct SearchDriver {
 typedef struct Driver {
   /* Runs a statement, handing its rows to `take` unless that is NULL. Returns the number of rows changed. */
   int64_t (*query)(Store *store, Query query, RowTaker *take, void *context);
+  /* These three may be NULL, for a driver that runs each statement at once and has one writer at a time. */
+  void (*queue)(Store *store, Query query);
+  void (*abandon)(Store *store); /* forgets the errors of what was queued; never fails */
+  void (*lock)(Store *store, const char *name);
   void (*begin)(Store *store, bool writes);
   void (*commit)(Store *store);
   void (*rollback)(Store *store); /* never fails */
@@ -25,6 +40,9 @@ typedef struct Driver {
   int (*watch)(Store *store);
   List *(*check)(Store *store);
   void (*backup)(Store *store, const char *path);
+  /* A message's key is never used again, even after the message is gone: so a copy must carry the highest so far. */
+  int64_t (*last_message_key)(Store *store);
+  void (*finish_copy)(Store *store, int64_t last_message_key);
   void (*close)(Store *store); /* never fails */
   const SearchDriver *search;
 } Driver;
@@ -35,4 +53,7 @@ struct Store {
   int depth;   /* of open transactions */
   bool writes; /* whether the outermost one may write */
   bool lost;   /* the database dropped the outermost one by itself, so nothing inside it may go on */
+  bool collided;
+  Arena memory; /* for what lasts as long as the connection */
+  struct LastingSql *lasting_sql;
 };

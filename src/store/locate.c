@@ -1,6 +1,7 @@
 /* Finding the database file. */
 #include "base/call.h"
 #include "base/text.h"
+#include "store/postgres/postgres.h"
 #include "store/store.h"
 
 #include <errno.h>
@@ -81,6 +82,13 @@ const char *store_locate(const char *given, bool *exists) {
   if (given && !*given)
     fail(PDB_BAD_REQUEST, "name a file, or leave --db out", "the database path is empty");
   const char *path = given ? given : getenv("PLANDB_DB");
+  if (path && postgres_is_url(path)) {
+    *exists = false; /* only connecting can tell */
+    return path;
+  }
+  if (path && strstr(path, "://"))
+    fail(PDB_BAD_REQUEST, "give a file's path, or a postgres:// URL", "plandb has no store for %.*s:// URLs",
+         (int)strcspn(path, ":"), path);
   if (!path || !*path)
     path = search_upwards(current_folder());
   else if (path[0] != '/' && !same(path, ":memory:"))

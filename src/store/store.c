@@ -3,9 +3,11 @@
 #include "base/call.h"
 #include "base/clock.h"
 #include "store/driver.h"
+#include "store/postgres/postgres.h"
 #include "store/sqlite/sqlite.h"
 
 #include <poll.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -13,8 +15,19 @@ enum {
   RECHECK_MS = 2000 /* and where it can: a writer may die between its commit and its notice */
 };
 
+enum { DEFAULT_BUSY_SECONDS = 60, MAX_BUSY_SECONDS = 86400 };
+
+int store_busy_milliseconds(void) {
+  const char *setting = getenv("PLANDB_BUSY_TIMEOUT");
+  char *end = NULL;
+  double seconds = setting && *setting ? strtod(setting, &end) : DEFAULT_BUSY_SECONDS;
+  if ((end && *end) || !(seconds >= 0 && seconds <= MAX_BUSY_SECONDS))
+    fail(PDB_BAD_REQUEST, "set it to a number of seconds, up to 86400", "PLANDB_BUSY_TIMEOUT is '%s'", setting);
+  return (int)(seconds * 1000);
+}
+
 void store_open(Store **store, const char *location, bool create) {
-  sqlite_open(store, location, create);
+  (postgres_is_url(location) ? postgres_open : sqlite_open)(store, location, create);
 }
 
 void store_close(Store *store) {
@@ -22,7 +35,9 @@ void store_close(Store *store) {
     return;
   if (store->depth)
     store->driver->rollback(store);
+  Arena memory = store->memory;
   store->driver->close(store);
+  arena_free(&memory);
 }
 
 static void check_not_lost(const Store *store) {
@@ -50,13 +65,16 @@ void store_commit(Store *store) {
   if (store->depth == 1)
     store->driver->commit(store);
   else
-    store_run(store, SQL("RELEASE nested"));
+    store_change(store, SQL("RELEASE nested")); /* not queued: what fails inside must fail here */
   store->depth--;
 }
 
-static void undo_savepoint(void *store) {
+static void undo_savepoint(void *context) {
+  Store *store = context;
+  if (store->driver->abandon)
+    store->driver->abandon(store);
   store_run(store, SQL("ROLLBACK TO nested"));
-  store_run(store, SQL("RELEASE nested"));
+  store_change(store, SQL("RELEASE nested"));
 }
 
 void store_rollback(Store *store) {
@@ -77,8 +95,43 @@ void store_each(Store *store, Query query, RowTaker *take, void *context) {
   store->driver->query(store, query, take, context);
 }
 
-int64_t store_run(Store *store, Query query) {
+int64_t store_change(Store *store, Query query) {
   return store->driver->query(store, query, NULL, NULL);
+}
+
+void store_run(Store *store, Query query) {
+  if (store->driver->queue && store->depth)
+    store->driver->queue(store, query);
+  else
+    store_change(store, query);
+}
+
+void store_lock(Store *store, const char *name) {
+  if (store->driver->lock)
+    store->driver->lock(store, name);
+}
+
+bool store_collided(Store *store) {
+  bool collided = store->collided;
+  store->collided = false;
+  return collided;
+}
+
+typedef struct LastingSql {
+  struct LastingSql *next;
+  char text[];
+} LastingSql;
+
+const char *store_lasting_sql(Store *store, const char *sql) {
+  for (const LastingSql *kept = store->lasting_sql; kept; kept = kept->next)
+    if (strcmp(kept->text, sql) == 0)
+      return kept->text;
+  LastingSql *copy = arena_alloc(&store->memory, sizeof *copy + strlen(sql) + 1);
+  if (!copy)
+    fail_out_of_memory();
+  copy->next = store->lasting_sql;
+  store->lasting_sql = copy;
+  return memcpy(copy->text, sql, strlen(sql) + 1);
 }
 
 static void keep_row(void *rows, const Map *row) {
@@ -124,11 +177,11 @@ int64_t store_last_key(Store *store) {
 }
 
 void store_index(Store *store, int64_t key, const char *title, const char *body) {
-  store->driver->search->add(store, key, title, body);
+  store_run(store, SQL("INSERT INTO search_index (rowid, title, body) VALUES (?1, ?2, ?3)", key, title, body));
 }
 
 void store_unindex(Store *store, int64_t key) {
-  store->driver->search->drop(store, key);
+  store_run(store, SQL("DELETE FROM search_index WHERE rowid = ?1", key));
 }
 
 List *store_search(Store *store, const List *words, KeyRange range, int64_t limit) {
@@ -154,10 +207,11 @@ int store_watch(Store *store) {
 bool store_wait(Store *store, int64_t milliseconds) {
   if (store->depth)
     fail(PDB_BAD_REQUEST, "wait before or after it", "nothing can change while a transaction is open");
-  struct pollfd notice = {.fd = store_watch(store), .events = POLLIN};
-  int64_t nap = notice.fd < 0 ? POLL_MS : RECHECK_MS;
+  store_watch(store); /* before the first look, so that no notice falls in between */
   int64_t deadline = clock_steady() + milliseconds;
   while (!store_changed(store)) {
+    struct pollfd notice = {.fd = store_watch(store), .events = POLLIN};
+    int64_t nap = notice.fd < 0 ? POLL_MS : RECHECK_MS;
     int64_t left = deadline - clock_steady();
     if (left <= 0 || poll(&notice, 1, (int)(left < nap ? left : nap)) < 0)
       return false;

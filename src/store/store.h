@@ -8,7 +8,8 @@
 
 typedef struct Store Store;
 
-/* Where the database is: `given`, else $PLANDB_DB, else the nearest .plandb.db, else where a new one would go. */
+/* Where the database is, as a path or a postgres:// URL: `given`, else $PLANDB_DB, else the nearest .plandb.db, else
+ * where a new one would go. */
 const char *store_locate(const char *given, bool *exists);
 
 /* Opens and migrates. Sets `*store` first, so that the caller can close it even when opening fails. */
@@ -20,19 +21,31 @@ void store_begin(Store *store, bool writes);
 void store_commit(Store *store);
 void store_rollback(Store *store);
 
+/* In a write, waits until no other writer has this name: a project's id, or "" for the list of projects. */
+void store_lock(Store *store, const char *name);
+
+/* Whether the last transaction failed because a racer in another project took the same id. Asking forgets it. */
+bool store_collided(Store *store);
+
 /* The time by the database's clock, in epoch milliseconds. */
 int64_t store_now(Store *store);
+
+/* In a transaction, the statement may only be queued: then it is a later call, at the latest the commit, that fails. */
+void store_run(Store *store, Query query);
+
+/* A copy of `sql` that can stand in a Query like a constant. The same text gives the same copy. */
+const char *store_lasting_sql(Store *store, const char *sql);
 
 /* Hands each row to `take`, which must run no statement. The row's text lasts; the row itself does not. */
 typedef void RowTaker(void *context, const Map *row);
 void store_each(Store *store, Query query, RowTaker *take, void *context);
 
 /* Rows are read whole into the call's arena, so no cursor is ever left open. */
-int64_t store_run(Store *store, Query query);  /* the number of rows changed */
-List *store_rows(Store *store, Query query);   /* a Map a row */
-Map *store_row(Store *store, Query query);     /* the first row, or NULL */
-List *store_column(Store *store, Query query); /* each row's first value */
-Value store_value(Store *store, Query query);  /* the first row's first value, or null */
+int64_t store_change(Store *store, Query query); /* the number of rows changed */
+List *store_rows(Store *store, Query query);     /* a Map a row */
+Map *store_row(Store *store, Query query);       /* the first row, or NULL */
+List *store_column(Store *store, Query query);   /* each row's first value */
+Value store_value(Store *store, Query query);    /* the first row's first value, or null */
 
 /* The key that the database gave to the row inserted last. */
 int64_t store_last_key(Store *store);

@@ -67,9 +67,10 @@ end
 ---@param globals plandb.Globals
 function output.failure(failure, globals)
   local safe = require("plandb.text").safe
+  failure = errors.public(failure)
   io.stderr:write("error: ", safe(failure.message), "\n", failure.hint and "hint: " .. safe(failure.hint) .. "\n" or "")
   if output.is_json(globals) then
-    pcall(write, json_line { error = errors.public(failure) })
+    pcall(write, json_line { error = failure })
   end
 end
 

@@ -43,7 +43,7 @@ end
 
 plandb.command("monitor", {
   summary = "Sweep, and fire the tick event for plugins, until stopped",
-  description = "It is optional: every claim sweeps, and work and serve tick when no monitor does. A project has one live\n"
+  description = "It is optional: every claim sweeps, and work and serve tick without one. A project has one live\n"
     .. "monitor; one that has missed three ticks is taken over.",
   group = "Team",
   writes = true,

@@ -32,8 +32,8 @@ end
 local function find_route(header)
   local name = header.path:match("^/api/commands/(.+)$")
   if name then
-    return header.method == "POST" and { command = url.decode(name), status = 200 } or fail_unrouted(header, { "POST" }),
-      {}
+    local route = header.method == "POST" and { command = url.decode(name), status = 200 }
+    return route or fail_unrouted(header, { "POST" }), {}
   end
   local allowed = {}
   for _, route in ipairs(routes) do

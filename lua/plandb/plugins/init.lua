@@ -44,12 +44,31 @@ function plugins.trust_folder()
   return base and base .. "/plandb/trust"
 end
 
+---@return string? # the nearest folder, from the current one upwards, that has plugins; else the current one
+local function nearest_home()
+  local start = files.real(".")
+  local folder = start
+  while folder and not files.kind(folder .. "/.plandb/plugins") do
+    folder = folder:match("^(.*)/[^/]*$")
+  end
+  return folder or start
+end
+
+---@param location string the database's
+---@return string? folder of the project
+function plugins.home(location)
+  if location:find("^%a+://") then
+    return nearest_home()
+  end
+  local beside = location:match("^(/.*)/[^/]*$") or location:match("^/[^/]*$") and "/"
+  return beside and files.real(beside)
+end
+
 ---@param location string the database's
 ---@return string? folder whether or not it exists
 function plugins.project_folder(location)
-  local beside = location:match("^(/.*)/[^/]*$") or location:match("^/[^/]*$") and "/"
-  beside = beside and files.real(beside)
-  return beside and beside:gsub("/$", "") .. "/.plandb/plugins"
+  local home = plugins.home(location)
+  return home and home:gsub("/$", "") .. "/.plandb/plugins"
 end
 
 ---@param location string

@@ -27,11 +27,19 @@ function Changes:db()
 end
 
 ---@private
+---@return integer?
+function Changes:watch_descriptor()
+  return self.handle and next(self.listeners) and self.handle:connection():watch() or nil
+end
+
+---@private
 function Changes:check()
   local ok, changed = pcall(function()
     return self:db():wait(0)
   end)
-  if ok and self:db():connection():watch() ~= self.descriptor then
+  -- After a change there is another look: the listeners' own queries may take the next notice off the descriptor,
+  -- and a connection to a server that was made anew has a new one.
+  if ok and changed or self:watch_descriptor() ~= self.descriptor then
     self:rewatch()
   end
   for _, listener in ipairs(ok and changed and plandb.json.keys(self.listeners) or {}) do
@@ -45,7 +53,7 @@ function Changes:rewatch()
     watcher:cancel()
   end
   self.watchers = {}
-  self.descriptor = self.handle and next(self.listeners) and self.handle:connection():watch() or nil
+  self.descriptor = self:watch_descriptor()
   if next(self.listeners) then
     local function check()
       self:check()

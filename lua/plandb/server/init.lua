@@ -36,7 +36,9 @@ end
 ---@return plandb.Server
 function Server.new(db, launch)
   local words = { launch.program, "serve-calls" }
-  words[#words + 1] = launch.db and "--db=" .. launch.db
+  if launch.db then -- not as an argument, where every user of the machine could read a password in it
+    require("plandb.native.system").setenv("PLANDB_DB", db.path)
+  end
   words[#words + 1] = launch.no_plugins and "--no-plugins" or nil
   local changes = Changes.new(launch.db)
   local self =

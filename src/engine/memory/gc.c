@@ -24,14 +24,14 @@ static size_t remove_messages(Op *op, int64_t cutoff, int64_t limit) {
 
 /* The newest event stays, or its id would be given out again, and a reader that resumes from it would miss some. */
 static int64_t remove_events(Op *op, int64_t cutoff, int64_t limit) {
-  return store_run(op->store, SQL("DELETE FROM events WHERE id IN (SELECT id FROM events WHERE project_id = ?1"
-                                  " AND timestamp <= ?2 AND id < (SELECT max(id) FROM events) ORDER BY id LIMIT ?3)",
-                                  op->project_id, cutoff, limit));
+  return store_change(op->store, SQL("DELETE FROM events WHERE id IN (SELECT id FROM events WHERE project_id = ?1"
+                                     " AND timestamp <= ?2 AND id < (SELECT max(id) FROM events) ORDER BY id LIMIT ?3)",
+                                     op->project_id, cutoff, limit));
 }
 
 static int64_t remove_blobs(Op *op) {
-  return store_run(op->store, SQL("DELETE FROM blobs WHERE sha256 NOT IN (SELECT sha256 FROM artifacts"
-                                  " UNION SELECT payload_sha256 FROM messages WHERE payload_sha256 IS NOT NULL)"));
+  return store_change(op->store, SQL("DELETE FROM blobs WHERE sha256 NOT IN (SELECT sha256 FROM artifacts"
+                                     " UNION SELECT payload_sha256 FROM messages WHERE payload_sha256 IS NOT NULL)"));
 }
 
 /* {messages, events, blobs, more}. It removes one batch, so that others get the lock in between: call it while `more`.

@@ -52,8 +52,8 @@ static void replace_tags(Op *op, Task *task, const List *tags) {
   task->tags = NULL;
   task->tag_count = 0;
   EACH(tag, tags)
-    task->tag_count += store_run(op->store, SQL("INSERT INTO task_tags VALUES (?1, ?2) ON CONFLICT DO NOTHING",
-                                                task->id, check_name("a tag", *tag)));
+    task->tag_count += store_change(op->store, SQL("INSERT INTO task_tags VALUES (?1, ?2) ON CONFLICT DO NOTHING",
+                                                   task->id, check_name("a tag", *tag)));
 }
 
 void task_add_files(Op *op, Task *task, const List *paths) {
@@ -62,8 +62,9 @@ void task_add_files(Op *op, Task *task, const List *paths) {
     while (strncmp(path, "./", 2) == 0) /* so that two spellings of one file still conflict */
       path += 2;
     if (*path)
-      task->file_count += store_run(op->store, SQL("INSERT INTO task_files VALUES (?1, ?2, ?3) ON CONFLICT DO NOTHING",
-                                                   task->id, path, is_open(task->status) ? op->project_id : NULL));
+      task->file_count +=
+          store_change(op->store, SQL("INSERT INTO task_files VALUES (?1, ?2, ?3) ON CONFLICT DO NOTHING", task->id,
+                                      path, is_open(task->status) ? op->project_id : NULL));
   }
   task_changed(op, task);
 }

@@ -12,10 +12,13 @@ enum { PROJECT_COLUMN_COUNT = 7 };
 #define COUNT_COLUMNS "pending, ready, claimed, running, in_review, failed, done, done_partial, cancelled"
 
 static void load(Op *op, const char *id) {
+  op_lock(op, id);
   Map *row =
       store_row(op->store, SQL("SELECT " PROJECT_COLUMNS ", seq, " COUNT_COLUMNS " FROM projects WHERE id = ?1", id));
   if (!row)
     fail(PDB_INTERNAL_ERROR, "plandb doctor", "the plan refers to a project %s that is missing", id);
+  if (!op->now)
+    op_read_clock(op);
   op->project_id = id;
   op->project_seq = row->values[PROJECT_COLUMN_COUNT].integer;
   for (Status status = 0; status < STATUS_COUNT; status++)
@@ -44,9 +47,11 @@ static const char *current_id(Op *op) {
 
 /* `agent` is "" for the whole file. */
 static void make_current(Op *op, const char *agent) {
+  if (op->named && !*agent) /* its own choice would hide the file's */
+    store_run(op->store, SQL("DELETE FROM current_projects WHERE agent_id = ?1", op->agent));
   store_run(op->store,
-            SQL("DELETE FROM current_projects WHERE agent_id IN (?1, ?2)", agent, op->named ? op->agent : ""));
-  store_run(op->store, SQL("INSERT INTO current_projects VALUES (?1, ?2)", agent, op->project_id));
+            SQL("INSERT INTO current_projects VALUES (?1, ?2) ON CONFLICT (agent_id) DO UPDATE SET project_id = ?2",
+                agent, op->project_id));
 }
 
 static const char *active_id_of(Op *op, const char *name) {
@@ -71,11 +76,16 @@ void project_enter(Op *op, const char *home, const char *task_id) {
   const char *id = named && !same(named, home) ? id_of(op, named) : home ? home : current_id(op);
   if (home && !same(id, home))
     fail(PDB_NOT_FOUND, "leave --project out", "%s belongs to project %s, not to %s", task_id, home, id);
+  const char *first_name = arg_name(op->args, "project_name");
+  if (!id && first_name) { /* a racer may be making the first project too */
+    op_lock(op, "");
+    id = current_id(op);
+    op_read_clock(op);
+  }
   if (id) {
     load(op, id);
     return;
   }
-  const char *first_name = arg_name(op->args, "project_name");
   if (!first_name)
     fail(PDB_NOT_FOUND, "plandb init NAME", "this database has no project yet");
   create(op, first_name, arg_text(op->args, "project_description", TEXT_LIMIT), NULL);

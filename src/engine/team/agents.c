@@ -8,9 +8,9 @@
 /* A claim makes what the agent last said about itself out of date. */
 void agent_touch(Op *op, const char *name, const char *claimed_id) {
   if (claimed_id &&
-      store_run(op->store, SQL("UPDATE agents SET last_seen = ?3, status = 'active', last_claim = ?4, state = NULL,"
-                               " reported_task = NULL, progress = NULL WHERE project_id = ?1 AND name = ?2",
-                               op->project_id, name, op->now, claimed_id)))
+      store_change(op->store, SQL("UPDATE agents SET last_seen = ?3, status = 'active', last_claim = ?4, state = NULL,"
+                                  " reported_task = NULL, progress = NULL WHERE project_id = ?1 AND name = ?2",
+                                  op->project_id, name, op->now, claimed_id)))
     return;
   store_run(op->store,
             SQL("INSERT INTO agents (project_id, name, last_seen, created_at, last_claim, role, status, unread)"

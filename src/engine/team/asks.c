@@ -29,10 +29,10 @@ void ask_close(Op *op, Task *task, const char *status, const char *by, const cha
 
 /* Returns whether there was an answer that the holder had not had yet. */
 static bool collect_answer(Op *op, const Task *task) {
-  return store_run(op->store,
-                   SQL("UPDATE asks SET collected_at = ?2 WHERE task_id = ?1 AND answered_by IS NOT NULL"
-                       " AND collected_at IS NULL AND number = (SELECT max(number) FROM asks WHERE task_id = ?1)",
-                       task->id, op->now)) > 0;
+  return store_change(op->store,
+                      SQL("UPDATE asks SET collected_at = ?2 WHERE task_id = ?1 AND answered_by IS NOT NULL"
+                          " AND collected_at IS NULL AND number = (SELECT max(number) FROM asks WHERE task_id = ?1)",
+                          task->id, op->now)) > 0;
 }
 
 Value op_collect_answer(Op *op) {

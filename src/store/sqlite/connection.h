@@ -1,16 +1,12 @@
 /* What the files of the SQLite driver share. */
 #pragma once
 
-#include "base/arena.h"
 #include "store/driver.h"
 #include "store/sqlite/lock.h"
 
 #include <sqlite3.h>
 
-enum {
-  APPLICATION_ID = 0x706c616e, /* "plan" */
-  STATEMENT_SLOTS = 512        /* a power of two, well above the number of statements in the program */
-};
+enum { APPLICATION_ID = 0x706c616e }; /* "plan" */
 
 typedef struct Statement {
   const char *sql; /* NULL in a free slot */
@@ -23,7 +19,6 @@ typedef struct Connection {
   sqlite3 *db;
   const char *path; /* as SQLite resolved it; NULL in memory */
   Statement statements[STATEMENT_SLOTS];
-  Arena column_names;
   sqlite3_stmt *running; /* set while a statement is stepped, to reset it if its rows fail to fit in memory */
   int busy_ms;           /* how long to wait for another writer */
   Lock write_lock;
@@ -61,5 +56,7 @@ int sqlite_watch(Store *store);
 void sqlite_migrate(Connection *connection, bool create);
 
 /* maintenance.c */
+int64_t sqlite_last_message_key(Store *store);
+void sqlite_finish_copy(Store *store, int64_t last_message_key);
 List *sqlite_check(Store *store);
 void sqlite_backup(Store *store, const char *path);

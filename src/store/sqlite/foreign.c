@@ -26,8 +26,7 @@ Map *sqlite_read_tables(Store **store, const char *path, const List *names) {
                                " AND name NOT GLOB '*[^a-z_]*' AND (SELECT count(*) FROM pragma_table_xinfo(?1)) <= ?2",
                                *name, MAX_COLUMNS)))
       continue;
-    /* Not a constant, but it outlives the connection, which is what the statement cache needs. */
-    List *rows = store_rows(*store, SQL(format("SELECT * FROM \"%s\"", name->text)));
+    List *rows = store_rows(*store, SQL(store_lasting_sql(*store, format("SELECT * FROM \"%s\"", name->text))));
     EACH(row, rows) { /* the columns' names go with the connection */
       const char **keys = row == rows->items ? allocate(row->map->count, sizeof *keys) : rows->items[0].map->keys;
       for (size_t i = 0; row == rows->items && i < row->map->count; i++)

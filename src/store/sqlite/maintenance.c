@@ -67,3 +67,12 @@ void sqlite_backup(Store *store, const char *path) {
   fail(PDB_REFUSED, "check that its folder exists, is writable and has room", "cannot write the backup %s: %s", path,
        sqlite3_errstr(status));
 }
+
+int64_t sqlite_last_message_key(Store *store) {
+  return store_value(store, SQL("SELECT seq FROM sqlite_sequence WHERE name = 'messages'")).integer;
+}
+
+void sqlite_finish_copy(Store *store, int64_t last_message_key) {
+  store_run(store, SQL("DELETE FROM sqlite_sequence WHERE name = 'messages'"));
+  store_run(store, SQL("INSERT INTO sqlite_sequence (name, seq) VALUES ('messages', ?1)", last_message_key));
+}

@@ -18,7 +18,7 @@
 #include <sys/vfs.h>
 #endif
 
-enum { DEFAULT_BUSY_SECONDS = 60, MAX_BUSY_SECONDS = 86400, FOLDER_WAIT_MS = 2000 };
+enum { FOLDER_WAIT_MS = 2000 };
 
 static int64_t now(Store *store) {
   (void)store;
@@ -43,7 +43,6 @@ static void close_connection(Store *store) {
   Connection *connection = (Connection *)store;
   for (size_t i = 0; i < STATEMENT_SLOTS; i++)
     sqlite3_finalize(connection->statements[i].prepared);
-  arena_free(&connection->column_names);
   lock_close(&connection->write_lock);
   /* The last connection folds the log into the file. Two that close at once would each leave that to the other. */
   lock_folder(connection);
@@ -65,18 +64,11 @@ static const Driver driver = {
     .watch = sqlite_watch,
     .check = sqlite_check,
     .backup = sqlite_backup,
+    .last_message_key = sqlite_last_message_key,
+    .finish_copy = sqlite_finish_copy,
     .close = close_connection,
     .search = &sqlite_search,
 };
-
-static int busy_milliseconds(void) {
-  const char *setting = getenv("PLANDB_BUSY_TIMEOUT");
-  char *end = NULL;
-  double seconds = setting && *setting ? strtod(setting, &end) : DEFAULT_BUSY_SECONDS;
-  if ((end && *end) || !(seconds >= 0 && seconds <= MAX_BUSY_SECONDS))
-    fail(PDB_BAD_REQUEST, "set it to a number of seconds, up to 86400", "PLANDB_BUSY_TIMEOUT is '%s'", setting);
-  return (int)(seconds * 1000);
-}
 
 static const char *sync_pragma(void) {
   const char *setting = getenv("PLANDB_SYNC");
@@ -120,7 +112,7 @@ static void check_place(const char *path, bool create) {
 }
 
 Connection *sqlite_connect(Store **store, const char *path, int flags) {
-  int busy_ms = busy_milliseconds();
+  int busy_ms = store_busy_milliseconds();
   Connection *connection = calloc(1, sizeof *connection);
   if (!connection)
     fail_out_of_memory();

@@ -3,17 +3,7 @@
 #include "base/text.h"
 #include "store/sqlite/connection.h"
 
-enum { SHORTEST_PREFIX = 3 };
-
 #define MATCHING " FROM search_index WHERE search_index MATCH ?1 AND rowid BETWEEN ?2 AND ?3"
-
-static void add(Store *store, int64_t key, const char *title, const char *body) {
-  store_run(store, SQL("INSERT INTO search_index (rowid, title, body) VALUES (?1, ?2, ?3)", key, title, body));
-}
-
-static void drop(Store *store, int64_t key) {
-  store_run(store, SQL("DELETE FROM search_index WHERE rowid = ?1", key));
-}
 
 /* Quoted, so that no word is read as FTS5's own syntax. A word holds no quote. */
 static const char *any_of(const List *words) {
@@ -39,4 +29,4 @@ static List *latest(Store *store, const char *word, KeyRange range, int64_t limi
                                  range.first, range.last, limit));
 }
 
-const SearchDriver sqlite_search = {.add = add, .drop = drop, .best = best, .count = count, .latest = latest};
+const SearchDriver sqlite_search = {.best = best, .count = count, .latest = latest};

@@ -46,7 +46,7 @@ void sqlite_script(Connection *connection, const char *sql) {
 }
 
 static Statement *prepare(Connection *connection, const char *sql) {
-  size_t slot = (uintptr_t)sql / 8 % STATEMENT_SLOTS;
+  size_t slot = statement_slot(sql);
   while (connection->statements[slot].sql && connection->statements[slot].sql != sql)
     slot = (slot + 1) % STATEMENT_SLOTS;
   Statement *statement = &connection->statements[slot];
@@ -95,10 +95,10 @@ static Value read_column(Connection *connection, int index) {
 
 /* Copies, because SQLite's own last only until it compiles the statement again. */
 static const char **column_names(Connection *connection, size_t count) {
-  const char **names = arena_alloc(&connection->column_names, count * sizeof *names);
+  const char **names = arena_alloc(&connection->store.memory, count * sizeof *names);
   for (size_t i = 0; i < count; i++) {
     const char *name = sqlite3_column_name(connection->running, (int)i);
-    char *copy = names && name ? arena_alloc(&connection->column_names, strlen(name) + 1) : NULL;
+    char *copy = names && name ? arena_alloc(&connection->store.memory, strlen(name) + 1) : NULL;
     if (!copy)
       fail_out_of_memory();
     names[i] = memcpy(copy, name, strlen(name) + 1);

@@ -1,0 +1,176 @@
+/*
+ * Transactions and wake-ups. Writers to one project take turns by an advisory lock, held to the commit. So each sees
+ * all that came before it, and the keys of a project's events and messages rise in the order of their commits.
+ */
+#include "base/call.h"
+#include "store/copy.h"
+#include "store/postgres/session.h"
+
+#include <stdlib.h>
+
+#define CLOCK "SELECT (extract(epoch FROM clock_timestamp()) * 1000)::bigint"
+
+/* A server that has restarted has closed an idle connection. Finding that out before anything is sent makes it
+ * harmless. */
+static void drop_if_closed(Session *session) {
+  for (int reads = 0; reads < 2 && session->link; reads++) /* its last words, and then the end */
+    if (!libpq.PQconsumeInput(session->link))
+      postgres_disconnect(session);
+}
+
+static int64_t query(Store *store, Query statement, RowTaker *take, void *context) {
+  if (!store->depth)
+    drop_if_closed((Session *)store);
+  return postgres_query(store, statement, take, context);
+}
+
+static void queue(Store *store, Query statement) {
+  postgres_send((Session *)store, statement);
+}
+
+static void begin(Store *store, bool writes) {
+  Session *session = (Session *)store;
+  drop_if_closed(session);
+  session->clock = 0;
+  postgres_send(session, writes ? SQL("BEGIN ISOLATION LEVEL READ COMMITTED")
+                                : SQL("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"));
+  if (!writes)
+    postgres_send_clock(session, SQL(CLOCK));
+}
+
+/* Advisory locks span the database, so the schema is part of the key. */
+static void lock(Store *store, const char *name) {
+  postgres_send_clock(
+      (Session *)store,
+      SQL(CLOCK " FROM pg_advisory_xact_lock(hashtextextended(concat('plandb ', current_schema, ' ', ?1), 0))", name));
+}
+
+static int64_t now(Store *store) {
+  Session *session = (Session *)store;
+  postgres_drain(session);
+  int64_t clock = session->clock;
+  session->clock = 0;
+  return clock ? clock : store_value(store, SQL(CLOCK)).integer;
+}
+
+static void commit(Store *store) {
+  Session *session = (Session *)store;
+  if (store->writes) /* in a transaction that has failed, COMMIT would roll back and call that success */
+    postgres_send(session, SQL("SELECT"));
+  postgres_send(session, SQL("COMMIT"));
+  if (!store->writes) { /* nothing hangs on the answer */
+    postgres_flush(session);
+    return;
+  }
+  /* After the commit, not in it: there NOTIFY would hold a lock that makes every project's commits take turns. */
+  postgres_send(session, SQL("NOTIFY plandb"));
+  session->committing = true;
+  postgres_drain(session);
+  session->committing = false;
+}
+
+static void discard_answers(void *session) {
+  postgres_drain(session);
+}
+
+static void send_rollback(void *session) {
+  postgres_send(session, SQL("ROLLBACK"));
+  postgres_drain(session);
+}
+
+static bool quietly(void (*body)(void *), Session *session) {
+  Arena arena = {0};
+  pdb_error error;
+  bool ok = session->link && call_protected(&arena, &error, body, session);
+  arena_free(&arena);
+  return ok;
+}
+
+static void abandon(Store *store) {
+  quietly(discard_answers, (Session *)store);
+}
+
+static void rollback(Store *store) {
+  Session *session = (Session *)store;
+  session->committing = false;
+  abandon(store);
+  if (!quietly(send_rollback, session))
+    postgres_disconnect(session); /* which rolls back too */
+}
+
+static int64_t last_key(Store *store) {
+  return store_value(store, SQL("SELECT lastval()")).integer;
+}
+
+static bool changed(Store *store) {
+  Session *session = (Session *)store;
+  drop_if_closed(session);
+  if (!session->listens) { /* the first time, and after a lost connection, anything may have happened */
+    postgres_query(store, SQL("LISTEN plandb"), NULL, NULL);
+    session->listens = true;
+    return true;
+  }
+  postgres_drain(session);
+  bool by_others = false;
+  for (PGnotify *notice = NULL; (notice = libpq.PQnotifies(session->link)); libpq.PQfreemem(notice))
+    by_others = by_others || notice->be_pid != libpq.PQbackendPID(session->link);
+  return by_others;
+}
+
+static int watch(Store *store) {
+  const Session *session = (Session *)store;
+  return session->link ? libpq.PQsocket(session->link) : -1;
+}
+
+/* The server checks its own pages, and has enforced the foreign keys. */
+static List *check(Store *store) {
+  (void)store;
+  return list_new();
+}
+
+static int64_t last_message_key(Store *store) {
+  return store_value(store, SQL("SELECT pg_sequence_last_value(pg_get_serial_sequence('messages', 'seq')::regclass)"))
+      .integer;
+}
+
+#define CONTINUE_AFTER(table, key, floor)                                                       \
+  "SELECT setval(pg_get_serial_sequence('" table "', '" key "'), greatest(max(" key "), " floor \
+  ") + 1, false) FROM " table
+
+static void finish_copy(Store *store, int64_t last_message) {
+  static const char *const statements[] = {CONTINUE_AFTER("projects", "seq", "0"), CONTINUE_AFTER("tasks", "seq", "0"),
+                                           CONTINUE_AFTER("task_notes", "seq", "0"),
+                                           CONTINUE_AFTER("context_entries", "seq", "0"),
+                                           CONTINUE_AFTER("events", "id", "0")};
+  for (size_t i = 0; i < COUNT_OF(statements); i++)
+    store_run(store, SQL(statements[i]));
+  if (last_message)
+    store_run(store, SQL("SELECT setval(pg_get_serial_sequence('messages', 'seq'), ?1)", last_message));
+}
+
+static void close_session(Store *store) {
+  Session *session = (Session *)store;
+  postgres_disconnect(session);
+  free(session->url);
+  free(session);
+}
+
+const Driver postgres_driver = {
+    .query = query,
+    .queue = queue,
+    .abandon = abandon,
+    .begin = begin,
+    .lock = lock,
+    .commit = commit,
+    .rollback = rollback,
+    .now = now,
+    .last_key = last_key,
+    .changed = changed,
+    .watch = watch,
+    .check = check,
+    .backup = store_backup_by_copy,
+    .last_message_key = last_message_key,
+    .finish_copy = finish_copy,
+    .close = close_session,
+    .search = &postgres_search,
+};

@@ -1,0 +1,52 @@
+/* What the files of the PostgreSQL driver share. */
+#pragma once
+
+#include "base/arena.h"
+#include "store/driver.h"
+#include "store/postgres/libpq.h"
+
+enum { MAX_IN_FLIGHT = 512 };
+
+typedef struct Prepared {
+  const char *sql; /* NULL in a free slot */
+  bool on_server;
+} Prepared;
+
+/* Something that was sent, and whose answer has not been read. */
+typedef struct Sent {
+  enum { SENT_PREPARE, SENT_STATEMENT, SENT_CLOCK, SENT_SYNC } kind;
+  Prepared *statement;
+} Sent;
+
+typedef struct Session {
+  Store store;
+  char *url;
+  PGconn *link; /* NULL while it is lost */
+  Prepared statements[STATEMENT_SLOTS];
+  Sent in_flight[MAX_IN_FLIGHT];
+  size_t in_flight_count;
+  PGresult *result; /* the one being read, kept here so that a failure cannot leak it */
+  int64_t clock;    /* as last read along with other statements; 0 once it is used */
+  bool listens;
+  bool committing; /* COMMIT was sent, and its answer has not come */
+} Session;
+
+/* open.c */
+void postgres_disconnect(Session *session);
+/* Outside a transaction, replaces a connection that is lost. */
+void postgres_ensure_link(Session *session);
+_Noreturn void postgres_fail_lost(Session *session);
+
+/* pipeline.c */
+void postgres_send(Session *session, Query query);
+void postgres_send_clock(Session *session, Query query); /* it gives epoch milliseconds, for session->clock */
+void postgres_flush(Session *session);                   /* sends what is queued, without waiting for answers */
+void postgres_drain(Session *session);                   /* and reads every answer; the last stays in `result` */
+void postgres_script(Session *session, const char *sql);
+int64_t postgres_query(Store *store, Query query, RowTaker *take, void *context);
+
+/* search.c */
+extern const SearchDriver postgres_search;
+
+/* format.c */
+void postgres_migrate(Session *session, bool create);
