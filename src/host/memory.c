@@ -4,12 +4,12 @@
  */
 #include "host/host.h"
 
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-
-#ifndef MAP_POPULATE /* maps a slab's pages in one go, which is cheaper than a fault for each */
-#define MAP_POPULATE 0
+#ifdef __GLIBC__
+#include <malloc.h>
 #endif
 
 #ifdef __SANITIZE_ADDRESS__ /* which must see every allocation */
@@ -17,7 +17,7 @@ enum { LARGEST_SMALL = 0 };
 #else
 enum { LARGEST_SMALL = 512 };
 #endif
-enum { GRAIN = 16, SLAB_SIZE = 192 * 1024, FIRST_COLLECTION_KB = 1024 };
+enum { GRAIN = 16, SLAB_SIZE = 64 * 1024, FIRST_COLLECTION_KB = 1024 };
 
 typedef struct FreeBlock {
   struct FreeBlock *next;
@@ -43,8 +43,8 @@ static void *take(Heap *heap, size_t size) {
   }
   size = grains(size) * GRAIN;
   if (size > heap->slab_left) {
-    void *slab = mmap(NULL, SLAB_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
-    if (slab == MAP_FAILED)
+    char *slab = malloc(SLAB_SIZE);
+    if (!slab)
       return NULL;
     heap->slab = slab;
     heap->slab_left = SLAB_SIZE;
@@ -75,8 +75,24 @@ static void *reallocate(void *heap, void *block, size_t old_size, size_t size) {
   return fresh;
 }
 
+/* A command touches some 250 fresh pages, and their faults are much of its time. One huge page takes one fault. */
+static void start_heap_on_a_huge_page(void) {
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__)
+  enum { HUGE_PAGE = 2 * 1024 * 1024 };
+  mallopt(M_TOP_PAD, 2 * HUGE_PAGE); /* so that the first allocation maps enough to hold an aligned one */
+  char *start = malloc(1);
+  char *page = start + (-(uintptr_t)start % HUGE_PAGE);
+  madvise(page, HUGE_PAGE, MADV_HUGEPAGE);
+  mallopt(M_MMAP_THRESHOLD, HUGE_PAGE);
+  static void *volatile filler; /* never touched: it only moves malloc on to that page */
+  filler = realloc(start, (size_t)(page - start) + 1);
+  (void)filler;
+#endif
+}
+
 lua_State *new_interpreter(void) {
   static Heap heap;
+  start_heap_on_a_huge_page();
   lua_State *L = lua_newstate(reallocate, &heap);
   if (L)
     lua_gc(L, LUA_GCSTEP, -FIRST_COLLECTION_KB); /* a negative step is credit: short runs never collect */
