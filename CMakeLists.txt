@@ -35,6 +35,7 @@ embed_folder(embedded_scripts lua *.lua BYTECODE)
 embed_folder(command_sources lua/plandb/commands *.lua)
 embed_folder(parser_sources lua/plandb/parsers *.lua)
 embed_folder(plugin_sources plugins *.lua)
+embed_folder(web_files web *.*)
 
 # Everything but main(), built once for both the program and the Lua module.
 file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS src/*.c)

@@ -7,7 +7,7 @@
   "title description kind priority tags files assignee pre_condition post_condition pre_hook post_hook max_retries " \
   "retry_backoff retry_delay_ms timeout_seconds requires_approval requires_review metadata"
 #define NEW_TASK_FIELDS TASK_FIELDS " id as parent_task_id deps done result"
-#define TASK_FILTERS "status kind tag parent_task_id within"
+#define TASK_FILTERS "status kind tag parent_task_id within only"
 #define MESSAGE_FIELDS "id type payload reply_to correlation_id"
 #define MESSAGE_FILTERS "from to type correlation_id thread after before"
 #define EVENT_FILTERS "task_id type since after through"
@@ -90,7 +90,7 @@
   /* insight/ */ \
   X(get, READS, "task_id", "") \
   X(show, READS, "task_id", "") \
-  X(list, READS, "", TASK_FILTERS " order limit offset") \
+  X(list, READS, "", TASK_FILTERS " order limit offset cards") \
   X(count, READS, "", TASK_FILTERS) \
   X(edges, READS, "", "") \
   X(declared_files, READS, "", "") \

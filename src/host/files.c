@@ -117,7 +117,9 @@ static FILE *check_file(lua_State *L) {
 
 /* lock(file) -> true, once no other process has it locked. Closing the file unlocks it. */
 static int lock(lua_State *L) {
-  return luaL_fileresult(L, flock(fileno(check_file(L)), LOCK_EX) == 0, NULL);
+  int descriptor = fileno(check_file(L));
+  fcntl(descriptor, F_SETFD, FD_CLOEXEC); /* or a daemon that a child leaves behind would keep the lock */
+  return luaL_fileresult(L, flock(descriptor, LOCK_EX) == 0, NULL);
 }
 
 /* truncate(file, size) -> true */

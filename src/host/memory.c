@@ -78,7 +78,7 @@ static void *reallocate(void *heap, void *block, size_t old_size, size_t size) {
 /* A command touches some 250 fresh pages, and their faults are much of its time. One huge page takes one fault. */
 static void start_heap_on_a_huge_page(void) {
 #if defined(__GLIBC__) && defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__)
-  enum { HUGE_PAGE = 2 * 1024 * 1024 };
+  enum { HUGE_PAGE = 2 * 1024 * 1024, LARGE_BLOCK = 128 * 1024 };
   mallopt(M_TOP_PAD, 2 * HUGE_PAGE); /* so that the first allocation maps enough to hold an aligned one */
   char *start = malloc(1);
   char *page = start + (-(uintptr_t)start % HUGE_PAGE);
@@ -87,6 +87,9 @@ static void start_heap_on_a_huge_page(void) {
   static void *volatile filler; /* never touched: it only moves malloc on to that page */
   filler = realloc(start, (size_t)(page - start) + 1);
   (void)filler;
+  mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK);
+  mallopt(M_TOP_PAD, LARGE_BLOCK);
+  mallopt(M_TRIM_THRESHOLD, 4 * HUGE_PAGE);
 #endif
 }
 

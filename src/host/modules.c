@@ -10,8 +10,8 @@
 /* The files under lua/, as bytecode. */
 extern const EmbeddedFolder embedded_scripts;
 
-/* As text: what `plugin eject` copies out, and the bundled plugins. */
-extern const EmbeddedFolder command_sources, parser_sources, plugin_sources;
+/* As text: what `plugin eject` copies out, the bundled plugins, and the board. */
+extern const EmbeddedFolder command_sources, parser_sources, plugin_sources, web_files;
 
 static const luaL_Reg native_modules[] = {
     {"plandb.native.channel", open_channel_module},
@@ -77,8 +77,8 @@ static int modules(lua_State *L) {
 }
 
 static const EmbeddedFolder *check_sources(lua_State *L) {
-  static const char *const names[] = {"commands", "parsers", "plugins", NULL};
-  static const EmbeddedFolder *const folders[] = {&command_sources, &parser_sources, &plugin_sources};
+  static const char *const names[] = {"commands", "parsers", "plugins", "web", NULL};
+  static const EmbeddedFolder *const folders[] = {&command_sources, &parser_sources, &plugin_sources, &web_files};
   return folders[luaL_checkoption(L, 1, NULL, names)];
 }
 

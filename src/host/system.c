@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 #include <sys/ioctl.h>
+#include <termios.h>
 #include <unistd.h>
 
 /* now() -> epoch milliseconds */
@@ -30,6 +31,25 @@ static int terminal(lua_State *L) {
   return 2;
 }
 
+/* take_keys(on) -> whether standard input is a terminal, which then gives keys at once, unechoed, and never blocks */
+static int take_keys(lua_State *L) {
+  static struct termios usual;
+  static bool is_taken;
+  bool wanted = lua_toboolean(L, 1);
+  if (is_taken)
+    tcsetattr(STDIN_FILENO, TCSAFLUSH, &usual);
+  is_taken = wanted && tcgetattr(STDIN_FILENO, &usual) == 0;
+  if (is_taken) {
+    struct termios direct = usual;
+    direct.c_lflag &= ~(tcflag_t)(ICANON | ECHO);
+    direct.c_cc[VMIN] = direct.c_cc[VTIME] = 0;
+    direct.c_cc[VSUSP] = direct.c_cc[VQUIT] = _POSIX_VDISABLE; /* either would leave the terminal as it is now */
+    tcsetattr(STDIN_FILENO, TCSANOW, &direct);
+  }
+  lua_pushboolean(L, is_taken);
+  return 1;
+}
+
 /* setenv(name, value): for child processes; nil unsets it */
 static int set_variable(lua_State *L) {
   const char *name = luaL_checkstring(L, 1);
@@ -47,8 +67,13 @@ static int identity(lua_State *L) {
 }
 
 int open_system_module(lua_State *L) {
-  static const luaL_Reg functions[] = {{"now", now},           {"steady", steady},       {"terminal", terminal},
-                                       {"identity", identity}, {"setenv", set_variable}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"now", now},
+                                       {"steady", steady},
+                                       {"terminal", terminal},
+                                       {"take_keys", take_keys},
+                                       {"identity", identity},
+                                       {"setenv", set_variable},
+                                       {NULL, NULL}};
   luaL_newlib(L, functions);
   return 1;
 }

@@ -8,11 +8,16 @@ local filters = {
   tag = { help = "Only tasks with this tag" },
   parent_task_id = { flag = "parent", help = "Only the children of this task" },
   within = { help = "Only this task and all below it (else your scope, if you have one)" },
+  only = {
+    choices = { "leaves", "composites", "top" },
+    help = "Only tasks without children, with them, or with no parent",
+  },
   agent_id = { flag = "agent", aliases = { "agent" }, help = "Only this agent's tasks" },
 }
 
 local paging = {
-  order = { choices = { "created", "priority", "recent" }, help = "The order (default created)" },
+  order = { choices = { "created", "priority", "queue", "recent" }, help = "The order (default created)" },
+  cards = { type = "boolean", help = "In JSON, a short card for each task, with why it waits" },
   limit = options.limit,
   offset = { type = "integer", help = "Skip this many" },
 }

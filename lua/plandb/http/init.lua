@@ -1,6 +1,7 @@
 -- The HTTP server's front: it checks access, serves streams, and hands everything else to a worker.
 local Access = require "plandb.http.access"
 local Streams = require "plandb.http.streams"
+local board = require "plandb.http.board"
 local errors = require "plandb.errors"
 local native = require "plandb.native.http"
 local replies = require "plandb.http.replies"
@@ -62,9 +63,12 @@ function http.listen(server, options)
   local function route(request)
     local is_api = request.path:find("^/api/")
     local is_health = request.path == "/api/health" or request.path == "/health"
-    access:check(request, is_health)
+    local file = board.file_for(request)
+    access:check(request, is_health or file ~= nil)
     if server.stopping then
       errors.raise("busy", "the server is stopping", "try again when it is back")
+    elseif file then
+      board.send(request, file)
     elseif is_health then
       replies.send(request, 200, ('{"status":"ok","version":"%s"}'):format(require("plandb").version))
     elseif request.path == "/api/events/stream" and request.method == "GET" then

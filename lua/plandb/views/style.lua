@@ -21,6 +21,24 @@ local function width(marked)
   return text.width((marked:gsub(MARK .. "%d+m", "")))
 end
 
+---One line, cut between characters to fit.
+---@param marked string
+---@param columns integer
+---@return string
+function style.cut(marked, columns)
+  if width(marked) <= columns then
+    return marked
+  end
+  local parts, room = {}, columns - 1
+  for words, mark in (marked .. MARK .. "0m"):gmatch("(.-)(" .. MARK .. "%d+m)") do
+    local bytes, used = require("plandb.native.text").fit(words, room)
+    parts[#parts + 1], room =
+      words:sub(1, bytes) .. (bytes < #words and room >= 0 and "…" or "") .. mark,
+      bytes < #words and -1 or room - used
+  end
+  return table.concat(parts)
+end
+
 ---Lines up rows of cells.
 ---@param rows string[][] each cell one line
 ---@param indent? string

@@ -11,7 +11,7 @@
 #include "engine/team/asks.h"
 #include "engine/work/attempts.h"
 
-enum { BLOCKERS_SHOWN = 10 };
+enum { BLOCKERS_SHOWN = 10, CARD_TEXT_BYTES = 200, SMALL_PAGE = 100 };
 
 Value op_get(Op *op) {
   return VALUE(task_record(op, op_task(op)));
@@ -55,7 +55,9 @@ Value op_show(Op *op) {
   " AND (CAST(?15 AS TEXT) IS NULL OR id IN ("                                                                         \
   "   WITH RECURSIVE below (id) AS ("                                                                                  \
   "     SELECT id FROM tasks WHERE id = ?15 UNION SELECT c.id FROM tasks c JOIN below ON c.parent_task_id = below.id)" \
-  "   SELECT id FROM below))"
+  "   SELECT id FROM below))"                                                                                          \
+  " AND CASE CAST(?16 AS TEXT) WHEN 'leaves' THEN children = 0 WHEN 'composites' THEN children > 0"                    \
+  " WHEN 'top' THEN parent_task_id IS NULL ELSE true END"
 
 static const char *task_id_argument(Op *op, const char *key) {
   const char *id = arg_name(op->args, key);
@@ -81,18 +83,54 @@ static List *filter_values(Op *op) {
   PUSH(values, task_id_argument(op, "parent_task_id"));
   PUSH(values, arg_name(op->args, "tag"));
   PUSH(values, task_id_argument(op, "within"));
+  PUSH(values, arg_choice(op->args, "only", "leaves composites top"));
   return values;
 }
 
+static const char *excerpt(const char *text) {
+  return text ? text_cut(text, CARD_TEXT_BYTES) : NULL;
+}
+
+/* What an overview shows of a task. Its size is bounded, whatever the task holds. */
+static Map *task_card(Op *op, Task *task) {
+  static const char *const kept[] = {"kind",     "priority", "attempt",  "tags",     "is_composite", "parent_task_id",
+                                     "agent_id", "assignee", "progress", "retry_at", "updated_at"};
+  const Map *record = task_record(op, task);
+  const Task *parent = task_parent(op, task);
+  bool has_result = is_done(task->status) || task->status == IN_REVIEW;
+  Map *card = task_brief(task);
+  for (size_t i = 0; i < COUNT_OF(kept); i++)
+    PUT(card, kept[i], map_get(record, kept[i]));
+  PUT(card, "parent_title", parent ? excerpt(parent->title) : NULL);
+  PUT(card, "note", excerpt(has_result ? task->result : task->status == FAILED ? task->error : task->progress_note));
+  PUT(card, "waits", task->status == PENDING && task->holds ? waits_in_words(op, task) : NULL);
+  PUT(card, "attention", task->attention);
+  PUT(card, "children", task->children);
+  PUT(card, "children_done", task->children_done);
+  return card;
+}
+
+#define IN_ORDER                                                               \
+  " ORDER BY CASE WHEN ?17 = 'queue' AND status <> 'ready' THEN 1 ELSE 0 END," \
+  " CASE ?17 WHEN 'created' THEN 0 WHEN 'recent' THEN -updated_at ELSE -priority END, seq LIMIT ?18 OFFSET ?19"
+
 Value op_list(Op *op) {
-  static const char sql[] = SELECT_TASKS MATCHING_TASKS
-      " ORDER BY CASE ?16 WHEN 'priority' THEN -priority WHEN 'recent' THEN -updated_at ELSE 0 END,"
-      " seq LIMIT ?17 OFFSET ?18";
+  const char *order = arg_choice(op->args, "order", "created priority queue recent");
   List *values = filter_values(op);
-  PUSH(values, arg_choice(op->args, "order", "created priority recent"));
+  PUSH(values, order ? order : "created");
   PUSH(values, arg_limit(op->args));
   PUSH(values, arg_integer(op->args, "offset", 0, INT64_MAX, 0));
-  return VALUE(tasks_records(op, tasks_select(op, (Query){sql, values->items, values->count})));
+  /* A page is chosen by sorting ids, which is far lighter than sorting whole rows. */
+  const Tasks *tasks =
+      arg_limit(op->args) <= SMALL_PAGE
+          ? tasks_by_ids(op, (Query){"SELECT id FROM tasks " MATCHING_TASKS IN_ORDER, values->items, values->count})
+          : tasks_select(op, (Query){SELECT_TASKS MATCHING_TASKS IN_ORDER, values->items, values->count});
+  if (!arg_flag(op->args, "cards"))
+    return VALUE(tasks_records(op, tasks));
+  List *cards = list_new();
+  EACH_TASK(task, tasks)
+    PUSH(cards, task_card(op, task));
+  return VALUE(cards);
 }
 
 Value op_count(Op *op) {

@@ -4,7 +4,7 @@
 #include "engine/core/state.h"
 #include "engine/team/asks.h"
 
-enum { NAMED_IN_WORDS = 8 };
+enum { NAMED_IN_WORDS = 8, EXCERPT_BYTES = 1000 };
 
 static Map *wait_record(const Task *cause, const char *why, const Task *member, const Task *task) {
   Map *record = task_brief(cause);
@@ -109,8 +109,10 @@ List *blockers_records(Op *op, const Tasks *tasks) {
     PUT(record, "why", why_it_blocks(task));
     PUT(record, "agent_id", task->agent_id);
     PUT(record, "assignee", task->assignee);
-    PUT(record, "error", task->status == FAILED ? task->error : NULL);
+    PUT(record, "error", task->status == FAILED && task->error ? text_cut(task->error, EXCERPT_BYTES) : NULL);
     PUT(record, "question", task->asking ? map_text(task_last_ask(op, task), "text") : NULL);
+    PUT(record, "result_excerpt",
+        task->status == IN_REVIEW && task->result ? text_cut(task->result, EXCERPT_BYTES) : NULL);
     PUT(record, "since", value_time(task->updated_at));
     PUT(record, "retry_at", value_time(task->retry_at));
     PUT(record, "stranded_by",

@@ -1,0 +1,89 @@
+// The server's public API. The board has no other way in.
+import { place } from "./route.js";
+
+const TOKEN_KEY = "plandb.token";
+
+export class ApiError extends Error {
+  /**
+   * @param {number} status 0 if the server did not answer
+   * @param {{ code: string, message: string, hint?: ?string }} error
+   */
+  constructor(status, { code, message, hint }) {
+    super(message);
+    this.status = status;
+    this.code = code;
+    this.hint = hint;
+  }
+}
+
+/** @param {string} token */
+export function rememberToken(token) {
+  localStorage.setItem(TOKEN_KEY, token);
+}
+
+/**
+ * @param {string} path
+ * @param {RequestInit} [options]
+ */
+export async function request(path, options = {}) {
+  const token = localStorage.getItem(TOKEN_KEY);
+  const headers = { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) };
+  const response = await fetch(`api/${path}`, { ...options, headers }).catch(() => {
+    throw new ApiError(0, { code: "busy", message: "The server cannot be reached." });
+  });
+  if (response.ok) return response;
+  const body = await response.json().catch(() => ({}));
+  throw new ApiError(response.status, body.error ?? { code: "internal_error", message: response.statusText });
+}
+
+/**
+ * Keeps the digits of a number that JavaScript would change, where the browser can.
+ * @param {string} _key
+ * @param {unknown} value
+ * @param {{ source?: string }} [context]
+ */
+function exactNumbers(_key, value, context) {
+  const differs = typeof value === "number" && context?.source && context.source !== `${value}`;
+  return differs ? (Reflect.get(JSON, "rawJSON")?.(context.source) ?? value) : value;
+}
+
+/**
+ * @param {string} command
+ * @param {Record<string, unknown>} args
+ */
+function post(command, args) {
+  const body = JSON.stringify({ project_id: args.task_id ? undefined : place("project"), ...args });
+  return request(`commands/${command.replace(" ", "/")}`, { method: "POST", body });
+}
+
+/**
+ * @param {string} command
+ * @param {Record<string, unknown>} [args]
+ * @returns {Promise<any>} what `plandb COMMAND --json` gives
+ */
+export async function ask(command, args = {}) {
+  return JSON.parse(await (await post(command, args)).text(), exactNumbers);
+}
+
+/**
+ * A list, with how long it would be without its limit.
+ * @param {string} command
+ * @param {Record<string, unknown>} args
+ * @returns {Promise<{ items: any[], total: number }>}
+ */
+export async function askPage(command, args) {
+  const response = await post(command, args);
+  const items = await response.json();
+  return { items, total: Number(response.headers.get("X-Total-Count") ?? items.length) };
+}
+
+/**
+ * Changes something, as `admin`.
+ * @param {string} command
+ * @param {Record<string, unknown>} args
+ */
+export async function act(command, args) {
+  const reply = await ask(command, { ...args, agent_id: "admin" });
+  dispatchEvent(new Event("plan-changed"));
+  return reply;
+}

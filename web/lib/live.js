@@ -1,0 +1,91 @@
+// Following the plan as it changes.
+import { request } from "./api.js";
+
+const FIRST_RETRY_MS = 500;
+const LONGEST_RETRY_MS = 5000;
+const SILENCE_MS = 25_000; // the server sends a keep-alive every ten seconds
+const SHORTEST_REST_MS = 150;
+
+/** @param {number} milliseconds */
+const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/**
+ * @param {string} project
+ * @param {AbortSignal} stopped
+ * @param {() => void} onOpen
+ * @param {() => void} onEvent
+ */
+async function readStream(project, stopped, onOpen, onEvent) {
+  const silent = new AbortController();
+  let watchdog = setTimeout(() => silent.abort(), SILENCE_MS);
+  try {
+    // Not EventSource, which cannot send a token.
+    const signal = AbortSignal.any([stopped, silent.signal]);
+    const response = await request(`events/stream?project_id=${encodeURIComponent(project)}`, { signal });
+    const reader = /** @type {ReadableStream} */ (response.body).pipeThrough(new TextDecoderStream()).getReader();
+    onOpen();
+    for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+      clearTimeout(watchdog);
+      watchdog = setTimeout(() => silent.abort(), SILENCE_MS);
+      if (/^[^:\n]/m.test(chunk.value)) onEvent();
+    }
+  } finally {
+    clearTimeout(watchdog);
+  }
+}
+
+/**
+ * Calls `onChange` for each event of a project, and after each gap in the connection: the page then reads what is there
+ * now, so it needs none of the events that it missed.
+ * @param {string} project
+ * @param {() => void} onChange
+ * @param {(connected: boolean) => void} onConnection
+ * @returns {() => void} stops following
+ */
+export function follow(project, onChange, onConnection) {
+  const stop = new AbortController();
+  let delay = FIRST_RETRY_MS;
+  const onOpen = () => {
+    delay = FIRST_RETRY_MS;
+    onConnection(true);
+    onChange();
+  };
+  void (async () => {
+    while (!stop.signal.aborted) {
+      await readStream(project, stop.signal, onOpen, onChange).catch(() => {});
+      if (!stop.signal.aborted) onConnection(false);
+      await sleep(delay);
+      delay = Math.min(delay * 2, LONGEST_RETRY_MS);
+    }
+  })();
+  return () => stop.abort();
+}
+
+/**
+ * Runs `work` when asked, one run at a time, with a rest after each that grows with what it cost the server.
+ * @param {() => Promise<void>} work
+ * @returns {(urgent?: boolean) => void} an urgent request cuts the rest short
+ */
+export function paced(work) {
+  let running = false;
+  let wanted = false;
+  let hurried = false;
+  let wake = () => {};
+  async function run() {
+    running = true;
+    while (wanted) {
+      wanted = hurried = false;
+      const start = performance.now();
+      await work();
+      const rest = Math.max(SHORTEST_REST_MS, 2 * (performance.now() - start));
+      if (!hurried) await Promise.race([sleep(rest), new Promise((resolve) => (wake = () => resolve(null)))]);
+    }
+    running = false;
+  }
+  return (urgent = false) => {
+    wanted = true;
+    hurried ||= urgent;
+    if (urgent) wake();
+    if (!running) void run();
+  };
+}

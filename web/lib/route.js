@@ -1,0 +1,25 @@
+// Where the reader is. It all lives in the address, so that every view, filter and task has a link.
+
+/** @typedef {"view" | "project" | "within" | "task" | "q" | "kind" | "tag" | "agent"} Key */
+
+const current = () => new URLSearchParams(location.hash.slice(1));
+
+/** @param {Key} key */
+export function place(key) {
+  return current().get(key) || undefined;
+}
+
+/** @param {Partial<Record<Key, string | null>>} changes null or "" removes a key */
+export function linkTo(changes) {
+  const next = current();
+  for (const [key, value] of Object.entries(changes)) {
+    if (value) next.set(key, value);
+    else next.delete(key);
+  }
+  return `#${next}`;
+}
+
+/** @param {Partial<Record<Key, string | null>>} changes */
+export function go(changes) {
+  location.hash = linkTo(changes);
+}

@@ -1,0 +1,73 @@
+// The three columns.
+import { askPage } from "../lib/api.js";
+import { fill, h, sync } from "../lib/dom.js";
+import { button, figure } from "../lib/parts.js";
+import { place } from "../lib/route.js";
+import { card } from "./card.js";
+import { openCreate } from "./create.js";
+import { needsView } from "./needs.js";
+
+/** @import { View } from "../lib/types.js" */
+
+const PAGE = 20;
+
+const COLUMNS = [
+  { name: "Queued", status: ["ready", "pending", "failed"], order: "queue", empty: "Nothing is waiting." },
+  { name: "Active", status: ["claimed", "running", "in_review"], order: "created", empty: "No agent is at work." },
+  { name: "Done", status: ["done", "done_partial"], order: "recent", empty: "Nothing is done yet." },
+];
+
+/** @param {(typeof COLUMNS)[number]} column */
+function columnView({ name, status, order, empty }) {
+  let limit = PAGE;
+  const total = h("span", "count");
+  const list = h("ul", "cards");
+  const footer = h("footer", "muted");
+  const more = button("Show more", () => {
+    limit += PAGE;
+    dispatchEvent(new Event("plan-changed"));
+  });
+  const heading = h("h2", {}, name, total);
+  const element = h("section", { class: "column", "aria-label": name }, heading, list, h("div", "more", footer, more));
+  more.hidden = true;
+
+  async function refresh() {
+    const filters = { within: place("within"), kind: place("kind"), tag: place("tag"), agent_id: place("agent") };
+    const page = await askPage("list", { ...filters, status, order, limit, cards: true, only: "leaves", all: true });
+    fill(total, figure(page.total));
+    sync(list, page.items, (task) => task.id, card);
+    more.hidden = page.items.length >= page.total;
+    fill(footer, page.total === 0 ? empty : !more.hidden && `${page.items.length} of ${figure(page.total)}`);
+  }
+  return { element, refresh };
+}
+
+const HOW_TO_BEGIN = 'plandb add "Design the schema"\nplandb import plan.yaml\nplandb work -- your-agent';
+
+/** @returns {View} */
+export function boardView() {
+  const needs = needsView();
+  const columns = COLUMNS.map(columnView);
+  const grid = h(
+    "div",
+    { class: "columns", hidden: true },
+    columns.map((column) => column.element),
+  );
+  const empty = h(
+    "section",
+    { class: "empty", hidden: true },
+    h("h2", {}, "This project has no tasks yet"),
+    h("p", "muted", "Add the first one here, or from a terminal in the project's folder. Then start an agent."),
+    h("pre", {}, HOW_TO_BEGIN),
+    button("Add the first task", openCreate, "primary"),
+  );
+  return {
+    element: h("div", "board", needs.element, empty, grid),
+    async refresh(status) {
+      await Promise.all(columns.map((column) => column.refresh()));
+      needs.show(status);
+      grid.hidden = status.total === 0;
+      empty.hidden = status.total > 0;
+    },
+  };
+}
