@@ -102,7 +102,7 @@ end
 ---Where this plan's own files belong: beside the database; for a server, the nearest folder that has .plandb/plugins.
 ---@return string
 function Database:folder()
-  return plugins.home(self.link.location) or "."
+  return plugins.home(self.link.location) or assert(require("plandb.native.files").real("."))
 end
 
 function Database:close()

@@ -118,11 +118,7 @@ end
 ---@param path string
 ---@return string absolute
 function files.beside(db, path)
-  if path:find("^/") then
-    return path
-  end
-  local real = require("plandb.native.files").real
-  return (real(db.path:match("^(.*/)") or ".") or real(".")) .. "/" .. path
+  return path:find("^/") and path or db:folder() .. "/" .. path
 end
 
 ---Opens a file to read and append, making it if need be, once no other process has it locked. Closing it unlocks it.

@@ -79,6 +79,10 @@ function db:backup(path) end
 ---@return boolean
 function db:exists() end
 
+---Where the plan's own files belong: beside the database; for a server, the nearest folder with .plandb/plugins.
+---@return string
+function db:folder() end
+
 ---Closes the connection, as `<close>` does.
 function db:close() end
 
