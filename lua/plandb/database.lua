@@ -69,7 +69,7 @@ function database.open(path, options)
     path = location,
     label = location:find("^/") and location or require("plandb.text").hide_passwords(location),
     agent = options.agent or database.defaults.agent or setting("PLANDB_AGENT"),
-    project = options.project or not path and database.defaults.project or nil,
+    project = options.project or not path and database.defaults.project or setting("PLANDB_PROJECT"),
     now = fixed_clock(),
     link = { location = location, create = options.create, hookless = options.plugins == false },
   }, Database)

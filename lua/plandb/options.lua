@@ -34,7 +34,7 @@ options.task = { name = "task_id", flag = "task", aliases = { "id" }, required =
 
 ---@type plandb.Parameter
 options.own_task =
-  { name = "task_id", flag = "task", aliases = { "id" }, help = "The task; by default the one you hold" }
+  { own = true, name = "task_id", flag = "task", aliases = { "id" }, help = "The task; by default the one you hold" }
 
 ---@type plandb.Parameter
 options.dependent =

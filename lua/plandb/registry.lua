@@ -24,6 +24,7 @@ local registry = {
 ---@field aliases? string[] other names, for the command line and for callers
 ---@field long? boolean it may be long, so the command line also takes --NAME-file
 ---@field bare? boolean a duration that may be given with no value, as `true`, to mean "without limit"
+---@field own? boolean a task that is by default the caller's own
 ---@field trailing? boolean with `rest`: after its first word, words that look like options are its own too
 ---@field rest? boolean a last positional list, which takes all the words that are left
 

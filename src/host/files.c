@@ -22,6 +22,12 @@ static int kind(lua_State *L) {
   return 2;
 }
 
+/* is_executable(path) -> boolean */
+static int is_executable(lua_State *L) {
+  lua_pushboolean(L, access(luaL_checkstring(L, 1), X_OK) == 0);
+  return 1;
+}
+
 static int close_folder(lua_State *L) {
   DIR **folder = lua_touserdata(L, 1);
   if (*folder)
@@ -162,6 +168,7 @@ static int restore_stdout(lua_State *L) {
 
 int open_files_module(lua_State *L) {
   static const luaL_Reg functions[] = {{"kind", kind},
+                                       {"is_executable", is_executable},
                                        {"list", list},
                                        {"real", real},
                                        {"make_folder", make_folder},

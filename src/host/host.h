@@ -4,6 +4,7 @@
 #include <lauxlib.h>
 #include <lua.h>
 #include <stdbool.h>
+#include <sys/types.h>
 
 /* A Lua state tuned for short runs, or NULL. One a process. */
 lua_State *new_interpreter(void);
@@ -16,6 +17,12 @@ void limit_finalizers(void);
 
 /* Blocks until every byte is written. False, with errno set, if one cannot be. */
 bool write_all(int descriptor, const char *bytes, size_t size);
+
+/* Starts the process that kills our children's groups if we die. False, with errno set, if it cannot. */
+bool guardian_start(void);
+
+/* Where to write a group's id for it, and 0 to take it back; NULL if there is no guardian. */
+volatile pid_t *guardian_free_place(void);
 
 int open_files_module(lua_State *L);
 int open_limits_module(lua_State *L);

@@ -6,7 +6,7 @@
 #include <limits.h>
 #include <poll.h>
 #include <signal.h>
-#include <spawn.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -17,9 +17,13 @@
 enum { STREAMS = 3, CHUNK = 65536, TRAPPED = 5 };
 
 typedef struct Child {
-  pid_t pid;          /* also its group's id; 0 once reaped, when the number may be somebody else's */
-  int pipes[STREAMS]; /* our ends of its stdin, stdout and stderr; -1 once closed */
+  pid_t pid;             /* also its group's id; 0 once reaped, when the number may be somebody else's */
+  int pipes[STREAMS];    /* our ends of its stdin, stdout and stderr; -1 once closed */
+  volatile pid_t *place; /* on the guardian's list, or NULL */
 } Child;
+
+/* The signals that this program may catch or ignore. A child gets their defaults. */
+static const int handled[] = {SIGINT, SIGTERM, SIGHUP, SIGCHLD, SIGWINCH, SIGPIPE, SIGXFSZ, SIGPROF};
 
 static const char *const stream_names[] = {"stdin", "stdout", "stderr", NULL};
 
@@ -68,6 +72,18 @@ static char **check_environment(lua_State *L, int list) {
   return variables;
 }
 
+/* Waits for its end, and takes it off the guardian's list before its number can be reused. Returns success. */
+static bool collect(Child *child, int *status) {
+  if (child->place)
+    *child->place = 0;
+  pid_t reaped = 0;
+  do
+    reaped = waitpid(child->pid, status, 0);
+  while (reaped < 0 && errno == EINTR);
+  child->pid = 0;
+  return reaped >= 0;
+}
+
 /* Returns errno, or 0. */
 static int open_pipes(int *ours, int *theirs) {
   for (int stream = 0; stream < STREAMS; stream++) {
@@ -81,26 +97,50 @@ static int open_pipes(int *ours, int *theirs) {
   return 0;
 }
 
-/* Returns errno, or 0. */
-static int start(pid_t *pid, char **argv, char **variables, const char *folder, const int *streams) {
-  posix_spawnattr_t attributes;
-  sigset_t signals;
-  posix_spawnattr_init(&attributes);
-  sigemptyset(&signals);
-  posix_spawnattr_setsigmask(&attributes, &signals);
-  sigfillset(&signals);
-  posix_spawnattr_setsigdefault(&attributes, &signals);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
+typedef struct Launch {
+  char **argv, **variables;
+  const char *folder;
+  const int *streams;
+  volatile pid_t *place; /* on the guardian's list, or NULL */
+  volatile int problem;
+} Launch;
 
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  int problem = folder ? posix_spawn_file_actions_addchdir_np(&actions, folder) : 0;
-  for (int stream = 0; stream < STREAMS && !problem; stream++)
-    problem = posix_spawn_file_actions_adddup2(&actions, streams[stream], stream);
-  if (!problem)
-    problem = posix_spawnp(pid, argv[0], &actions, &attributes, argv, variables);
-  posix_spawn_file_actions_destroy(&actions);
-  posix_spawnattr_destroy(&attributes);
+/* Runs in the child, on its parent's memory. */
+static _Noreturn void become(Launch *launch) {
+  setpgid(0, 0);
+  if (launch->place)
+    *launch->place = getpid();
+  for (size_t i = 0; i < sizeof handled / sizeof *handled; i++)
+    signal(handled[i], SIG_DFL);
+  sigset_t none;
+  sigemptyset(&none);
+  sigprocmask(SIG_SETMASK, &none, NULL);
+  for (int stream = 0; stream < STREAMS; stream++)
+    dup2(launch->streams[stream], stream);
+  if (!launch->folder || chdir(launch->folder) == 0)
+    execvpe(launch->argv[0], launch->argv, launch->variables);
+  launch->problem = errno;
+  _exit(EXIT_FAILURE);
+}
+
+/*
+ * Returns errno, or 0. Not posix_spawn, because the child must put itself on the guardian's list: were that left to us,
+ * a SIGKILL just after the spawn would leave it running.
+ */
+static int start(Child *child, Launch *launch) {
+  sigset_t all;
+  sigset_t usual;
+  sigfillset(&all);
+  sigprocmask(SIG_SETMASK, &all, &usual);
+  pid_t pid = vfork(); /* NOLINT(clang-analyzer-security.insecureAPI.vfork) */
+  if (pid == 0)
+    become(launch); /* NOLINT(clang-analyzer-unix.Vfork) */
+  int problem = pid < 0 ? errno : launch->problem;
+  sigprocmask(SIG_SETMASK, &usual, NULL);
+  child->pid = pid > 0 ? pid : 0;
+  child->place = launch->place;
+  if (pid > 0 && problem)
+    collect(child, NULL);
   return problem;
 }
 
@@ -116,11 +156,10 @@ static int spawn(lua_State *L) {
   *child = (Child){.pipes = {-1, -1, -1}};
   luaL_setmetatable(L, CHILD);
 
-  pid_t pid = 0;
   int theirs[STREAMS] = {-1, -1, -1};
   int problem = open_pipes(child->pipes, theirs);
   if (!problem)
-    problem = start(&pid, argv, variables, folder, theirs);
+    problem = start(child, &(Launch){argv, variables, folder, theirs, guardian_free_place(), 0});
   for (int stream = 0; stream < STREAMS; stream++) {
     close_descriptor(&theirs[stream]);
     if (problem)
@@ -130,8 +169,7 @@ static int spawn(lua_State *L) {
     errno = problem;
     return luaL_fileresult(L, 0, NULL);
   }
-  child->pid = pid;
-  lua_pushinteger(L, pid);
+  lua_pushinteger(L, child->pid);
   return 2;
 }
 
@@ -191,12 +229,7 @@ static int child_reap(lua_State *L) {
   Child *child = check_child(L);
   luaL_argcheck(L, child->pid, 1, "reaped already");
   int status = 0;
-  pid_t reaped = 0;
-  do
-    reaped = waitpid(child->pid, &status, 0);
-  while (reaped < 0 && errno == EINTR);
-  child->pid = 0;
-  if (reaped < 0)
+  if (!collect(child, &status))
     return luaL_fileresult(L, 0, NULL);
   lua_pushinteger(L, WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status));
   if (WIFEXITED(status))
@@ -295,11 +328,17 @@ static int poll_sources(lua_State *L) {
   return caught != 0;
 }
 
+/* guard() -> true. From now on, the groups of children that have not been reaped end when we do, even by SIGKILL. */
+static int guard(lua_State *L) {
+  return luaL_fileresult(L, guardian_start(), NULL);
+}
+
 int open_process_module(lua_State *L) {
   static const luaL_Reg child_methods[] = {{"read", child_read},   {"feed", child_feed}, {"kill", child_kill},
                                            {"ended", child_ended}, {"reap", child_reap}, {"__close", child_close},
                                            {"__gc", child_close},  {NULL, NULL}};
-  static const luaL_Reg functions[] = {{"spawn", spawn}, {"poll", poll_sources}, {"trap", set_trap}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"spawn", spawn}, {"poll", poll_sources}, {"trap", set_trap}, {"guard", guard}, {NULL, NULL}};
   luaL_newmetatable(L, CHILD);
   luaL_setfuncs(L, child_methods, 0);
   lua_pushvalue(L, -1);

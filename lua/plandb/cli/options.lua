@@ -51,7 +51,7 @@ end
 ---@return string? flag
 ---@return string? value after an "="
 local function split_option(word)
-  local flag, equals, value = (SHORT[word] or word):match("^%-%-?(%a[%w_-]*)(=?)(.*)$")
+  local flag, equals, value = (SHORT[word] or word:gsub("^%-j(%d+)$", "-j=%1")):match("^%-%-?(%a[%w_-]*)(=?)(.*)$")
   if flag and (equals == "=" or value == "") then
     return flag, equals == "=" and value or nil
   end

@@ -17,7 +17,7 @@ plandb.command("ask", {
   writes = true,
   arguments = { { name = "text", long = true, required = true, help = "The step, and why" } },
   options = options.join(options.holder, {
-    task_id = { flag = "task", help = "The task; by default the one you hold" },
+    task_id = { own = true, flag = "task", help = "The task; by default the one you hold" },
     wait = { type = "duration", bare = true, help = "Sleep until the answer" },
   }),
 

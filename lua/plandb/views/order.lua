@@ -164,7 +164,7 @@ local function idle(data)
 end
 
 ---@param data table what `go` returns
----@param args {full?: boolean}
+---@param args {full?: boolean, closing?: string} `closing` replaces the line on what to run next
 ---@return string
 function order.render(data, args)
   local task = data.task
@@ -203,7 +203,7 @@ function order.render(data, args)
     section("notes", data.notes, order.describe_note),
     section("file conflicts", data.file_conflicts, describe_conflict),
     order.mail(data),
-    ("[%s]\n%s"):format(progress.counts(data.remaining), next_step(task))
+    ("[%s]\n%s"):format(progress.counts(data.remaining), args.closing or next_step(task))
   )
 end
 

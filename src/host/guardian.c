@@ -1,0 +1,58 @@
+/*
+ * No program can clean up after its own SIGKILL, so a second, tiny process does: it sleeps on a pipe that only we hold
+ * open, and when that closes it kills every process group on a list that the two share.
+ */
+#include "host/host.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+enum { PLACES = 4096, FALLBACK_DESCRIPTORS = 1024 };
+
+static volatile pid_t *groups;
+
+/* It must hold nothing of ours open: not the database, and not a pipe whose reader waits for our end. */
+static _Noreturn void stand_guard(int lifeline) {
+  sigset_t all;
+  sigfillset(&all);
+  sigprocmask(SIG_SETMASK, &all, NULL);
+  setsid();
+  dup2(lifeline, STDIN_FILENO);
+#ifdef CLOSE_RANGE_UNSHARE
+  if (close_range(STDOUT_FILENO, ~0U, 0) != 0)
+#endif
+    for (int descriptor = STDOUT_FILENO; descriptor < FALLBACK_DESCRIPTORS; descriptor++)
+      close(descriptor);
+  while (read(STDIN_FILENO, &(char){0}, 1) < 0 && errno == EINTR) {
+  }
+  for (int place = 0; place < PLACES; place++)
+    if (groups[place])
+      kill(-groups[place], SIGKILL);
+  _exit(0);
+}
+
+bool guardian_start(void) {
+  int ends[2];
+  if (groups)
+    return true;
+  void *shared = mmap(NULL, PLACES * sizeof(pid_t), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  if (shared == MAP_FAILED || pipe(ends) != 0)
+    return false;
+  fcntl(ends[1], F_SETFD, FD_CLOEXEC);
+  groups = shared;
+  pid_t guardian = fork();
+  if (guardian == 0)
+    stand_guard(ends[0]);
+  close(ends[0]);
+  return guardian > 0;
+}
+
+volatile pid_t *guardian_free_place(void) {
+  for (int place = 0; groups && place < PLACES; place++)
+    if (!groups[place])
+      return &groups[place];
+  return NULL;
+}
