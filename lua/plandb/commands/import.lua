@@ -36,6 +36,15 @@ local function import_plan(db, source, dry_run)
   return { imported = #added.created, skipped = skipped, warnings = batch.warnings, project_id = added.project_id }
 end
 
+---@param args table
+---@return plandb.Source
+local function source_of(args)
+  if (args.file == nil) == (args.content == nil) then
+    require("plandb.errors").usage("import needs FILE or content, and only one of them", "plandb import plan.yaml")
+  end
+  return Source.read(args.file or "-", args.format, args.content)
+end
+
 ---@param report table
 ---@return string
 local function outcome(report)
@@ -62,14 +71,15 @@ plandb.command("import", {
   group = "Plans",
   writes = true,
   creates = true,
-  arguments = { { name = "file", type = "path", required = true, help = "The plan file, or - for standard input" } },
+  arguments = { { name = "file", type = "path", help = "The plan file, or - for standard input" } },
   options = {
+    content = { help = "The file's text, in place of a file" },
     format = { type = "string", help = "The file's format, such as yaml or beads; detected if left out" },
     dry_run = { type = "boolean", help = "Check the plan and report, but change nothing" },
   },
 
   run = function(db, args)
-    local source, dry_run = Source.read(args.file, args.format), args.dry_run or db.dry_run or false
+    local source, dry_run = source_of(args), args.dry_run or db.dry_run or false
     local scratch <close> = dry_run and not db:exists() and plandb.open(":memory:", { create = true }) or nil
     local import = source.parser.foreign and require("plandb.plan.foreign").import or import_plan
     local report = import(scratch or db:with { dry_run = false }, source, dry_run)

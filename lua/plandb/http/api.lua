@@ -35,7 +35,7 @@ local function find_route(header)
     local route = header.method == "POST" and { command = url.decode(name), status = 200 }
     return route or fail_unrouted(header, { "POST" }), {}
   end
-  local allowed = {}
+  local allowed = { (header.path == "/api/openapi.json" or header.path == "/api/events/stream") and "GET" or nil }
   for _, route in ipairs(routes) do
     local value = header.path:match(patterns[route])
     if value and route.method == header.method then
@@ -64,7 +64,7 @@ local function answer(db, header, body)
     command,
     remote.combine(command, preset, header.query, from_body, from_path)
   )
-  return route.status, route.field and data[route.field] or data
+  return route.status, route.view and route.view(data) or data
 end
 
 ---@type plandb.Job

@@ -28,7 +28,7 @@ local function call_api(server, request)
     agent = server.agent,
     project = server.project,
   }
-  local call = { job = "plandb.http.api", header = header, body = request.body }
+  local call = { job = "plandb.http.api", header = header, body = request.body, may_wait = request.query.wait ~= nil }
   function call.on_done(reply, body, failure)
     if failure then
       return replies.failure(request, failure)

@@ -5,7 +5,7 @@
 ---@field path string
 ---@field command string
 ---@field status integer on success
----@field field? string the part of the command's data that it gives
+---@field view? fun(data: table): table the part of the command's data that it gives
 
 local TABLE = [[
   POST    /projects                               init                201
@@ -25,7 +25,7 @@ local TABLE = [[
   GET     /tasks/{task_id}                        show
   PATCH   /tasks/{task_id}                        task update
   GET     /tasks/{task_id}/context                resume
-  GET     /tasks/{task_id}/upstream-artifacts     resume              .artifacts
+  GET     /tasks/{task_id}/upstream-artifacts     resume
   POST    /tasks/{task_id}/claim                  task claim
   POST    /tasks/{task_id}/start                  task start
   POST    /tasks/{task_id}/heartbeat              task heartbeat
@@ -56,6 +56,16 @@ local TABLE = [[
   GET     /search                                 search
 ]]
 
+---@param order table a work order, which lists the task's own artifacts too
+---@return table[]
+local function upstream_artifacts(order)
+  local upstream = {}
+  for _, artifact in ipairs(order.artifacts) do
+    upstream[#upstream + 1] = artifact.task_id ~= order.task.id and artifact or nil
+  end
+  return upstream
+end
+
 ---@type plandb.Route[]
 local routes = {}
 for line in TABLE:gmatch("[^\n]+") do
@@ -65,7 +75,7 @@ for line in TABLE:gmatch("[^\n]+") do
     path = path,
     command = rest:match("^(.-)  ") or rest,
     status = tonumber(rest:match("  (%d+)$")) or 200,
-    field = rest:match("  %.(.+)$"),
+    view = path:find("/upstream%-artifacts$") and upstream_artifacts or nil,
   }
 end
 

@@ -35,12 +35,13 @@ end
 ---Reads and parses a file in any known format.
 ---@param path string "-" is standard input.
 ---@param format? string A parser's name.
+---@param content? string What to parse in place of standard input.
 ---@return plandb.Source
-function Source.read(path, format)
+function Source.read(path, format, content)
   local _ <close> = Source.collect_young_garbage()
-  local source = Source.new(files.label(path))
+  local source = Source.new(content and "content" or files.label(path))
   source:guard(function()
-    local bytes = files.read(path, limits.bytes)
+    local bytes = content or files.read(path, limits.bytes)
     local guess
     source.parser, source.text, guess = require("plandb.plan.format").choose(bytes, source.name, format)
     source.warnings[1] = guess and ("%s is not UTF-8, and was read as %s"):format(source.name, guess)

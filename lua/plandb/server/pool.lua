@@ -6,7 +6,7 @@ local loop = require "plandb.native.loop"
 local steady = require("plandb.native.system").steady
 
 local MAX_WORKERS = 32
-local SHARE_FROM = 4 -- with this many, a job goes to a worker that has parked ones rather than to a new worker
+local SHARE_FROM = 4 -- with this many, a call that may wait joins other parked ones
 local IDLE_SECONDS, HEAD_START_SECONDS = 60, 0.5
 
 ---@class plandb.Worker
@@ -25,6 +25,7 @@ local IDLE_SECONDS, HEAD_START_SECONDS = 60, 0.5
 ---@field body? string
 ---@field on_done fun(reply?: table, body?: string, failure?: plandb.Error) not called if it is cancelled while it waits
 ---@field on_park? fun() called when it first has to wait
+---@field may_wait? boolean if its body does not show it
 ---@field ordered? boolean see must_wait
 ---@field began? number
 ---@field id? integer
@@ -178,21 +179,25 @@ function Pool:spawn()
   return worker
 end
 
----One without parked calls is best, since a slow job would keep those waiting.
+---A slow job would hold up the calls parked in its worker. So those that may wait gather in a few, and others keep away.
 ---@private
+---@param call plandb.Call
 ---@return plandb.Worker?
-function Pool:free_worker()
-  local shared
+function Pool:free_worker(call)
+  local empty, shared
   for _, worker in ipairs(self.workers) do
-    if not worker.current and not worker.outdated then
-      if not next(worker.parked) then
-        return worker
-      end
+    local is_free = not worker.current and not worker.outdated
+    if is_free and next(worker.parked) then
       shared = shared or worker
+    elseif is_free then
+      empty = empty or worker
     end
   end
-  local may_grow = #self.workers < (shared and SHARE_FROM or MAX_WORKERS)
-  return may_grow and self:spawn() or shared
+  local may_wait = call.may_wait or (call.body or ""):find('"wait"', 1, true) -- a wrong guess costs only time
+  return may_wait and #self.workers >= SHARE_FROM and shared
+    or empty
+    or #self.workers < MAX_WORKERS and self:spawn()
+    or shared
 end
 
 ---@private
@@ -230,7 +235,7 @@ end
 ---@private
 function Pool:dispatch()
   while self.queue[1] and not self:must_wait(self.queue[1]) do
-    local worker = self:free_worker()
+    local worker = self:free_worker(self.queue[1])
     if worker then
       local call = table.remove(self.queue, 1)
       self:send(worker, call, { job = call.job, header = call.header }, call.body)

@@ -19,6 +19,7 @@
 enum {
   MAX_HEADERS = 64 * 1024,
   MAX_BODY = 64 * 1024 * 1024, /* above our own limit, so that a body somewhat too large gets our own error */
+  STREAM_BUFFER = 128 * 1024,
   IDLE_SECONDS = 30,
   BACKLOG = 1024,
   ACCEPT_PAUSE_US = 100 * 1000,
@@ -168,8 +169,10 @@ static int start(lua_State *L) {
   Request *request = check_request(L);
   if (connection_of(request)) {
     evhttp_send_reply_start(request->request, add_headers(L, request->request), NULL);
-    bufferevent_set_timeouts(evhttp_connection_get_bufferevent(connection_of(request)), NULL,
-                             &(struct timeval){IDLE_SECONDS, 0});
+    struct bufferevent *stream = evhttp_connection_get_bufferevent(connection_of(request));
+    bufferevent_set_timeouts(stream, NULL, &(struct timeval){IDLE_SECONDS, 0});
+    /* Left alone, the kernel would hold megabytes for a client that does not read, and hide it from us. */
+    setsockopt(bufferevent_getfd(stream), SOL_SOCKET, SO_SNDBUF, &(int){STREAM_BUFFER}, sizeof(int));
   }
   return 0;
 }
