@@ -16,6 +16,7 @@ local POLL_SECONDS, RECHECK_SECONDS, REDRAW_SECONDS = 0.1, 2, 1
 ---@field private jobs plandb.WorkJob[]
 ---@field private idle? table why the last claim gave no task; nil while another is worth trying
 ---@field private wake_at number when a deadline in the plan may free a task
+---@field private check_at number when to look at the claims again, even with no news
 ---@field private stopping? number since when
 ---@field private fatal? plandb.Error why it stops, if not for a signal
 ---@field private retry_at? number while the database is away, when to try it again
@@ -84,9 +85,10 @@ end
 function Loop:confer()
   local settings = self.settings
   local changed = self.db:wait(0) or self.has_news or self.retry_at ~= nil
-  self.has_news = false
+  local is_check_due = changed or steady() >= self.check_at -- what our own plugins commit brings no notice
+  self.has_news, self.check_at = false, is_check_due and steady() + RECHECK_SECONDS or self.check_at
   for _, job in ipairs(self.jobs) do
-    if changed then
+    if is_check_due or job.run.code then
       job:check_claim()
     end
     job:renew()
@@ -144,7 +146,7 @@ function Loop:sleep()
   for _, job in ipairs(self.jobs) do
     sources[#sources + 1], due = job:child(), math.min(due, job:due_at())
   end
-  due = math.min(due, self.stopping and math.huge or self.tick_at, self.idle and self.wake_at or math.huge)
+  due = self.stopping and due or math.min(due, self.tick_at, self.idle and self.wake_at or math.huge)
   due = self.retry_at and math.min(self.retry_at, math.max(due, steady() + POLL_SECONDS)) or due
   local longest = not notices and POLL_SECONDS or self.display.is_live and REDRAW_SECONDS or RECHECK_SECONDS
   process.poll(sources, self.has_news and not self.retry_at and 0 or math.min(due - steady(), longest))
@@ -157,6 +159,7 @@ return function(db, settings)
   assert(process.guard())
   local self =
     setmetatable({ db = db, settings = settings, jobs = {}, display = Display.new(), delay = FIRST_RETRY }, Loop)
+  self.check_at = 0
   self.tally = { done = 0, failed = 0, released = 0, lost = 0, reported = 0 }
   self.signals, self.tick_at, self.wake_at = signals.catch("INT", "TERM", "HUP", "CHLD"), 0, math.huge
   while true do

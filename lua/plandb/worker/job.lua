@@ -12,6 +12,9 @@ local LOST_GRACE, RELEASE_GRACE = 0.5, 5 -- seconds between SIGTERM and SIGKILL
 local REPORTS =
   { task_completed = true, review_requested = true, task_failed = true, task_released = true, task_paused = true }
 
+---The errors that are about one task's result. They fail that task, where any other stops the worker.
+local REJECTIONS = { refused = true, limit = true, bad_request = true }
+
 ---@class plandb.WorkSettings
 ---@field argv string[]
 ---@field program string plandb itself
@@ -58,7 +61,7 @@ end
 ---@param fate "timed out"|"released"|"lost"
 ---@param grace number
 function Job:stop(fate, grace)
-  self.fate = (fate == "lost" or not self.fate) and fate or self.fate
+  self.fate = (fate == "lost" and self:is_held() or not self.fate) and fate or self.fate
   self.run:stop(grace)
   if self.checker and fate ~= "timed out" then
     self.checker:stop(grace)
@@ -77,15 +80,18 @@ end
 ---@return boolean # whether the command itself ended the claim
 function Job:has_reported()
   local events = self.db:events { task_id = self.task.id, newest = true, limit = 20 }
-  for index = #events, 1, -1 do
-    local event = events[index]
-    if REPORTS[event.event_type] then
-      return event.agent_id == self.db.agent and not (event.payload and event.payload.forced)
-    elseif event.event_type == "task_claimed" or event.event_type == "task_lease_expired" then
-      return false
+  local ending -- the first since our claim: a roll-up or a verdict may have followed it
+  for _, event in ipairs(events) do
+    if event.event_type == "task_claimed" and event.payload.attempt == self.task.attempt then
+      ending = nil
+    elseif REPORTS[event.event_type] or event.event_type == "task_lease_expired" then
+      ending = ending or event
     end
   end
-  return false
+  return ending ~= nil
+    and REPORTS[ending.event_type] == true
+    and ending.agent_id == self.db.agent
+    and not (ending.payload and ending.payload.forced)
 end
 
 ---Finds out whether the task is still ours, and stops the command if it has become somebody else's or nobody's.
@@ -94,9 +100,10 @@ function Job:check_claim()
   local is_same_attempt = now.attempt == self.task.attempt
   if is_same_attempt and now.lease_until then
     return
-  elseif is_same_attempt and now.status ~= "cancelled" and self:has_reported() then
-    self.fate = "reported" -- which stands, and the command may finish
-  else
+  elseif self:is_held() and self:has_reported() then
+    self.fate = "reported" -- which stands, and the command may finish unless the task has moved on
+  end
+  if self.fate ~= "reported" or not is_same_attempt or now.status == "cancelled" then
     self:stop("lost", LOST_GRACE)
   end
 end
@@ -219,7 +226,10 @@ function Job:complete(wants_next)
     tag = settings.tag,
     result = result and json.raw(result),
   }
-  local reply = self:report("done", args)
+  local ok, reply = pcall(self.report, self, "done", args)
+  if not ok then
+    return self:fail(errors.is(reply) and REJECTIONS[reply.code] and reply.message or error(reply, 0))
+  end
   return reply and "done" or self.fate, nil, reply and reply.next
 end
 
