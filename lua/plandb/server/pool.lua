@@ -179,7 +179,7 @@ function Pool:spawn()
   return worker
 end
 
----A slow job would hold up the calls parked in its worker. So those that may wait gather in a few, and others keep away.
+---A slow job holds up the calls parked in its worker. So calls that may wait share a few, and others keep away.
 ---@private
 ---@param call plandb.Call
 ---@return plandb.Worker?
