@@ -42,7 +42,7 @@ export async function request(path, options = {}) {
  * @param {unknown} value
  * @param {{ source?: string }} [context]
  */
-function exactNumbers(_key, value, context) {
+export function exactNumbers(_key, value, context) {
   const differs = typeof value === "number" && context?.source && context.source !== `${value}`;
   return differs ? (Reflect.get(JSON, "rawJSON")?.(context.source) ?? value) : value;
 }

@@ -1,5 +1,6 @@
 // A task as a card.
 import { h } from "../lib/dom.js";
+import { gist } from "../lib/gist.js";
 import { badge, meter, taskLink, when } from "../lib/parts.js";
 import { actions } from "./actions.js";
 
@@ -36,7 +37,7 @@ export function card(task) {
     isActive && task.progress !== null && meter(task.progress, 100, "Progress"),
     task.waits && h("p", "detail", `Waits for ${task.waits}`),
     task.retry_at && h("p", "detail", "Tries again ", when(task.retry_at)),
-    task.note && h("p", isDone ? "detail result" : "detail", task.note),
+    task.note && h("p", "detail", isDone || task.status === "in_review" ? gist(task.note) : task.note),
     !isDone && !task.attention && actions(task),
   );
 }

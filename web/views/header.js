@@ -78,6 +78,8 @@ export function headerView() {
     addressInput("tag", "Tag"),
     addressInput("agent", "Agent"),
   );
+  const unfold = button("Filter", () => (unfold.ariaExpanded = `${unfold.ariaExpanded !== "true"}`), "unfold");
+  unfold.ariaExpanded = `${Boolean(place("kind") || place("tag") || place("agent"))}`;
   const create = button("New task", openCreate, "primary");
   create.title = "Key: n";
   listenForKeys(search);
@@ -99,7 +101,7 @@ export function headerView() {
     create,
   );
   return {
-    element: h("header", { class: "top", hidden: true }, top, h("div", "bar", progress, subtree, filters)),
+    element: h("header", { class: "top", hidden: true }, top, h("div", "bar", progress, unfold, subtree, filters)),
     /**
      * @param {Project[]} all
      * @param {Status} status
@@ -122,7 +124,7 @@ export function headerView() {
         fill(subtree, within && ["Only ", taskLink(within), h("a", { href: linkTo({ within: null }) }, "Show all")]);
         subtree.dataset.shown = location.hash;
       }
-      filters.hidden = Boolean(place("view") || place("q"));
+      filters.hidden = unfold.hidden = Boolean(place("view") || place("q"));
       document.title = `${status.attention_total ? `(${status.attention_total}) ` : ""}${status.name} · plandb`;
     },
   };

@@ -4,10 +4,45 @@ import { spoken, taskLink, when } from "../lib/parts.js";
 
 /** @import { PlanEvent } from "../lib/types.js" */
 
+/**
+ * What an agent did, where the event's name does not say it. A task's id can follow each.
+ * @type {Record<string, string>}
+ */
+const DEEDS = {
+  agent_deregistered: "left the team",
+  agent_registered: "joined the team",
+  approval_requested: "asked for approval of",
+  artifact_created: "attached a file to",
+  context_added: "recorded context",
+  context_pruned: "pruned context",
+  dependency_added: "added a dependency to",
+  dependency_removed: "removed a dependency from",
+  note_added: "left a note on",
+  plan_repaired: "repaired the plan",
+  project_archived: "archived the project",
+  project_created: "created the project",
+  project_updated: "changed the project",
+  review_requested: "asked for a review of",
+  task_completed: "finished",
+  task_progress: "reported progress on",
+  task_updated: "changed",
+};
+
+/**
+ * What befell a task, whoever brought it about.
+ * @type {Record<string, string>}
+ */
+const TURNS = {
+  task_blocked: "has to wait again",
+  task_lease_expired: "lost its agent",
+  task_ready: "became ready",
+  task_retrying: "will be tried again",
+};
+
 /** @param {PlanEvent} event */
 function verb({ event_type, payload }) {
   if (event_type === "approval_resolved") return payload?.approved ? "approved" : "rejected";
-  return spoken(event_type.replace(/^task_/, ""));
+  return DEEDS[event_type] ?? spoken(event_type.replace(/^task_/, ""));
 }
 
 /** @param {PlanEvent} event */
@@ -22,13 +57,11 @@ function particulars({ payload }) {
  * @param {boolean} namesTask
  */
 export function eventRow(event, namesTask) {
-  const what = h(
-    "p",
-    "what",
-    event.agent_id && h("span", "agent", event.agent_id),
-    h("span", {}, verb(event)),
-    namesTask && event.task_id && taskLink(event.task_id),
-    h("span", "muted", particulars(event)),
-  );
+  const task = event.task_id && (namesTask ? taskLink(event.task_id) : h("span", {}, "it"));
+  const agent = event.agent_id && event.agent_id !== "default" ? event.agent_id : "someone";
+  const sentence = Object.hasOwn(TURNS, event.event_type)
+    ? [task, h("span", {}, TURNS[event.event_type])]
+    : [h("span", agent === event.agent_id ? "agent" : "muted", agent), h("span", {}, verb(event)), task];
+  const what = h("p", "what", sentence, h("span", "muted", particulars(event)));
   return h("li", "entry", what, when(event.timestamp));
 }

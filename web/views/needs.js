@@ -1,5 +1,6 @@
 // What needs a person. It comes first.
 import { fill, h, sync } from "../lib/dom.js";
+import { gist } from "../lib/gist.js";
 import { badge, figure, taskLink, when } from "../lib/parts.js";
 import { actions } from "./actions.js";
 
@@ -11,7 +12,7 @@ const PREVIEW_LENGTH = 300;
 function explanation(need) {
   const line = h("p", "detail");
   if (need.why === "review") {
-    const said = need.result_excerpt ? `: ${need.result_excerpt.slice(0, PREVIEW_LENGTH)}` : ".";
+    const said = need.result_excerpt ? `: ${gist(need.result_excerpt).slice(0, PREVIEW_LENGTH)}` : ".";
     fill(line, `${need.agent_id ?? "Its subtasks"} finished it${said}`);
   } else if (need.why === "stranded") {
     fill(

@@ -9,7 +9,7 @@ const ATTRIBUTES =
     " ",
   );
 const STEP = 1.3;
-const [SMALLEST, READABLE, LARGEST] = [0.05, 0.6, 4];
+const [SMALLEST, READABLE, LARGEST] = [0.05, 0.75, 4];
 
 /**
  * A copy with only shapes and text, in which each task is a link.
@@ -61,10 +61,10 @@ export function pictureView() {
     element.scrollTo((x * scale) / before - element.clientWidth / 2, (y * scale) / before - element.clientHeight / 2);
   }
 
-  /** @param {number} [least] */
+  /** @param {number} [least] below this, it fits only the width, and the reader scrolls down */
   function fit(least = SMALLEST) {
     const { width, height } = svg()?.viewBox.baseVal ?? { width: 1, height: 1 };
-    zoomTo(Math.max(least, Math.min((element.clientWidth - 24) / width, (element.clientHeight - 24) / height, 1.3)));
+    zoomTo(Math.min((element.clientWidth - 24) / width, Math.max(least, (element.clientHeight - 24) / height), 1.3));
   }
 
   /**
@@ -74,8 +74,10 @@ export function pictureView() {
   function show(text, isAnother) {
     if (text === source && !isAnother) return;
     const [left, top] = [element.scrollLeft, element.scrollTop];
+    const focused = element.querySelector("a:focus")?.getAttribute("data-task");
     source = text;
     element.replaceChildren(copyOf(new DOMParser().parseFromString(text, "image/svg+xml").documentElement));
+    if (focused) /** @type {?SVGElement} */ (element.querySelector(`[data-task="${CSS.escape(focused)}"]`))?.focus();
     if (isAnother) fit(READABLE);
     else zoomTo(scale);
     element.scrollTo(isAnother ? (element.scrollWidth - element.clientWidth) / 2 : left, isAnother ? 0 : top);

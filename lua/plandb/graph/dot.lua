@@ -23,8 +23,8 @@ end
 ---@param is_cluster boolean
 ---@return string
 local function attributes(box, is_cluster)
-  local colours, is_collapsed = look.STATES[box.status], box.children[1] and not is_cluster
-  local classes = { "task", box.status }
+  local colours, is_collapsed = look.STATES[look.state(box)], box.children[1] and not is_cluster
+  local classes = { "task", look.state(box) }
   classes[#classes + 1] = box.children[1] and "composite"
   classes[#classes + 1] = is_collapsed and "collapsed" or nil
   classes[#classes + 1] = box.first_step and "critical"

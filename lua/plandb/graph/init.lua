@@ -32,6 +32,9 @@ local function fitted(outline, depth)
       "draw a part with --within ID, or take the source with --format dot"
     )
   end
+  if shown.depth < outline.depth then
+    picture.thin(shown) -- collapsing joins nearly every box to every later one
+  end
   return shown
 end
 

@@ -19,6 +19,13 @@ look.STATES = {
   cancelled = { fill = "#e5e7eb", border = "#d1d5db", tint = "#f9fafb" },
 }
 
+---A composite is pending until it is done, but looks as running while work goes on inside it.
+---@param box plandb.Box
+---@return string
+function look.state(box)
+  return box.status == "pending" and box.active > 0 and "running" or box.status
+end
+
 ---A box's title, and then its id with its state or progress. Each format must still escape them.
 ---@param box plandb.Box
 ---@param unwrapped? boolean
@@ -36,6 +43,9 @@ function look.label(box, unwrapped)
   end
   local in_progress = box.children[1] and box.status == "pending"
   lines[#lines + 1] = box.id .. " · " .. (in_progress and ("%d/%d done"):format(box.done, box.total) or box.status)
+  if in_progress and box.active > 0 then
+    lines[#lines] = ("%s · %d active"):format(lines[#lines], box.active)
+  end
   return lines
 end
 

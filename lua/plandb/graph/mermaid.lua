@@ -23,7 +23,8 @@ local function mermaid(shown)
   local lines, styles, names, used, count = { "flowchart TD" }, {}, {}, {}, 0
   local function draw(box, indent)
     count = count + 1
-    local name, colours = "n" .. count, look.STATES[box.status] -- an id could be a keyword, such as "end"
+    local state = look.state(box)
+    local name, colours = "n" .. count, look.STATES[state] -- an id could be a keyword, such as "end"
     names[box] = name
     if picture.is_cluster(shown, box) then
       local title = table.concat(look.label(box, true), " · ")
@@ -41,11 +42,11 @@ local function mermaid(shown)
       return
     end
     local shape = box.children[1] and "%s%s[[%s]]:::%s" or "%s%s(%s):::%s"
-    lines[#lines + 1] = shape:format(indent, name, quoted(look.label(box)), box.status)
-    if not used[box.status] then
-      used[box.status] = true
+    lines[#lines + 1] = shape:format(indent, name, quoted(look.label(box)), state)
+    if not used[state] then
+      used[state] = true
       styles[#styles + 1] = ("  classDef %s fill:%s,stroke:%s,color:%s"):format(
-        box.status,
+        state,
         colours.fill,
         colours.border,
         look.INK

@@ -9,6 +9,7 @@ local picture = {}
 ---@field parent? plandb.Box
 ---@field children plandb.Box[]
 ---@field done integer of the leaves below it
+---@field active integer the leaves below it that an agent is working on
 ---@field total integer the leaves below it that are not cancelled
 ---@field first_step? integer where the critical path enters it
 ---@field last_step? integer and where it leaves
@@ -41,6 +42,7 @@ local function count_in_ancestors(leaf, step)
   while box do
     box.total = box.total + (leaf.status == "cancelled" and 0 or 1)
     box.done = box.done + (leaf.status:find("^done") and 1 or 0)
+    box.active = box.active + ((leaf.status == "claimed" or leaf.status == "running") and 1 or 0)
     if step then
       box.first_step, box.last_step = math.min(box.first_step or step, step), math.max(box.last_step or step, step)
     end
@@ -63,6 +65,7 @@ function picture.outline(db, within)
   for index, task in ipairs(tasks) do
     local parent = outline.by_id[task.parent_task_id]
     local box = { id = task.id, title = task.title, status = task.status, children = {}, done = 0, total = 0 }
+    box.active = 0
     box.parent, box.level = parent, parent and parent.level + 1 or within and 0 or 1
     outline.boxes[index], outline.by_id[box.id], outline.depth = box, box, math.max(outline.depth, box.level)
     if parent then
@@ -117,6 +120,39 @@ function picture.of(outline, depth)
     size = size + (box.level <= depth and 1 or 0)
   end
   return { roots = roots, arrows = arrows_at(outline, depth), size = size, depth = depth }
+end
+
+---@param exits table<plandb.Box, table<plandb.Arrow, true>>
+---@param arrow plandb.Arrow
+---@return boolean # whether other arrows lead the same way
+local function has_detour(exits, arrow)
+  local stack, seen = { arrow.from }, { [arrow.from] = true }
+  while stack[1] and not seen[arrow.to] do
+    for other in pairs(exits[table.remove(stack)] or {}) do
+      if other ~= arrow and not seen[other.to] then
+        stack[#stack + 1], seen[other.to] = other.to, true
+      end
+    end
+  end
+  return seen[arrow.to] == true
+end
+
+---Leaves out the arrows that others imply, but for those of the critical path.
+---@param shown plandb.Picture
+function picture.thin(shown)
+  local exits, kept = {}, {}
+  for _, arrow in ipairs(shown.arrows) do
+    exits[arrow.from] = exits[arrow.from] or {}
+    exits[arrow.from][arrow] = arrow.kind ~= "suggests" or nil
+  end
+  for _, arrow in ipairs(shown.arrows) do
+    if not arrow.critical and has_detour(exits, arrow) then
+      exits[arrow.from][arrow] = nil
+    else
+      kept[#kept + 1] = arrow
+    end
+  end
+  shown.arrows = kept
 end
 
 ---Whether a box is drawn around its children.

@@ -18,6 +18,17 @@ local COLUMNS = {
 ---@field lines string[] the first of its total
 
 ---@param card table
+---@return string? # its note; of a result that is a string or has a summary, just those words
+local function gist(card)
+  if not (card.note and (card.status:find("^done") or card.status == "in_review")) then
+    return card.note
+  end
+  local is_whole, result = pcall(require("plandb.json").decode, card.note)
+  local words = is_whole and (type(result) == "table" and result.summary or result)
+  return type(words) == "string" and words or card.note
+end
+
+---@param card table
 ---@return string[] cells
 local function card_row(card)
   local remark = style.join(
@@ -26,7 +37,7 @@ local function card_row(card)
     card.status == "running" and card.progress and card.progress .. "%",
     card.priority ~= 0 and "P" .. card.priority,
     card.waits and "waits for " .. card.waits,
-    card.note
+    gist(card)
   )
   return { card.id, tasks.status(card), text.line(card.title, 44), style.paint("dim", text.line(remark)) }
 end
