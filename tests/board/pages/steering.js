@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { eventually, press, says, scenario } from "../browser.js";
 
 scenario("cards move through the columns as agents work", async (board, page) => {
@@ -141,4 +143,24 @@ scenario("the keyboard alone creates, opens, approves and searches", async (boar
   await board.region("Timeline").waitFor();
   await keyboard.type("/gate\n");
   await board.lists("Search results", ["t-gate"]);
+});
+
+scenario("a task created and approved here is picked up by plandb work, and seen to finish", async (board, page) => {
+  let loads = 0;
+  page.on("load", () => loads++);
+  const agent = `until [ -e finish ] || ! kill -0 $PPID; do sleep 0.05; done; echo '{"summary":"Shipped 1.0"}'`;
+  board.start(["work", "--follow", "--agent", "robot", "--", "sh", "-c", agent]);
+  await board.open();
+  await press(page, "Add the first task");
+  await board.modal.getByLabel("Title").fill("Release");
+  await board.modal.getByLabel("Requires approval").check();
+  await press(board.modal, "Create");
+  await says(board.region("Needs you"), "Release");
+  const [{ id, status }] = board.cli("list");
+  assert.equal(status, "pending");
+  await press(board.task("Needs you", id), "Approve");
+  await says(board.task("Active", id), "@robot");
+  writeFileSync(join(board.dir, "finish"), "");
+  await says(board.task("Done", id), "Shipped 1.0");
+  assert.equal(loads, 1);
 });
