@@ -18,7 +18,7 @@ describe("artifacts", function()
     assert.same({ "blob", "copy" }, pluck(box:json(cli.words "artifact list --task a"), "name"))
   end)
 
-  it("store equal content once #sqlite", function()
+  it("store equal content once", function()
     local box = cli.plan("a", "b")
     box:ok(cli.words "artifact write a one --content same")
     box:ok(cli.words "artifact write b two --content same")

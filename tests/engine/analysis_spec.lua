@@ -135,7 +135,7 @@ describe("analyses", function()
     assert.equal(49, #db:critical_path())
   end)
 
-  it("find the critical path along a chain of 100,000", function()
+  it("find the critical path along a chain of 100,000 #sqlite", function()
     local db, tasks = plan.new(), {}
     for step = 1, 100000 do
       tasks[step] = { title = "link", deps = { step > 1 and step - 1 or nil } }

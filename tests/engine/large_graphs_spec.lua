@@ -21,7 +21,11 @@ local function diamonds(count)
 end
 
 describe("graph walks", function()
-  for _, shape in ipairs { { "24 diamonds", diamonds, 24 }, { "a chain of 100,000", chain, 100000 } } do
+  for _, shape in ipairs {
+    { "24 diamonds", diamonds, 24 },
+    { "a chain of 500", chain, 500 },
+    { "a chain of 100,000 #sqlite", chain, 100000 }, -- it tries the engine's own stack, and takes a server minutes
+  } do
     it("find a cycle in, and cascade through, " .. shape[1], function()
       local db = plan.new()
       local ids = db:add_many({ tasks = shape[2](shape[3]) }).created

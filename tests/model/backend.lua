@@ -1,4 +1,5 @@
 -- All that the model test knows about the store: how to open an empty one, and how to read its view from outside.
+local postgres = require "support.postgres"
 local process = require "support.process"
 local sandbox = require "support.sandbox"
 local uv = require "luv"
@@ -16,7 +17,8 @@ function backend.open()
   uv.os_setenv("PLANDB_SYNC", "normal")
   local db = box:open { create = true }
   uv.os_unsetenv("PLANDB_SYNC")
-  local shell = box:spawn({ "sqlite3", "-batch", "-bail", "-init", "/dev/null", db.path }, { keep_stdin = true })
+  local argv = box.url and postgres.shell(box.url) or { "sqlite3", "-batch", "-bail", "-init", "/dev/null", db.path }
+  local shell = box:spawn(argv, { keep_stdin = true })
 
   return db,
     function()

@@ -2,12 +2,13 @@
 local cleanup = require "support.cleanup"
 local errors = require "plandb.errors"
 local plandb = require "plandb"
+local postgres = require "support.postgres"
 
 local plan = { START = 1700000000000 }
 
 -- A database with one project, whose clock stands still: set `db.now` to move it.
 function plan.new()
-  local db = plandb.open(":memory:", { create = true })
+  local db = plandb.open(postgres.is_default and postgres.new_url() or ":memory:", { create = true })
   cleanup.add(function()
     db:close()
   end)

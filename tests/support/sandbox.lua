@@ -1,6 +1,7 @@
 -- An empty folder in which to run the real binary. It is removed when the test ends.
 local cleanup = require "support.cleanup"
 local plandb = require "plandb"
+local postgres = require "support.postgres"
 local process = require "support.process"
 local uv = require "luv"
 
@@ -11,7 +12,11 @@ local Sandbox = {}
 Sandbox.__index = Sandbox
 
 -- `box.dir` is the folder, and `box.env` the environment of whatever runs there.
-function sandbox.new()
+-- Its database is at `url` if one is given or the run is on PostgreSQL, and in a file if that is false.
+function sandbox.new(url)
+  if url == nil then
+    url = postgres.is_default and postgres.new_url()
+  end
   local root = assert(uv.fs_realpath(assert(uv.fs_mkdtemp(uv.os_tmpdir() .. "/plandb-test-XXXXXX"))))
   assert(uv.fs_mkdir(root .. "/work", tonumber("755", 8)))
   cleanup.add(function()
@@ -19,15 +24,16 @@ function sandbox.new()
   end)
   local env = {
     PATH = sandbox.build .. ":" .. os.getenv("PATH"),
+    PLANDB_DB = url or nil,
     XDG_CONFIG_HOME = root .. "/config",
     XDG_STATE_HOME = root .. "/state",
   }
-  return setmetatable({ root = root, dir = root .. "/work", env = env }, Sandbox)
+  return setmetatable({ root = root, dir = root .. "/work", env = env, url = url }, Sandbox)
 end
 
 -- The same, with a project.
-function sandbox.with_project()
-  local box = sandbox.new()
+function sandbox.with_project(url)
+  local box = sandbox.new(url)
   box:ok("init", "test")
   return box
 end
@@ -94,15 +100,18 @@ end
 
 -- The module's handle on the same database.
 function Sandbox:open(options)
-  local db = plandb.open(self:path(".plandb.db"), options)
+  local db = plandb.open(self.url or self:path(".plandb.db"), options)
   cleanup.add(function()
     db:close()
   end)
   return db
 end
 
--- What the sqlite3 shell prints for a query.
+-- What the sqlite3 shell, or psql, prints for a query.
 function Sandbox:sql(query)
+  if self.url then
+    return postgres.sql(self.url, query)
+  end
   local done = self:spawn({ "sqlite3", "-cmd", ".timeout 60000", ".plandb.db", query }):wait()
   assert(done.code == 0, done.stderr)
   return (done.stdout:gsub("\n$", ""))

@@ -32,8 +32,10 @@ void fail_unknown_agent(Op *op, const char *name) {
 Tasks *agent_held_tasks(Op *op, const char *agent) {
   if (!op->counts[CLAIMED] && !op->counts[RUNNING])
     return NEW(Tasks);
+  /* Given `status IN`, PostgreSQL may walk the whole project's index instead. */
   return tasks_oldest_first(tasks_by_ids(
-      op, SQL("SELECT id FROM tasks WHERE project_id = ?1 AND status IN ('claimed', 'running') AND agent_id = ?2",
+      op, SQL("SELECT id FROM tasks WHERE project_id = ?1 AND status = 'claimed' AND agent_id = ?2 UNION ALL"
+              " SELECT id FROM tasks WHERE project_id = ?1 AND status = 'running' AND agent_id = ?2",
               op->project_id, agent)));
 }
 

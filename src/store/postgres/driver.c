@@ -3,6 +3,7 @@
  * all that came before it, and the keys of a project's events and messages rise in the order of their commits.
  */
 #include "base/call.h"
+#include "base/clock.h"
 #include "store/copy.h"
 #include "store/postgres/session.h"
 
@@ -57,6 +58,7 @@ static void commit(Store *store) {
   Session *session = (Session *)store;
   if (store->writes) /* in a transaction that has failed, COMMIT would roll back and call that success */
     postgres_send(session, SQL("SELECT"));
+  session->committing = store->writes; /* from here on, libpq may send it at any moment */
   postgres_send(session, SQL("COMMIT"));
   if (!store->writes) { /* nothing hangs on the answer */
     postgres_flush(session);
@@ -64,7 +66,6 @@ static void commit(Store *store) {
   }
   /* After the commit, not in it: there NOTIFY would hold a lock that makes every project's commits take turns. */
   postgres_send(session, SQL("NOTIFY plandb"));
-  session->committing = true;
   postgres_drain(session);
   session->committing = false;
 }
@@ -105,6 +106,8 @@ static int64_t last_key(Store *store) {
 static bool changed(Store *store) {
   Session *session = (Session *)store;
   drop_if_closed(session);
+  if (!session->link && clock_steady() < session->retry_at) /* a waiter looks often, and must not hammer the server */
+    return false;
   if (!session->listens) { /* the first time, and after a lost connection, anything may have happened */
     postgres_query(store, SQL("LISTEN plandb"), NULL, NULL);
     session->listens = true;

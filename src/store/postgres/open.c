@@ -1,5 +1,6 @@
 /* Connecting, and connecting again. */
 #include "base/call.h"
+#include "base/clock.h"
 #include "base/text.h"
 #include "store/postgres/postgres.h"
 #include "store/postgres/session.h"
@@ -8,9 +9,16 @@
 #include <string.h>
 #include <strings.h>
 
-/* Every statement of ours has its index. A plan made while a table was small must not go on scanning it as it grows. */
-#define SETTINGS                                                                        \
-  "SELECT set_config('enable_seqscan', 'off', false), set_config('jit', 'off', false)," \
+enum { FIRST_RETRY_MS = 100, LONGEST_RETRY_MS = 5000 };
+
+/*
+ * Every statement of ours has its index. A plan made while a table was small must not go on scanning it as it grows.
+ * Without keepalives, a machine that vanished in mid-step would hold its project's lock for hours.
+ */
+#define SETTINGS                                                                                        \
+  "SELECT set_config('enable_seqscan', 'off', false), set_config('jit', 'off', false),"                 \
+  " set_config('tcp_keepalives_idle', '20', false), set_config('tcp_keepalives_interval', '5', false)," \
+  " set_config('tcp_keepalives_count', '4', false),"                                                    \
   " set_config('work_mem', '64MB', false), set_config('lock_timeout', ?1, false)"
 
 extern const Driver postgres_driver;
@@ -101,9 +109,13 @@ static void connect_to_server(Session *session) {
   if (!session->link || libpq.PQstatus(session->link) != CONNECTION_OK || !libpq.PQenterPipelineMode(session->link)) {
     const char *reason = complaint(session);
     postgres_disconnect(session);
+    int64_t delay = session->retry_delay ? session->retry_delay * 2 : FIRST_RETRY_MS;
+    session->retry_delay = delay < LONGEST_RETRY_MS ? delay : LONGEST_RETRY_MS;
+    session->retry_at = clock_steady() + session->retry_delay;
     fail(PDB_BUSY, "check the URL, and that the server runs and has that database (createdb makes one)",
          "cannot connect to PostgreSQL: %s", reason);
   }
+  session->retry_delay = session->retry_at = 0;
   libpq.PQsetNoticeProcessor(session->link, ignore_notice, NULL);
   int busy_ms = store_busy_milliseconds();
   postgres_send(session, SQL(SETTINGS, format("%d", busy_ms ? busy_ms : 1))); /* 0 would mean no limit */

@@ -25,8 +25,9 @@ typedef struct Session {
   Prepared statements[STATEMENT_SLOTS];
   Sent in_flight[MAX_IN_FLIGHT];
   size_t in_flight_count;
-  PGresult *result; /* the one being read, kept here so that a failure cannot leak it */
-  int64_t clock;    /* as last read along with other statements; 0 once it is used */
+  PGresult *result;              /* the one being read, kept here so that a failure cannot leak it */
+  int64_t clock;                 /* as last read along with other statements; 0 once it is used */
+  int64_t retry_delay, retry_at; /* in steady milliseconds, while connecting fails */
   bool listens;
   bool committing; /* COMMIT was sent, and its answer has not come */
 } Session;
