@@ -82,15 +82,14 @@ local function run_all(commands)
   end
 end
 
----It takes steps for a number of seconds, or a number of steps.
+---It stops after a number of seconds, or of steps, or when no task is left.
 local WORKER = [[
   local db = require("plandb").open()
   local steady = require("plandb.native.system").steady
   db:run("go", {})
   local deadline = steady() + %d
   for _ = 1, %d do
-    assert(db:run("done", { next = true, result = { files = 3 } }).next.task, "the plan ran out")
-    if steady() > deadline then break end
+    if not db:run("done", { next = true, result = { files = 3 } }).next.task or steady() > deadline then break end
   end]]
 
 local function report_round_trips(url)
