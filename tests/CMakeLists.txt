@@ -12,3 +12,12 @@ add_executable(plandb-next ../src/host/main.c next_format.c
                "$<FILTER:$<TARGET_OBJECTS:layers>,EXCLUDE,/sqlite_migrations[.]c[.]o$>")
 add_dependencies(plandb-next layers)
 target_link_libraries(plandb-next PRIVATE ${PROGRAM_LIBRARIES})
+
+# Preloaded to make a chosen call fail. It replaces malloc, as the sanitizers do, and it needs glibc.
+include(CheckFunctionExists)
+check_function_exists(__libc_malloc HAVE_LIBC_MALLOC)
+if(HAVE_LIBC_MALLOC AND NOT PLANDB_SANITIZE)
+  add_library(fault-shim MODULE faults/shim.c)
+  set_target_properties(fault-shim PROPERTIES PREFIX "" C_VISIBILITY_PRESET default)
+  target_link_libraries(fault-shim PRIVATE ${CMAKE_DL_LIBS})
+endif()

@@ -214,8 +214,18 @@ describe("importing from the Rust plandb", function()
   it("gives a hint that works when such a database is opened", function()
     local box = with_database(".plandb.db")
     local hint = box:refused("status").hint
-    assert.equal(0, box:shell((hint:gsub("plandb import", sandbox.binary .. " import"))).code)
+    assert.equal(0, box:shell(hint).code)
     assert.equal("new", box:json("status").name)
+  end)
+
+  it("gives a hint that suits any --db path, and overwrites no file #sqlite", function()
+    local box, folder = with_database("old.db"), "it's $HOME `x`/"
+    box:write(folder .. "rust-plandb.db", "mine")
+    assert(os.rename(box:path("old.db"), box:path(folder .. "a b.db")))
+    assert.equal(0, box:shell(box:refused("--db", folder .. "a b.db", "status").hint).code)
+    assert.equal("new", box:json("--db", folder .. "a b.db", "status").name)
+    assert.equal("mine", box:read(folder .. "rust-plandb.db"))
+    assert.is_nil(box:read(".plandb.db"))
   end)
 
   it("takes a template once, without the edges that would deadlock", function()

@@ -11,7 +11,7 @@ end
 describe("a file that is not ours to use", function()
   for words, sql in pairs {
     ["another program"] = "CREATE TABLE tasks (id)",
-    ["Rust plandb.*plandb import"] = "PRAGMA journal_mode = WAL; CREATE TABLE plandb_meta (key, value)",
+    ["Rust plandb.*plandb .*import"] = "PRAGMA journal_mode = WAL; CREATE TABLE plandb_meta (key, value)",
     ["format 999.*upgrade"] = "PRAGMA application_id = 0x706c616e; PRAGMA user_version = 999",
   } do
     it("is refused untouched: " .. words, function()

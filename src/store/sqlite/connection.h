@@ -31,6 +31,9 @@ typedef struct Connection {
 /* open.c */
 Connection *sqlite_connect(Store **store, const char *path, int flags);
 
+/* foreign.c */
+const char *sqlite_read_only_uri(const char *path);
+
 /* search.c */
 extern const SearchDriver sqlite_search;
 

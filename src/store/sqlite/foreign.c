@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 /* Even a read-only connection makes -wal and -shm files, unless it is told that the file cannot change. */
-static const char *read_only_uri(const char *path) {
+const char *sqlite_read_only_uri(const char *path) {
   Buffer uri = {0};
   buffer_add(&uri, "file:");
   for (const char *at = path; *at; at++)
@@ -17,7 +17,7 @@ static const char *read_only_uri(const char *path) {
 }
 
 Map *sqlite_read_tables(Store **store, const char *path, const List *names) {
-  Connection *connection = sqlite_connect(store, read_only_uri(path), SQLITE_OPEN_READONLY | SQLITE_OPEN_URI);
+  Connection *connection = sqlite_connect(store, sqlite_read_only_uri(path), SQLITE_OPEN_READONLY | SQLITE_OPEN_URI);
   sqlite3_db_config(connection->db, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
   store_begin(*store, false);
   Map *tables = map_new();

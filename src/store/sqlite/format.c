@@ -1,18 +1,42 @@
 /* Recognising our files, and bringing them up to the newest format. */
 #include "base/call.h"
 #include "base/embedded.h"
+#include "base/text.h"
 #include "store/sqlite/connection.h"
 
 #include <inttypes.h>
+#include <string.h>
+#include <sys/stat.h>
 
 /* The files of migrations/, in order. Format N is what the first N of them make. */
 extern const EmbeddedFolder sqlite_migrations;
 
+static const char *shell_word(const char *text) {
+  Buffer word = {0};
+  buffer_add(&word, "'");
+  for (; *text; text++)
+    buffer_add(&word, *text == '\'' ? "'\\''" : copy_text(text, 1));
+  buffer_add(&word, "'");
+  return word.text;
+}
+
+/* The command that moves a Rust plandb file to a free name beside it, and imports it into its old place. */
+static const char *conversion_hint(const char *path) {
+  const char *folder = copy_text(path, (size_t)(strrchr(path, '/') - path));
+  const char *aside = format("%s/rust-plandb.db", folder);
+  struct stat taken;
+  for (int number = 2; lstat(aside, &taken) == 0; number++)
+    aside = format("%s/rust-plandb-%d.db", folder, number);
+  const char *from = shell_word(path);
+  const char *to = shell_word(aside);
+  const char *command = format("mv -n %s %s && plandb --db %s import %s", from, to, from, to);
+  return strlen(command) < PDB_MESSAGE_SIZE ? command : "rename it, then give the new name to plandb import";
+}
+
 static _Noreturn void refuse_foreign(Connection *connection) {
   const char *path = connection->path;
   if (store_row(&connection->store, SQL("SELECT 1 FROM sqlite_master WHERE name = 'plandb_meta'")))
-    fail(PDB_REFUSED, format("mv '%s' rust-plandb.db && plandb import rust-plandb.db", path),
-         "%s was written by the Rust plandb, which uses another format", path);
+    fail(PDB_REFUSED, conversion_hint(path), "%s was written by the Rust plandb, which uses another format", path);
   fail(PDB_REFUSED, "point --db at a plandb file", "%s is another program's SQLite database", path);
 }
 

@@ -111,6 +111,18 @@ static void check_place(const char *path, bool create) {
          "%s is on a network disk, where SQLite's locks and shared memory are not safe", path);
 }
 
+/*
+ * SQLite would need -wal and -shm files even to read such a file. It either cannot make them, or leaves them behind,
+ * read-only, where they would stop the next writer.
+ */
+static bool is_read_only_and_idle(const char *path) {
+  char real[PATH_MAX];
+  if (!realpath(path, real))
+    return false;
+  const char *folder = copy_text(real, (size_t)(strrchr(real, '/') - real) + 1);
+  return (access(real, W_OK) != 0 || access(folder, W_OK) != 0) && access(format("%s-wal", real), F_OK) != 0;
+}
+
 Connection *sqlite_connect(Store **store, const char *path, int flags) {
   int busy_ms = store_busy_milliseconds();
   Connection *connection = calloc(1, sizeof *connection);
@@ -137,7 +149,10 @@ void sqlite_open(Store **store, const char *path, bool create) {
   if (!in_memory)
     check_place(path, create);
 
-  Connection *connection = sqlite_connect(store, path, SQLITE_OPEN_READWRITE | (create ? SQLITE_OPEN_CREATE : 0));
+  Connection *connection =
+      !in_memory && is_read_only_and_idle(path)
+          ? sqlite_connect(store, sqlite_read_only_uri(path), SQLITE_OPEN_READONLY | SQLITE_OPEN_URI)
+          : sqlite_connect(store, path, SQLITE_OPEN_READWRITE | (create ? SQLITE_OPEN_CREATE : 0));
   sqlite3_db_config(connection->db, SQLITE_DBCONFIG_ENABLE_FKEY, 1, NULL);
   sqlite3_db_config(connection->db, SQLITE_DBCONFIG_ENABLE_QPSG, 1, NULL); /* or some plans are remade on each bind */
   sqlite_take_over_checkpoints(connection);

@@ -57,6 +57,8 @@ void sqlite_use_wal(Connection *connection) {
 }
 
 static void take_write_lock(Connection *connection) {
+  if (sqlite3_db_readonly(connection->db, "main"))
+    fail(PDB_REFUSED, "make the file and its folder writable", "%s is read-only", connection->path);
   const char *log = sqlite3_filename_wal(connection->path);
   if (!lock_open(&connection->write_lock, log)) {
     sqlite_use_wal(connection); /* a new file, or one that another program took out of WAL mode */
