@@ -86,7 +86,7 @@ describe("a failed allocation, a failed write, a full disk or a kill #sqlite", f
   for _, line in ipairs {
     "add New --dep a --tag x",
     "go --agent bob",
-    "done --agent ann --result [1]",
+    "done --agent ann --result [1] --next",
     "split c --into One>Two",
     "import plan.yaml",
     "msg send ann Hello",

@@ -22,7 +22,7 @@ local function json_levels(depth)
 end
 
 local function nested_tasks(depth)
-  return '{"tasks":[' .. ('{"title":"x","children":['):rep(depth - 1) .. '{"title":"x"}' .. ("]}"):rep(depth)
+  return '{"tasks":[' .. ('{"title":"x","subtasks":['):rep(depth - 1) .. '{"title":"x"}' .. ("]}"):rep(depth)
 end
 
 local function many_tasks(count)

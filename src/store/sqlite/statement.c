@@ -12,6 +12,7 @@ void sqlite_reset_running(Connection *connection) {
 
 void sqlite_fail(Connection *connection) {
   int code = sqlite3_errcode(connection->db) & 0xff;
+  int cause = sqlite3_system_errno(connection->db); /* 0 when SQLite did not keep it */
   const char *path = connection->path ? connection->path : "the database";
   const char *reason = format("%s", sqlite3_errmsg(connection->db));
   sqlite_reset_running(connection);
@@ -34,7 +35,7 @@ void sqlite_fail(Connection *connection) {
   case SQLITE_CANTOPEN:
   case SQLITE_IOERR:
     fail(PDB_INTERNAL_ERROR, "check the disk's free space, and the permissions of the file and its folder",
-         "cannot use %s: %s (%s)", path, reason, strerror(sqlite3_system_errno(connection->db)));
+         "cannot use %s: %s%s", path, reason, cause ? format(" (%s)", strerror(cause)) : "");
   default:
     fail(PDB_INTERNAL_ERROR, "plandb doctor", "%s: %s", path, reason);
   }

@@ -16,6 +16,9 @@ local HINTS = {
 ---@param report string What libyaml said: the problem and its line, then what it was reading and where that began.
 local function refuse(text, report)
   local problem = report:match("^(.-) at document") or report
+  if problem == "A problem" then -- libyaml describes every problem but this one
+    error("not enough memory", 0)
+  end
   local line = tonumber(report:match("^[^\n]*line: (%d+)"))
   if not line then
     for _, pattern in ipairs(UNPRINTABLE) do
