@@ -3,6 +3,7 @@ project(plandb VERSION 1.0.0 LANGUAGES C DESCRIPTION "A shared plan for many age
 
 option(PLANDB_STATIC "Link libraries statically where archives exist: start-up is most of a command's time" ON)
 option(PLANDB_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(PLANDB_PORTABLE "Use the fallbacks for what only Linux or glibc has, as other systems do" OFF)
 option(PLANDB_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -14,7 +15,13 @@ set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-add_compile_definitions(_GNU_SOURCE PLANDB_VERSION="${PROJECT_VERSION}")
+add_compile_definitions(PLANDB_VERSION="${PROJECT_VERSION}")
+if(PLANDB_PORTABLE) # without _GNU_SOURCE, a GNU call that lacks a fallback is undeclared
+  add_compile_definitions(PLANDB_PORTABLE)
+  add_compile_options(-Werror=implicit-function-declaration)
+else()
+  add_compile_definitions(_GNU_SOURCE)
+endif()
 add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes)
 add_compile_options(-ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
 if(PLANDB_WERROR)
@@ -54,4 +61,5 @@ set_target_properties(module PROPERTIES OUTPUT_NAME plandb PREFIX "")
 target_link_libraries(module PRIVATE ${MODULE_LIBRARIES})
 
 include(cmake/install.cmake)
+include(cmake/package.cmake)
 add_subdirectory(tests)

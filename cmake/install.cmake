@@ -1,4 +1,4 @@
-# `cmake --install`: the program, the module where a stock Lua looks for it, and the definitions for editors.
+# `cmake --install`: the program, the Lua module and its definitions, the manual, shell completion and the licences.
 include(GNUInstallDirs)
 
 # Not CMAKE_INSTALL_LIBDIR, which may be lib64 or name the architecture: Lua's own default path has plain lib.
@@ -7,3 +7,35 @@ set(PLANDB_MODULE_DIR lib/lua/5.4 CACHE STRING "Where the Lua module is installe
 install(TARGETS plandb RUNTIME DESTINATION ${CMAKE_INSTALL_BINDIR})
 install(TARGETS module LIBRARY DESTINATION ${PLANDB_MODULE_DIR})
 install(DIRECTORY types DESTINATION ${CMAKE_INSTALL_DATADIR}/plandb)
+
+# install_printed(FOLDER NAME WORD...) installs what `plandb WORD...` prints, so it cannot fall behind the commands.
+function(install_printed folder name)
+  set(output "${PROJECT_BINARY_DIR}/printed/${name}")
+  file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/printed")
+  add_custom_command(OUTPUT "${output}" COMMAND plandb --no-plugins ${ARGN} > "${output}" DEPENDS plandb VERBATIM)
+  add_custom_target(print-${name} ALL DEPENDS "${output}")
+  install(FILES "${output}" DESTINATION ${folder})
+endfunction()
+
+if(NOT CMAKE_CROSSCOMPILING OR CMAKE_CROSSCOMPILING_EMULATOR)
+  install_printed(${CMAKE_INSTALL_MANDIR}/man1 plandb.1 man)
+  install_printed(${CMAKE_INSTALL_DATADIR}/bash-completion/completions plandb completion bash)
+  install_printed(${CMAKE_INSTALL_DATADIR}/zsh/site-functions _plandb completion zsh)
+  install_printed(${CMAKE_INSTALL_DATADIR}/fish/vendor_completions.d plandb.fish completion fish)
+endif()
+
+install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
+install(DIRECTORY docs examples DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+
+# The program holds a copy of each static library, so their notices must travel with it.
+list(REMOVE_DUPLICATES STATIC_PACKAGES)
+foreach(package IN LISTS STATIC_PACKAGES)
+  get_filename_component(notice /usr/share/doc/${package}/copyright REALPATH)
+  string(REGEX REPLACE "-dev$" "" library ${package})
+  if(EXISTS "${notice}")
+    install(FILES "${notice}" DESTINATION ${CMAKE_INSTALL_DOCDIR}/licenses RENAME ${library})
+  else()
+    message(STATUS "No licence of ${library} was found: add it to any copy of the program that you pass on")
+  endif()
+endforeach()

@@ -1,4 +1,4 @@
-# Finds the libraries. Sets PROGRAM_LIBRARIES, MODULE_LIBRARIES and LUA_PROGRAM.
+# Finds the libraries. Sets PROGRAM_LIBRARIES, MODULE_LIBRARIES, STATIC_PACKAGES and LUA_PROGRAM.
 
 # use_library(KEY package NAMES... [PROGRAM_ONLY]): the program takes the archive if it may, the module never does.
 macro(use_library key package)
@@ -10,6 +10,7 @@ macro(use_library key package)
   string(REGEX REPLACE "\\.(so|dylib)$" ".a" archive "${${key}_LIBRARY}")
   if(PLANDB_STATIC AND EXISTS "${archive}")
     list(APPEND PROGRAM_LIBRARIES "${archive}")
+    list(APPEND STATIC_PACKAGES ${package})
   else()
     list(APPEND PROGRAM_LIBRARIES "${${key}_LIBRARY}")
   endif()

@@ -2,6 +2,7 @@
  * No program can clean up after its own SIGKILL, so a second, tiny process does: it sleeps on a pipe that only we hold
  * open, and when that closes it kills every process group on a list that the two share.
  */
+#include "base/platform.h"
 #include "host/host.h"
 
 #include <errno.h>
@@ -10,9 +11,14 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { PLACES = 4096, FALLBACK_DESCRIPTORS = 1024 };
+enum { PLACES = 4096, MOST_DESCRIPTORS = 65536 };
 
 static volatile pid_t *groups;
+
+static int descriptor_limit(void) {
+  long limit = sysconf(_SC_OPEN_MAX);
+  return limit > 0 && limit < MOST_DESCRIPTORS ? (int)limit : MOST_DESCRIPTORS;
+}
 
 /* It must hold nothing of ours open: not the database, and not a pipe whose reader waits for our end. */
 static _Noreturn void stand_guard(int lifeline) {
@@ -21,10 +27,10 @@ static _Noreturn void stand_guard(int lifeline) {
   sigprocmask(SIG_SETMASK, &all, NULL);
   setsid();
   dup2(lifeline, STDIN_FILENO);
-#ifdef CLOSE_RANGE_UNSHARE
+#if defined(USE_LINUX) && defined(CLOSE_RANGE_UNSHARE)
   if (close_range(STDOUT_FILENO, ~0U, 0) != 0)
 #endif
-    for (int descriptor = STDOUT_FILENO; descriptor < FALLBACK_DESCRIPTORS; descriptor++)
+    for (int descriptor = descriptor_limit() - 1; descriptor > STDIN_FILENO; descriptor--)
       close(descriptor);
   while (read(STDIN_FILENO, &(char){0}, 1) < 0 && errno == EINTR) {
   }

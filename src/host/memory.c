@@ -2,13 +2,14 @@
  * Lua's memory. Nearly all its objects are small, and Lua says how large each was when it frees it: so they are cut
  * from slabs and recycled by size, with no headers. That makes both start-up and large imports faster than malloc does.
  */
+#include "base/platform.h"
 #include "host/host.h"
 
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#ifdef __GLIBC__
+#ifdef USE_GLIBC
 #include <malloc.h>
 #endif
 
@@ -77,7 +78,7 @@ static void *reallocate(void *heap, void *block, size_t old_size, size_t size) {
 
 /* A command touches some 250 fresh pages, and their faults are much of its time. One huge page takes one fault. */
 static void start_heap_on_a_huge_page(void) {
-#if defined(__GLIBC__) && defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__)
+#if defined(USE_GLIBC) && defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__)
   enum { HUGE_PAGE = 2 * 1024 * 1024, LARGE_BLOCK = 128 * 1024 };
   mallopt(M_TOP_PAD, 2 * HUGE_PAGE); /* so that the first allocation maps enough to hold an aligned one */
   char *start = malloc(1);

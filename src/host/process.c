@@ -1,4 +1,5 @@
 /* plandb.native.process: child processes. Only `poll` and `reap` block. A failure gives nil, a message and errno. */
+#include "base/platform.h"
 #include "host/host.h"
 
 #include <errno.h>
@@ -31,6 +32,21 @@ static void close_descriptor(int *descriptor) {
   if (*descriptor >= 0)
     close(*descriptor);
   *descriptor = -1;
+}
+
+/* A pipe that no other program inherits. False, with errno set, if there is none. */
+static bool open_pipe(int ends[2], int flags) {
+#ifdef USE_LINUX
+  return pipe2(ends, O_CLOEXEC | flags) == 0;
+#else
+  if (pipe(ends) != 0)
+    return false;
+  for (int end = 0; end < 2; end++) {
+    fcntl(ends[end], F_SETFD, FD_CLOEXEC);
+    fcntl(ends[end], F_SETFL, flags);
+  }
+  return true;
+#endif
 }
 
 static Child *check_child(lua_State *L) {
@@ -88,7 +104,7 @@ static bool collect(Child *child, int *status) {
 static int open_pipes(int *ours, int *theirs) {
   for (int stream = 0; stream < STREAMS; stream++) {
     int ends[2];
-    if (pipe2(ends, O_CLOEXEC) != 0)
+    if (!open_pipe(ends, 0))
       return errno;
     ours[stream] = ends[stream == STDIN_FILENO];
     theirs[stream] = ends[stream != STDIN_FILENO];
@@ -105,8 +121,8 @@ typedef struct Launch {
   volatile int problem;
 } Launch;
 
-/* Runs in the child, on its parent's memory. */
-static _Noreturn void become(Launch *launch) {
+/* Runs in the child, perhaps on its parent's memory. Returns only if the program cannot start. */
+static void become(Launch *launch) {
   setpgid(0, 0);
   if (launch->place)
     *launch->place = getpid();
@@ -117,10 +133,43 @@ static _Noreturn void become(Launch *launch) {
   sigprocmask(SIG_SETMASK, &none, NULL);
   for (int stream = 0; stream < STREAMS; stream++)
     dup2(launch->streams[stream], stream);
-  if (!launch->folder || chdir(launch->folder) == 0)
-    execvpe(launch->argv[0], launch->argv, launch->variables);
-  launch->problem = errno;
-  _exit(EXIT_FAILURE);
+  if (launch->folder && chdir(launch->folder) != 0)
+    return;
+#ifdef USE_GLIBC
+  execvpe(launch->argv[0], launch->argv, launch->variables);
+#else
+  environ = launch->variables;
+  execvp(launch->argv[0], launch->argv);
+#endif
+}
+
+/* Returns the child's pid, or -1 with errno set, once its program has started or `launch->problem` says why not. */
+static pid_t branch(Launch *launch) {
+#ifdef USE_GLIBC
+  pid_t pid = vfork(); /* NOLINT(clang-analyzer-security.insecureAPI.vfork) */
+  if (pid == 0) {
+    become(launch);          /* NOLINT(clang-analyzer-unix.Vfork) */
+    launch->problem = errno; /* NOLINT(clang-analyzer-unix.Vfork) */
+    _exit(EXIT_FAILURE);
+  }
+#else
+  int report[2];
+  if (!open_pipe(report, 0))
+    return -1;
+  pid_t pid = fork();
+  if (pid == 0) {
+    become(launch);
+    write_all(report[1], (const char *)&(int){errno}, sizeof(int));
+    _exit(EXIT_FAILURE);
+  }
+  int problem = errno;
+  close(report[1]);
+  if (read(report[0], &problem, sizeof problem) > 0)
+    launch->problem = problem;
+  close(report[0]);
+  errno = problem;
+#endif
+  return pid;
 }
 
 /*
@@ -132,9 +181,7 @@ static int start(Child *child, Launch *launch) {
   sigset_t usual;
   sigfillset(&all);
   sigprocmask(SIG_SETMASK, &all, &usual);
-  pid_t pid = vfork(); /* NOLINT(clang-analyzer-security.insecureAPI.vfork) */
-  if (pid == 0)
-    become(launch); /* NOLINT(clang-analyzer-unix.Vfork) */
+  pid_t pid = branch(launch);
   int problem = pid < 0 ? errno : launch->problem;
   sigprocmask(SIG_SETMASK, &usual, NULL);
   child->pid = pid > 0 ? pid : 0;
@@ -274,7 +321,7 @@ static void note_signal(int number) {
  * and SIGHUP wake it too, and take effect only when the trap closes: so there is time to end the children.
  */
 static int set_trap(lua_State *L) {
-  if (wake_up[0] < 0 && pipe2(wake_up, O_CLOEXEC | O_NONBLOCK) != 0)
+  if (wake_up[0] < 0 && !open_pipe(wake_up, O_NONBLOCK))
     return luaL_fileresult(L, 0, NULL);
   Trap *trap = lua_newuserdatauv(L, sizeof(Trap), 0);
   *trap = (Trap){.is_set = true};

@@ -7,7 +7,7 @@ local style = require "plandb.views.style"
 
 local help = {}
 
-local LOOP = [[
+help.LOOP = [[
 plandb: one plan that many agents share, in one file (.plandb.db)
 
   plandb init NAME                      start a project (or: plandb import plan.yaml)
@@ -28,7 +28,7 @@ local GROUPS =
 local WIDTH = 100
 
 ---@return {heading: string, commands: plandb.Command[]}[]
-local function grouped()
+function help.groups()
   local groups, by_heading = {}, {}
   local function group(heading)
     if not by_heading[heading] then
@@ -70,7 +70,7 @@ end
 ---@return string
 function help.overview()
   local rows = {}
-  for _, group in ipairs(grouped()) do
+  for _, group in ipairs(help.groups()) do
     rows[#rows + 1] = { group.heading, "" }
     for _, word in ipairs(short_names(group.commands)) do
       if #rows[#rows][2] + #word > WIDTH - 16 then
@@ -79,7 +79,7 @@ function help.overview()
       rows[#rows][2] = style.join("  ", rows[#rows][2], word)
     end
   end
-  return style.join("\n\n", LOOP, style.columns(rows), FOOTER)
+  return style.join("\n\n", help.LOOP, style.columns(rows), FOOTER)
 end
 
 ---@param commands plandb.Command[]
@@ -128,13 +128,28 @@ local function option_rows(options)
   return rows
 end
 
+---@return string[][] # a label and its explanation, for each option of every command
+function help.global_rows()
+  return option_rows(require("plandb.options").join(cli_options.globals, parameters.common))
+end
+
+---@param command plandb.Command
+---@return string[][] # a label and its explanation, for each of its arguments and options
+function help.parameter_rows(command)
+  local rows = option_rows(command.options)
+  for index, argument in ipairs(command.arguments) do
+    table.insert(rows, index, parameter_row(argument.name, argument))
+  end
+  return rows
+end
+
 ---@return string
 function help.all()
   local sections = {}
-  for index, group in ipairs(grouped()) do
+  for index, group in ipairs(help.groups()) do
     sections[index] = style.paint("bold", group.heading) .. "\n" .. summaries(group.commands)
   end
-  local globals = option_rows(require("plandb.options").join(cli_options.globals, parameters.common))
+  local globals = help.global_rows()
   sections[#sections + 1] = style.paint("bold", "Options of every command") .. "\n" .. style.columns(globals, "  ")
   return table.concat(sections, "\n\n")
 end
@@ -164,15 +179,11 @@ end
 ---@param command plandb.Command
 ---@return string
 function help.command(command)
-  local rows = option_rows(command.options)
-  for index, argument in ipairs(command.arguments) do
-    table.insert(rows, index, parameter_row(argument.name, argument))
-  end
   return style.join(
     "\n\n",
     "usage: " .. help.usage(command),
     style.join("\n", command.summary and command.summary .. ".", command.description),
-    style.columns(rows, "  "),
+    style.columns(help.parameter_rows(command), "  "),
     "Every command also takes --json, -c, --agent, --project and --db."
   )
 end

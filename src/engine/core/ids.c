@@ -5,8 +5,10 @@
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/random.h>
 #include <unistd.h>
+#ifdef __APPLE__ /* POSIX has getentropy in unistd.h */
+#include <sys/random.h>
+#endif
 
 enum { ID_LIMIT = 128, SHORTEST = 4, TRIES_PER_LENGTH = 2, SUGGESTIONS = 3, SUGGESTED_TITLE_BYTES = 80 };
 

@@ -1,4 +1,5 @@
 /* plandb.native.channel: starting a copy of this program with a socket to it, and plain reads and writes. */
+#include "base/platform.h"
 #include "host/host.h"
 #include "host/server/server.h"
 
@@ -38,8 +39,11 @@ static int spawn(lua_State *L) {
     return luaL_fileresult(L, 0, NULL);
   fcntl(ends[0], F_SETFD, FD_CLOEXEC);
   fcntl(ends[1], F_SETFD, FD_CLOEXEC);
-  /* That link still leads to the running program after an upgrade has replaced its file. */
-  const char *program = access("/proc/self/exe", X_OK) == 0 ? "/proc/self/exe" : argv[0];
+  const char *program = argv[0];
+#ifdef USE_LINUX /* That link still leads to the running program after an upgrade has replaced its file. */
+  if (access("/proc/self/exe", X_OK) == 0)
+    program = "/proc/self/exe";
+#endif
   pid_t pid = 0;
   int problem = start(&pid, program, argv, ends[1]);
   close(ends[1]);

@@ -1,6 +1,7 @@
 /* Opening and closing a connection. */
 #include "base/call.h"
 #include "base/clock.h"
+#include "base/platform.h"
 #include "base/text.h"
 #include "store/sqlite/connection.h"
 #include "store/sqlite/sqlite.h"
@@ -13,9 +14,13 @@
 #include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
-#ifdef __linux__
+#ifdef USE_LINUX
 #include <linux/magic.h>
 #include <sys/vfs.h>
+#ifndef CIFS_SUPER_MAGIC /* older kernels keep these out of their headers */
+#define CIFS_SUPER_MAGIC 0xFF534D42
+#define SMB2_SUPER_MAGIC 0xFE534D42
+#endif
 #endif
 
 enum { FOLDER_WAIT_MS = 2000 };
@@ -80,7 +85,7 @@ static const char *sync_pragma(void) {
 }
 
 static bool is_on_network(const char *folder) {
-#ifdef __linux__
+#ifdef USE_LINUX
   struct statfs system;
   if (statfs(folder, &system) != 0)
     return false;

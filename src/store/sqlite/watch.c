@@ -2,11 +2,12 @@
  * Waking other processes. A write to the log comes too early to wake on, since the commit is not visible yet; so a
  * writer touches the log's timestamps after its commit, and waiters listen for that alone.
  */
+#include "base/platform.h"
 #include "store/sqlite/connection.h"
 
 #include <sys/stat.h>
 #include <unistd.h>
-#ifdef __linux__
+#ifdef USE_LINUX
 #include <sys/inotify.h>
 #endif
 
@@ -16,7 +17,7 @@ void sqlite_notify(const Connection *connection) {
 
 int sqlite_watch(Store *store) {
   Connection *connection = (Connection *)store;
-#ifdef __linux__
+#ifdef USE_LINUX
   if (connection->watcher < 0 && connection->path) {
     int watcher = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
     if (watcher >= 0 && inotify_add_watch(watcher, sqlite3_filename_wal(connection->path), IN_ATTRIB) >= 0)
