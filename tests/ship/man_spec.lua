@@ -25,6 +25,6 @@ describe("the manual page", function()
     local page = read_page(plugins.plan [[
       plandb.command("tally", { summary = "Café \\fB", description = ".so secret\n'br", run = function() end })
     ]])
-    plugins.has("Café \\fB. .so secret 'br", page)
+    plugins.has("Café \\fB.  .so secret 'br", page)
   end)
 end)

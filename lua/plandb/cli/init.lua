@@ -95,6 +95,8 @@ local function load_plugins(words, globals)
   end
   -- These are how a bad plugin is dealt with, so none may run first.
   local manages = words[1] == "trust" or words[1] == "plugin" and words[2] and words[2]:find("^[de]")
+  -- A shell reads this script as it starts, in whatever folder, where no notice about plugins is wanted.
+  disabled = disabled or words[1] == "completion" and #words == 2
   plugins.enabled, stdout.is_guarded, stdout.carries_json = not (disabled or manages), true, wants_json
   if plugins.enabled then
     plugins.load((require("plandb.native.engine").locate(path)))
