@@ -68,25 +68,25 @@ end
 ---Runs plandb once for each list of words, all at once.
 ---@param commands string[][]
 local function run_all(commands)
-  local running = #commands
+  local running, failed = #commands, false
   for _, args in ipairs(commands) do
     local child
     child = assert(uv.spawn(harness.binary, { args = args, stdio = { nil, nil, 2 } }, function(code)
-      assert(code == 0, "a worker failed")
-      running = running - 1
+      running, failed = running - 1, failed or code ~= 0
       child:close()
     end))
   end
   while running > 0 do
     uv.run("once")
   end
+  assert(not failed, "a worker failed") -- not in the callback, where an error would exit and leave the cluster running
 end
 
 ---It stops after a number of seconds, or of steps, or when no task is left.
 local WORKER = [[
   local db = require("plandb").open()
   local steady = require("plandb.native.system").steady
-  db:run("go", {})
+  if not db:run("go", {}).task then return end
   local deadline = steady() + %d
   for _ = 1, %d do
     if not db:run("done", { next = true, result = { files = 3 } }).next.task or steady() > deadline then break end
@@ -130,13 +130,14 @@ local function bare_queue(workers)
   local url, script = new_schema(), harness.new_folder() .. "/queue.sql"
   sql(
     url,
-    "CREATE TABLE jobs AS SELECT generate_series(1, 300000) AS id, false AS done;"
+    "CREATE TABLE jobs AS SELECT generate_series(1, 100000) AS id, false AS done;"
       .. "ALTER TABLE jobs ADD PRIMARY KEY (id); CREATE INDEX ON jobs (id) WHERE NOT done; ANALYZE jobs"
   )
   local file <close> = assert(io.open(script, "w"))
   file:write("UPDATE jobs SET done = true WHERE id =")
   file:write(" (SELECT id FROM jobs WHERE NOT done ORDER BY id LIMIT 1 FOR UPDATE SKIP LOCKED)"):flush()
-  local command = ("'%s/pgbench' -n -M prepared -c %d -T %d -f '%s' '%s'"):format(bin, workers, SECONDS, script, url)
+  local each = TASKS_FOR_THROUGHPUT // workers
+  local command = ("'%s/pgbench' -n -M prepared -c %d -t %d -f '%s' '%s'"):format(bin, workers, each, script, url)
   return tonumber(harness.shell(command):match("tps = ([%d.]+)"))
 end
 
