@@ -108,6 +108,7 @@ describe("bad input to the HTTP server", function()
     assert.equal(400, http.connect(server.port):write("hello\r\n\r\n"):reply().status)
     assert.equal(before, cli.state(box))
     assert.equal("New", server:ok(ADD, '\xef\xbb\xbf{"title":"New"}').title)
+    assert.equal("Big", server:ok(ADD, '{"title":"Big"}' .. (" "):rep((32 << 20) - 15)).title)
   end)
 
   it("holds nobody up while a request is half sent", function()

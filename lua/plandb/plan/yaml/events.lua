@@ -70,7 +70,11 @@ end
 ---@param text string
 ---@return fun(): table?
 local function events(text)
-  local parse, check_nul, started = yaml.parser(text), mentions_nul(text) and nul_check(text), false
+  local made, parse = pcall(yaml.parser, text)
+  if not made then -- its own message quotes the whole text
+    error("not enough memory", 0)
+  end
+  local check_nul, started = mentions_nul(text) and nul_check(text), false
   local function next_event()
     local ok, event = pcall(parse)
     if not ok then
