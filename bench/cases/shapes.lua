@@ -1,0 +1,43 @@
+-- One step of the loop in very large plans, of the shapes that would tempt a scan.
+local harness = require "harness"
+local plans = require "plans"
+
+local OWN = 1000 -- more tasks than a case's steps use up
+
+harness.ratio(
+  "done --next: 1,000,000 tasks / 1,000",
+  plans.step(plans.layered(1000000)),
+  plans.step(plans.layered(1000)),
+  1.2
+)
+
+---@param what string
+---@param fill fun(db: plandb.Database, size: integer)
+local function flat(what, fill)
+  local steps = {}
+  for index, size in ipairs { 100000, 1000 } do
+    steps[index] = plans.step(plans.new(function(db)
+      fill(db, size)
+    end))
+  end
+  harness.ratio(("done --next %s: 100,000 / 1,000"):format(what), steps[1], steps[2], 1.2)
+end
+
+flat("under one composite", function(db, size)
+  plans.add(db, size + 1, function(index)
+    return { title = "Task", parent = index > 1 and 1 or nil }
+  end)
+end)
+
+flat("in a scope, behind ready tasks", function(db, size)
+  plans.add(db, size + 1 + OWN, function(index)
+    return { title = "Task", as = index == size + 1 and "scope" or nil, parent = index > size + 1 and size + 1 or nil }
+  end)
+  db:set_scope("scope", { agent = "a1" })
+end)
+
+flat("behind another agent's tasks", function(db, size)
+  plans.add(db, size + OWN, function(index)
+    return { title = "Task", assignee = index <= size and "other" or nil }
+  end)
+end)
