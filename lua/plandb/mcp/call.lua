@@ -20,7 +20,7 @@ local function unwrap_json(command, given)
   end
 end
 
----The claim that a report is about: the one that it names, or else the only one.
+---The claim that a report is about: the one that it names, or else the only one held, or else the last one lost.
 ---@param claims table<string, plandb.Claim>
 ---@param given table
 ---@return string? id
@@ -28,13 +28,16 @@ local function reported_claim(claims, given)
   if type(given.task_id) == "string" then
     return claims[given.task_id] and given.task_id or claims["t-" .. given.task_id] and "t-" .. given.task_id or nil
   end
-  local only, count = nil, 0
+  local only, count, lost = nil, 0, nil
   for id, claim in pairs(claims) do
-    if not claim.lost and (given.agent_id or claim.agent) == claim.agent then
+    local is_callers = (given.agent_id or claim.agent) == claim.agent
+    if is_callers and not claim.lost then
       only, count = id, count + 1
+    elseif is_callers and (not lost or claim.number > claims[lost].number) then
+      lost = id
     end
   end
-  return count == 1 and only or nil
+  return count == 1 and only or count == 0 and lost or nil
 end
 
 ---Takes a short lease, since the server renews it; and says with each report which claim it is about.
@@ -51,6 +54,7 @@ local function vouch(session, command, given)
   local claim = id and session.tasks[id]
   if claim and (given.agent_id or claim.agent) == claim.agent then
     given.agent_id, given.attempt = claim.agent, given.attempt or claim.attempt
+    given.task_id = declared.task_id and (given.task_id or id) -- another task may be at the same attempt
     return id
   end
 end

@@ -3,10 +3,12 @@
 ---@class plandb.Claim
 ---@field agent string
 ---@field attempt integer
+---@field number integer counts the client's claims
 ---@field lost? boolean it is no longer held; kept, so that a late report still names its attempt
 
 ---@class plandb.Claims
 ---@field private lease number seconds
+---@field private count integer
 ---@field private tasks table<string, plandb.Claim> by id
 local Claims = {}
 Claims.__index = Claims
@@ -17,7 +19,8 @@ local RENEWALS_PER_LEASE = 3
 ---@param lease number
 ---@return plandb.Claims
 function Claims.new(server, lease)
-  local self = setmetatable({ server = server, lease = lease, tasks = require("plandb.json").object() }, Claims)
+  local self =
+    setmetatable({ server = server, lease = lease, count = 0, tasks = require("plandb.json").object() }, Claims)
   local function wanted()
     for _, claim in pairs(self.tasks) do
       if not claim.lost then
@@ -47,7 +50,8 @@ function Claims:update(reply, unheard)
     self.tasks[reply.released] = nil
   end
   if reply.claimed and not unheard then
-    self.tasks[reply.claimed.id] = { agent = reply.claimed.agent, attempt = reply.claimed.attempt }
+    self.count = self.count + 1
+    self.tasks[reply.claimed.id] = { agent = reply.claimed.agent, attempt = reply.claimed.attempt, number = self.count }
   end
 end
 

@@ -110,12 +110,7 @@ local function bytes_of(page, whole)
   local part = text.head(whole:sub(offset + 1, offset + BUDGET), BUDGET * 3 // 4) -- it grows when it is quoted
   local more = offset + #part < #whole and page.repeatable and "b" .. offset + #part or nil
   local note = "this is a part of the reply's JSON text" .. (page.repeatable and "; join the parts" or "")
-  return json.encode(
-    json.record(
-      "note total_bytes next_cursor part",
-      { note = note, total_bytes = #whole, next_cursor = more, part = part }
-    )
-  )
+  return json.encode { note = note, total_bytes = #whole, next_cursor = more, part = part }
 end
 
 ---The reply as compact JSON; or, if that is too long, a part of it with the cursor for the next.
