@@ -1,0 +1,68 @@
+-- Adds plandb to the mcp_servers of a TOML file. It reads just enough TOML to know that a new table is safe.
+local encoding = require "plandb.encoding"
+local section = require "plandb.onboarding.section"
+
+---@param text string
+---@param at integer where a string opens
+---@return integer? # the position after it
+local function skip_string(text, at)
+  local mark = text:match('^"""', at) or text:match("^'''", at) or text:sub(at, at)
+  at = at + #mark
+  while text:sub(at, at + #mark - 1) ~= mark do
+    if at > #text or #mark == 1 and text:find("^\n", at) then
+      return nil
+    end
+    at = at + (mark:find('"') and text:find("^\\", at) and 2 or 1)
+  end
+  return text:match("^" .. mark .. "+()", at)
+end
+
+---@param text string
+---@param at integer where a value starts
+---@return integer? # the position after the line on which it ends
+local function skip_value(text, at)
+  local depth = 0
+  while at and at <= #text and not (depth == 0 and text:find("^\n", at)) do
+    depth = depth + (text:find("^[[{]", at) and 1 or text:find("^[]}]", at) and -1 or 0)
+    if text:find("^[\"']", at) then
+      at = skip_string(text, at)
+    else
+      at = text:match("^#[^\n]*()", at) or at + 1
+    end
+  end
+  return depth == 0 and at or nil
+end
+
+---@param key string
+---@return string # bare, and with a dot after each part
+local function dotted(key)
+  return key:gsub("[%s\"']", "") .. "."
+end
+
+---@type plandb.Splice
+return function(text, words)
+  local at, within, is_there, is_closed = text:find("%S"), "", false, false
+  while at do
+    local header, after = text:match("^%[%[?([^\n]-)%]%]?[ \t]*()[#\r\n]", at)
+    if not header then
+      header, after = text:match("^%[%[?([^\n]-)%]%]?[ \t]*()$", at)
+    end
+    local key, value = text:match("^([%w_\"'-][^=\n]*)=[ \t]*()[^%s#]", at)
+    after = key and skip_value(text, value) or after or text:match("^#[^\n]*()", at)
+    if not after then
+      return nil, ("line %d is not valid TOML"):format(encoding.line_at(text, at))
+    end
+    within = header and dotted(header) or within
+    local path = within .. (key and dotted(key) or "")
+    local inline = path == "mcp_servers." and key and text:sub(value, after)
+    is_there = is_there or path:find("^mcp_servers%.plandb%.") or inline and inline:find("[{,]%s*plandb%s*=")
+    is_closed = is_closed or inline or path == "mcp_servers." and text:find("^%[%[", at)
+    at = text:find("%S", after)
+  end
+  if is_there then
+    return text
+  elseif is_closed then
+    return nil, "its mcp_servers is not written as [mcp_servers.NAME] tables, so none can be added"
+  end
+  return section.append(text, '[mcp_servers.plandb]\ncommand = "plandb"\nargs = ' .. words)
+end

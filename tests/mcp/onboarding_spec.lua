@@ -1,0 +1,118 @@
+local json = require("plandb").json
+local mcp = require "support.mcp"
+local sandbox = require "support.sandbox"
+
+local FILES = {
+  claude = { ".mcp.json", "CLAUDE.md" },
+  codex = { ".codex/config.toml", "AGENTS.md" },
+  cursor = { ".cursor/mcp.json", ".cursor/rules/plandb.mdc" },
+  gemini = { ".gemini/settings.json", "GEMINI.md" },
+}
+local ENTRY = { command = "plandb", args = { "mcp" } }
+
+-- What a file that held `before` holds after a set-up, which a second one must leave alone.
+local function after_setup(agent, index, before)
+  local box, path = sandbox.new(false), FILES[agent][index]
+  box:write(path, before)
+  box:ok("setup", agent)
+  assert.equal("keep", box:json("setup", agent).files[index].action)
+  return box:read(path)
+end
+
+describe("prompt", function()
+  it("teaches each interface in under 3,000 characters, without a plan", function()
+    local box = sandbox.new(false)
+    for interface, words in pairs { cli = "plandb go", mcp = "plandb_go", http = "POST /api/go" } do
+      local prompt = box:ok("prompt", "--for", interface)
+      assert.matches(words, prompt, 1, true)
+      assert.is_true(#prompt < 3000)
+    end
+    assert.equal(2, box:run("prompt", "--for", "fax").code)
+  end)
+
+  it("names only tools that are listed", function()
+    local box = sandbox.with_project()
+    local listed = json.encode(mcp.start(box):ask("tools/list").result)
+    for name in box:ok("prompt", "--for", "mcp"):gmatch("plandb_[%w_]+") do
+      assert.matches('"name":"' .. name .. '"', listed)
+    end
+  end)
+end)
+
+describe("setup", function()
+  for agent, paths in pairs(FILES) do
+    it("writes the files of " .. agent .. " once, and none in a dry run", function()
+      local box = sandbox.new(false)
+      assert.matches("would create " .. paths[1], box:ok("setup", agent, "--dry-run"), 1, true)
+      assert.equal("", box:shell("ls -A").stdout)
+      box:ok("setup", agent)
+      local servers, instructions = box:read(paths[1]), box:read(paths[2])
+      if agent == "codex" then
+        assert.equal('[mcp_servers.plandb]\ncommand = "plandb"\nargs = ["mcp"]\n', servers)
+      else
+        assert.same({ mcpServers = { plandb = ENTRY } }, json.decode(servers))
+      end
+      assert.matches(box:ok("prompt", "--for", "mcp"), instructions, 1, true)
+      box:ok("setup", agent)
+      assert.same({ servers, instructions }, { box:read(paths[1]), box:read(paths[2]) })
+    end)
+  end
+
+  it("keeps comments, order, indentation, a byte-order mark and CRLF in JSON", function()
+    local head = '\u{FEFF}{\r\n\t"z": "http://é/*", /* } */\r\n\t"mcpServers": { // mine'
+    local tail = '\r\n\t\t"other": {"n": 1.0},\r\n\t}\r\n}'
+    local entry = '\r\n\t\t"plandb": {\r\n\t\t\t"command": "plandb",\r\n\t\t\t"args": ["mcp"]\r\n\t\t},'
+    assert.equal(head .. entry .. tail, after_setup("gemini", 1, head .. tail))
+    for _, before in ipairs { "", "{}", '{"mcpServers":{}}', '{"a":{"mcpServers":1}}', '{\n"mcpServers": {\n}\n}' } do
+      assert.same(ENTRY, json.decode(after_setup("claude", 1, before)).mcpServers.plandb)
+    end
+  end)
+
+  it("leaves an entry that is there as it is", function()
+    for _, case in ipairs {
+      { "claude", '{"mcpServers": {"plandb": {"command": "/opt/plandb"}}}' },
+      { "codex", '[ mcp_servers . "plandb" ] # mine\ncommand = "x"' },
+      { "codex", '[mcp_servers]\nplandb = { command = "x" }\n' },
+    } do
+      assert.equal(case[2], after_setup(case[1], 1, case[2]))
+    end
+  end)
+
+  it("adds to TOML, whatever its strings and comments say", function()
+    local before = "# [mcp_servers.plandb]\r\na = '''\r\n[mcp_servers.plandb]\r\n'''\r\nb = [\r\n[\"\\\"]\"], # ]\r\n]"
+    local added = '\r\n\r\n[mcp_servers.plandb]\r\ncommand = "plandb"\r\nargs = ["mcp"]\r\n'
+    assert.equal(before .. added, after_setup("codex", 1, before))
+  end)
+
+  it("rewrites only its own part of the instructions, in their encoding", function()
+    local after = after_setup("claude", 2, "caf\xE9\n<!-- plandb:begin -->\nstale\n<!-- plandb:end -->\nmine")
+    assert.matches("^caf\xE9\n<!%-%- plandb:begin %-%->\n## plandb.*end %-%->\nmine$", after)
+    assert.not_matches("stale", after)
+    local wide = "\xFF\xFE" .. after_setup("claude", 2, "Hi\r\n"):gsub(".", "%0\0")
+    assert.equal(wide, after_setup("claude", 2, "\xFF\xFEH\0i\0\r\0\n\0"))
+  end)
+
+  it("refuses a file that it cannot understand, and writes neither", function()
+    for _, case in ipairs {
+      { "claude", 1, '{"a": ' },
+      { "claude", 1, "[]" },
+      { "cursor", 1, '{"mcpServers": []}' },
+      { "codex", 1, 'a = "open\n' },
+      { "codex", 1, "mcp_servers = { other = {} }" },
+      { "gemini", 2, "<!-- plandb:begin -->\nmine" },
+      { "gemini", 2, "\0\1" },
+    } do
+      local box, paths = sandbox.new(false), FILES[case[1]]
+      box:write(paths[case[2]], case[3])
+      assert.matches("cannot add to " .. paths[case[2]], box:refused("setup", case[1]).message, 1, true)
+      assert.equal(case[3], box:read(paths[case[2]]))
+      assert.is_nil(box:read(paths[3 - case[2]]))
+    end
+  end)
+
+  it("names a plan that the server would not find by itself", function()
+    local box = sandbox.new(false)
+    box:ok("setup", "claude", "--db", "other.db")
+    assert.same({ "mcp", "--db", box:path("other.db") }, json.decode(box:read(".mcp.json")).mcpServers.plandb.args)
+  end)
+end)
