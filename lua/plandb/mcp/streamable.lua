@@ -1,6 +1,7 @@
 -- MCP's Streamable HTTP. Every reply is one JSON body, and nothing is kept between requests.
 local Protocol = require "plandb.mcp.protocol"
 local errors = require "plandb.errors"
+local random_hex = require "plandb.mcp.random_hex"
 local replies = require "plandb.http.replies"
 
 local STATUSES = {
@@ -32,11 +33,6 @@ local function check_headers(headers, rpc)
   end
 end
 
----@return string
-local function new_session_id()
-  return ("%016x%016x"):format(math.random(0), math.random(0))
-end
-
 ---@param protocol plandb.Protocol
 ---@param request plandb.Request
 return function(protocol, request)
@@ -60,7 +56,7 @@ return function(protocol, request)
   local exchange = { caller = headers["mcp-session-id"] }
   function exchange.vet(rpc)
     -- A session is only a name, which lets a client's cancellation find its call.
-    extra["Mcp-Session-Id"] = rpc.method == "initialize" and new_session_id() or extra["Mcp-Session-Id"]
+    extra["Mcp-Session-Id"] = rpc.method == "initialize" and random_hex(16) or extra["Mcp-Session-Id"]
     return check_headers(headers, rpc)
   end
   function exchange.respond(reply, code)
