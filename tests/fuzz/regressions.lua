@@ -1,0 +1,2 @@
+-- Inputs that once went wrong, by target.
+return {}
