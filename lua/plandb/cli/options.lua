@@ -85,7 +85,7 @@ local function store(given, name, parameter, value)
       return table.insert(given[name], value)
     end
     for item in value:gmatch("[^,]+") do
-      table.insert(given[name], item:match("^%s*(.-)%s*$"))
+      table.insert(given[name], item:match("^.*%S", item:find("%S")) or "")
     end
   elseif parameter.type == "json" and not parameter.verbatim then
     local warning = parameters.set_json_text(given, name, value)
