@@ -104,8 +104,15 @@ local TYPES = {
   },
   list = {
     "a list",
-    function(value)
-      return json.is_array(value) and value or as_string(value) and { as_string(value) }
+    function(value, parameter)
+      if not (parameter.rest and json.is_array(value)) then
+        return json.is_array(value) and value or as_string(value) and { as_string(value) }
+      end
+      local words = {} -- as a command line would give them
+      for index, item in ipairs(value) do
+        words[index] = as_string(item) or json.encode(item)
+      end
+      return words
     end,
   },
 }
