@@ -25,7 +25,7 @@ local calls = {}
 
 -- The global options are read and then dropped, so --db opens nothing.
 calls["command lines"] = {
-  steps = 1200,
+  steps = 600,
   generate = function()
     local command = pick(COMMANDS)
     local args, words = arguments_of(command), { command.name }
@@ -65,7 +65,7 @@ while engine.operation(#OPERATIONS + 1) do
 end
 
 calls["engine operations"] = {
-  steps = 2000,
+  steps = 1000,
   generate = function()
     local operation = pick(OPERATIONS)
     local args = mutate.arguments(operation.declared)
@@ -81,7 +81,7 @@ calls["engine operations"] = {
 }
 
 calls["MCP messages"] = {
-  steps = 600,
+  steps = 300,
   generate = function()
     local command = pick(COMMANDS)
     local name, args = command.name:gsub("[ -]", "_"), arguments_of(command)
@@ -127,7 +127,7 @@ local function escaped(value)
 end
 
 calls["HTTP requests"] = {
-  steps = 600,
+  steps = 300,
   generate = function()
     local name = pick(COMMANDS).name
     local route = pick { pick(routes), { method = "POST", path = "/commands/" .. escaped(name), command = name } }

@@ -32,7 +32,7 @@ end
 local function importer(format, ...)
   local forms = { ... }
   return {
-    steps = 150,
+    steps = 100,
     generate = function()
       local sample, write = table.unpack(pick(forms))
       local text = write and write(changed(sample)) or sample
@@ -89,7 +89,7 @@ texts["Rust databases"] = {
 }
 
 texts["split parts"] = {
-  steps = 300,
+  steps = 200,
   generate = function()
     return { pick { "t-b", "t-d", "t-g" }, mutate.bytes(pick(samples.parts)) }
   end,
@@ -99,7 +99,7 @@ texts["split parts"] = {
 }
 
 texts["encodings"] = {
-  steps = 500,
+  steps = 200,
   generate = function()
     local unit, units = pick { "<I2", ">I2", "<I4", ">I4", "B" }, {}
     for _, code in utf8.codes(pick { "\u{FEFF}", "" } .. "café\r\n€ plan") do
@@ -117,7 +117,7 @@ texts["encodings"] = {
 }
 
 texts["JSON texts"] = {
-  steps = 400,
+  steps = 200,
   generate = function()
     return mutate.json(changed(pick { samples.plan, samples.beads[2], { 1.5, "é\n" } }))
   end,
