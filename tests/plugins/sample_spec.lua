@@ -10,7 +10,9 @@ describe("a team's plugin", function()
         plandb.alias("queue", { "list", "--status", "ready" })
         plandb.command("tally", { summary = "Tally", run = function(db) return { tasks = #db:list() } end })
         plandb.wrap("go", function(inner, db, args) print("wrapped") return inner(db, args) end)
-        plandb.before("complete", function(_, _, args) if not args.result then plandb.refuse("say what you did") end end)
+        plandb.before("complete", function(_, _, args)
+          if not args.result then plandb.refuse("say what you did") end
+        end)
         plandb.on("task_completed", function(_, event) print("saw", event.task_id) end)
         plandb.router("last", function(_, _, candidates)
           local last
