@@ -30,7 +30,7 @@ static void write_json_error(void) {
   write_text(json_descriptor, "{\"error\":{\"code\":\"limit\",\"message\":\"");
   for (const char *at = last_words; *at; at++) {
     bool is_plain = (unsigned char)*at >= ' ' && *at != '"' && *at != '\\';
-    write_text(json_descriptor, (char[]){is_plain ? *at : (char)'?', '\0'});
+    write_text(json_descriptor, is_plain ? (char[]){*at, '\0'} : "?");
   }
   write_text(json_descriptor, "\",\"hint\":\"mend it, or pass --no-plugins\"}}\n");
 }

@@ -74,8 +74,9 @@ List *relevant_context(Op *op, Task *task, const Tasks *upstream) {
     return entries;
 
   Ranking ranking = {0};
-  for (const Task *member = task; member; member = task_parent(op, member))
-    credit_attached(op, &ranking, member, member == task ? OWN_WEIGHT : RELATIVE_WEIGHT);
+  credit_attached(op, &ranking, task, OWN_WEIGHT);
+  for (const Task *ancestor = task_parent(op, task); ancestor; ancestor = task_parent(op, ancestor))
+    credit_attached(op, &ranking, ancestor, RELATIVE_WEIGHT);
   for (size_t i = 0; i < upstream->count && i < UPSTREAMS_READ; i++)
     credit_attached(op, &ranking, upstream->items[upstream->count - 1 - i], RELATIVE_WEIGHT);
   credit_words(op, &ranking, task->title, TITLE_WEIGHT);

@@ -12,7 +12,7 @@ Map *as_message(Op *op, Map *row);
 List *as_messages(Op *op, List *rows);
 
 /* By its id, or its sequence number. Fails with a suggestion. */
-Map *message_named(Op *op, Value id);
+Map *message_named(Op *op, Value given);
 
 /* Puts the first of the caller's unacknowledged messages in `reply` as `messages`, and their number as `unread`. */
 void mention_messages(Op *op, Map *reply);

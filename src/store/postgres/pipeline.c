@@ -24,7 +24,7 @@ enum {
 };
 enum { BINARY = 1, NUMBER_SIZE = 32 };
 
-static void expect(Session *session, int was_sent, int kind, Prepared *statement) {
+static void expect(Session *session, int was_sent, SentKind kind, Prepared *statement) {
   if (!was_sent)
     postgres_fail_lost(session);
   session->in_flight[session->in_flight_count++] = (Sent){kind, statement};
@@ -76,7 +76,7 @@ static Prepared *slot_for(Session *session, const char *sql) {
   return &session->statements[slot];
 }
 
-static void send_as(Session *session, Query query, int kind) {
+static void send_as(Session *session, Query query, SentKind kind) {
   postgres_ensure_link(session);
   if (session->in_flight_count + 4 > MAX_IN_FLIGHT)
     postgres_drain(session);

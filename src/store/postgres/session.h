@@ -12,9 +12,11 @@ typedef struct Prepared {
   bool on_server;
 } Prepared;
 
+typedef enum SentKind { SENT_PREPARE, SENT_STATEMENT, SENT_CLOCK, SENT_SYNC } SentKind;
+
 /* Something that was sent, and whose answer has not been read. */
 typedef struct Sent {
-  enum { SENT_PREPARE, SENT_STATEMENT, SENT_CLOCK, SENT_SYNC } kind;
+  SentKind kind;
   Prepared *statement;
 } Sent;
 
