@@ -19,10 +19,10 @@ struct Op {
 
   Map *args;
   int64_t now;
-  const char *agent; /* "default" when the caller gave no name */
-  bool named;        /* whether it gave one */
+  const char *agent;    /* "default" when the caller gave no name */
+  bool named;           /* whether it gave one */
   const Map *agent_row; /* see team/agents.c */
-  Task *task;        /* the one named by the `task_id` argument, or NULL */
+  Task *task;           /* the one named by the `task_id` argument, or NULL */
 
   const char *project_id;
   int64_t project_seq;

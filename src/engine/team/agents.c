@@ -47,8 +47,9 @@ void agent_renew_leases(Op *op) {
 /* Read once: no operation looks at these columns again after changing them. */
 static const Map *own_row(Op *op) {
   if (!op->agent_row)
-    op->agent_row = store_row(op->store, SQL("SELECT scope, last_claim, unread FROM agents WHERE project_id = ?1 AND name = ?2",
-                                  op->project_id, op->agent));
+    op->agent_row =
+        store_row(op->store, SQL("SELECT scope, last_claim, unread FROM agents WHERE project_id = ?1 AND name = ?2",
+                                 op->project_id, op->agent));
   return op->agent_row;
 }
 
