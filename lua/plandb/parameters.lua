@@ -55,7 +55,7 @@ local BOOLEANS = { ["true"] = true, yes = true, ["1"] = true, ["false"] = false,
 
 ---@param value any
 ---@return boolean?
-local function as_boolean(value)
+function parameters.as_boolean(value)
   if type(value) == "string" then
     return BOOLEANS[value:lower()]
   elseif type(value) == "boolean" then
@@ -83,7 +83,7 @@ end
 local TYPES = {
   string = { "text", as_string },
   path = { "a file's path", as_string },
-  boolean = { "true or false", as_boolean },
+  boolean = { "true or false", parameters.as_boolean },
   number = { "a number", as_number },
   integer = {
     "a whole number",
@@ -98,7 +98,7 @@ local TYPES = {
       if seconds then
         return seconds >= 0 and seconds or nil
       elseif parameter.bare then
-        return as_boolean(value)
+        return parameters.as_boolean(value)
       end
     end,
   },

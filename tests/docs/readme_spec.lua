@@ -22,6 +22,15 @@ describe("the README", function()
     assert.is_true(commands >= 5)
   end)
 
+  it("shows a plugin that does what it says", function()
+    local box = sandbox.with_project()
+    box:write(".plandb/plugins/rules.lua", read("README.md"):match("```lua\n(.-)```"))
+    box:ok("trust")
+    box:ok("add", "Build the API", "--as", "api", "--kind", "code")
+    assert.equal("code tasks need a result", box:refused("done", "api").message)
+    assert.equal("done", box:json("done", "api", "--result", "built").status)
+  end)
+
   it("links to every page of the manual, and to no missing one", function()
     local linked = {}
     for path in read("README.md"):gmatch("%]%(([%w/._-]+)%)") do

@@ -144,7 +144,7 @@ local function read_option(command, words, index, given, globals)
   end
   if twin then
     value = require("plandb.files").read_text(value, FILE_LIMIT):gsub("\n+$", "")
-  elseif into == globals and value == "false" and parameter.type == "boolean" then
+  elseif into == globals and parameter.type == "boolean" and parameters.as_boolean(value) == false then
     return index + 1
   end
   store(into, name or twin, parameter, value or true)
