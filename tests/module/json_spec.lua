@@ -20,13 +20,20 @@ describe("json", function()
     assert.equal("🙂", json.decode('"\\ud83d\\ude42"'))
   end)
 
-  it("keeps attached text until a script changes the value", function()
+  it("keeps attached text, and what a script leaves of it", function()
     local fields = {}
     json.attach(fields, "result", '{"z":1.0,"a":2}')
     assert.equal(2, fields.result.a)
     assert.equal('{"z":1.0,"a":2}', json.text(fields, "result"))
     fields.result.a = 3
-    assert.equal('{"a":3,"z":1}', json.text(fields, "result"))
+    assert.equal('{"z":1.0,"a":3}', json.text(fields, "result"))
+
+    json.attach(fields, "result", '{"z": {"y":1.10,"x":[12345678901234567890123,2]},"gone":1,"b":{},"a":[]}')
+    fields.result.z.x[2], fields.result.gone, fields.result.added = "two", nil, true
+    assert.equal(
+      '{"z":{"y":1.10,"x":[12345678901234567890123,"two"]},"b":{},"a":[],"added":true}',
+      json.text(fields, "result")
+    )
   end)
 
   it("refuses what is not JSON", function()

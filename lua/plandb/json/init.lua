@@ -278,9 +278,8 @@ function encode(value, depth)
   elseif getmetatable(value) == Raw then
     return one_line(value.text)
   end
-  local text, source = encode_table(value, depth + 1), sources[value]
-  local as_decoded = source and select(2, pcall(encode_table, json.decode(source), depth + 1))
-  return text == as_decoded and one_line(source) or text
+  local text = encode_table(value, depth + 1)
+  return sources[value] and require "plandb.json.respell"(text, sources[value]) or text
 end
 
 ---One line of JSON. Keys are sorted, except those of a record.
