@@ -3,7 +3,7 @@
 --   field  the result's field that holds the cost (default "cost")
 local plandb = require "plandb"
 
-local options = ... or {}
+local options = plandb.settings(..., "cap field")
 local cap, field = options.cap or 100, options.field or "cost"
 assert(type(cap) == "number" and cap >= 0, "cap must be a number")
 assert(type(field) == "string", "field must be a name")
@@ -21,12 +21,16 @@ local function catch_up(db, tally)
   local latest = db:events({ newest = true, limit = 1 })[1]
   local spent, through = tally and tally.spent or 0, latest and latest.id or 0
   if not tally then
-    for _, task in ipairs(db:list { status = { "done", "done_partial" } }) do
+    for _, task in ipairs(db:list { status = { "done", "done_partial", "in_review" } }) do
       spent = spent + cost_of(task)
     end
   end
-  for _, event in ipairs(tally and db:events { type = "task_completed", after = tally.through } or {}) do
-    spent = spent + (event.payload.rolled_up and 0 or cost_of(db:get(event.task_id)))
+  -- Work that needs review counts when it is handed in, since a rejection refunds nothing.
+  for event_type, reviewed in pairs(tally and { task_completed = false, review_requested = true } or {}) do
+    for _, event in ipairs(db:events { type = event_type, after = tally.through }) do
+      local task = db:get(event.task_id)
+      spent = spent + (not event.payload.rolled_up and task.requires_review == reviewed and cost_of(task) or 0)
+    end
   end
   return { spent = spent, through = through }
 end

@@ -4,7 +4,7 @@
 --   timeout  in seconds (default 30)
 local plandb = require "plandb"
 
-local options = ... or {}
+local options = plandb.settings(..., "command timeout")
 local command, timeout = options.command, options.timeout or 30
 assert(
   type(command) == "string" or type(command) == "table" and command[1],
@@ -38,7 +38,11 @@ local function ask(db, task, agents)
   if not ran then
     return nil, run.message
   elseif not run.ok then
-    return nil, run.timed_out and "it timed out" or "it failed: " .. plandb.text.line(run.stderr:sub(-300))
+    return nil,
+      run.timed_out and "it timed out" or ("it failed with status %d: %s"):format(
+        run.code,
+        plandb.text.line(run.stderr:sub(-300))
+      )
   end
   local answer, match = "", nil
   for line in run.stdout:gmatch("%S[^\r\n]*") do

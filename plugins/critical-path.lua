@@ -2,6 +2,8 @@
 -- Each claim reads the whole unfinished plan, so this suits plans of up to some thousands of tasks.
 local plandb = require "plandb"
 
+plandb.settings(..., "")
+
 plandb.router("critical-path", function(db, _, candidates)
   local chains, lengths = db:chains(), {}
   for _, chain in ipairs(chains) do

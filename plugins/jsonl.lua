@@ -3,7 +3,7 @@
 --   path  from the database's folder (default "events.jsonl")
 local plandb = require "plandb"
 
-local options = ... or {}
+local options = plandb.settings(..., "path")
 local path = options.path or "events.jsonl"
 assert(type(path) == "string" and path:find("[^/]$"), "path must name a file")
 

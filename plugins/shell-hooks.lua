@@ -4,7 +4,7 @@
 --   timeout  in seconds (default 600)
 local plandb = require "plandb"
 
-local options = ... or {}
+local options = plandb.settings(..., "timeout")
 local timeout = options.timeout or 600
 assert(type(timeout) == "number" and timeout > 0, "timeout must be a number of seconds")
 

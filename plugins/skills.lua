@@ -5,7 +5,7 @@
 --   lookahead  how far down the queue to look for a task that needs the agent's skills (default 200)
 local plandb = require "plandb"
 
-local options = ... or {}
+local options = plandb.settings(..., "strict lookahead")
 local strict, lookahead = options.strict ~= false, options.lookahead or 200
 assert(math.type(lookahead) == "integer" and lookahead > 0, "lookahead must be a whole number above 0")
 

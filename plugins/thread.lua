@@ -3,7 +3,7 @@
 --   limit  the most tasks in each section (default 100)
 local plandb = require "plandb"
 
-local options = ... or {}
+local options = plandb.settings(..., "path limit")
 local path, limit = options.path or "thread.md", options.limit or 100
 assert(type(path) == "string" and path:find("[^/]$"), "path must name a file")
 assert(math.type(limit) == "integer" and limit > 0, "limit must be a whole number above 0")

@@ -4,7 +4,7 @@
 --   nudge    the seconds between an agent's nudges, unless it has its own; 0 for never (default 60)
 local plandb = require "plandb"
 
-local options = ... or {}
+local options = plandb.settings(..., "socket session nudge")
 local socket, session, interval = options.socket, options.session or "plandb", options.nudge
 interval = interval == nil and 60 or type(interval) == "string" and plandb.text.duration(interval) or interval or 0
 assert(socket == nil or type(socket) == "string" and socket ~= "", "socket must be a name or a path")
@@ -13,6 +13,7 @@ assert(type(interval) == "number" and interval >= 0, "nudge must be a number of 
 
 -- These are all that is ever typed, and a shell would find no syntax in them.
 local WORK, MAIL = "A task is ready for you. Run plandb go", "You have mail. Run plandb msg inbox"
+local LAUNCH = 'export PLANDB_DB="$(cat "$1")"; rm "$1"; shift; exec "$@"'
 local IDENTITY = "#{pane_id} #{pane_pid} #{pid}" -- a new server gives out the same pane ids again
 
 ---@alias Pane {pane: string, identity: string, session: string, nudge?: number, nudged_at?: integer}
@@ -43,8 +44,11 @@ end
 ---@return Pane
 local function open_pane(db, name, command)
   local words = { "new-session", "-s", session, "-d", "-P", "-F", IDENTITY, "-n", (name:gsub("[^%w_-]", "_")), "--" }
+  local private = os.tmpname() -- a URL may hold a password, which ps would show among the words
+  local file <close> = assert(io.open(private, "w"))
+  assert(file:write(db.path):flush())
   -- Given several words, tmux runs them as they are.
-  local launcher = { "env", "PLANDB_DB=" .. db.path, "PLANDB_AGENT=" .. name, "sh", "-c", 'exec "$@"', "sh" }
+  local launcher = { "env", "PLANDB_AGENT=" .. name, "sh", "-c", LAUNCH, "sh", private }
   table.move(launcher, 1, #launcher, #words + 1, words)
   table.move(command, 1, #command, #words + 1, words)
   local run = tmux(db, words)
@@ -54,6 +58,7 @@ local function open_pane(db, name, command)
   end
   local identity, id = run.stdout:match("^((%%%d+) %d+ %d+)")
   if not identity then
+    os.remove(private)
     plandb.refuse("tmux could not open a pane: " .. plandb.text.line(run.stderr), "check the plugin's socket setting")
   end
   return { pane = id, identity = identity, session = session }

@@ -4,7 +4,7 @@
 --   timeout  in seconds (default 600)
 local plandb = require "plandb"
 
-local options = ... or {}
+local options = plandb.settings(..., "command kinds timeout")
 local command, timeout = options.command, options.timeout or 600
 assert(
   type(command) == "string" or type(command) == "table" and command[1],
@@ -26,8 +26,8 @@ local function is_checked(task)
   return not kinds
 end
 
-plandb.before("complete", function(_, task, args)
-  if args.dry_run or not is_checked(task) then
+plandb.before("complete", function(db, task, args)
+  if db.dry_run or not is_checked(task) then
     return
   end
   local run = plandb.exec(argv, {

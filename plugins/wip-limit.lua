@@ -3,7 +3,7 @@
 --   per_agent  the most that one agent may hold (default: no limit)
 local plandb = require "plandb"
 
-local options = ... or {}
+local options = plandb.settings(..., "max per_agent")
 local max, per_agent = options.max or 3, options.per_agent
 assert(math.type(max) == "integer" and max > 0, "max must be a whole number above 0")
 assert(not per_agent or math.type(per_agent) == "integer" and per_agent > 0, "per_agent must be a whole number above 0")

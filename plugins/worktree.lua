@@ -4,7 +4,7 @@
 --   prefix  of the branches' names (default "plandb/")
 local plandb = require "plandb"
 
-local options = ... or {}
+local options = plandb.settings(..., "repo folder prefix")
 local repo, folder, prefix = options.repo or ".", options.folder or ".plandb/worktrees", options.prefix or "plandb/"
 assert(type(repo) == "string" and type(folder) == "string", "repo and folder must be paths")
 assert(type(prefix) == "string" and prefix:find("^%w[%w_/-]*$"), "prefix must begin a branch's name, as plandb/ does")
@@ -125,6 +125,21 @@ plandb.before("complete", function(db, task)
   end
 end)
 
+---@param db plandb.Database
+---@param task table
+local function warn_if_unmerged(db, task)
+  local place = place_of(db, task)
+  if has_branch(place) and not try(place.repo, "merge-base", "--is-ancestor", place.branch, "HEAD").ok then
+    plandb.warn(("%s is not merged, so later tasks will lack it: plandb merge %s"):format(place.branch, task.id))
+  end
+end
+
+plandb.on("approval_resolved", function(db, event)
+  if event.payload.approved and event.payload.gate == "review" then
+    warn_if_unmerged(db, db:get(event.task_id))
+  end
+end)
+
 for _, name in ipairs { "go", "resume" } do
   plandb.wrap(name, function(inner, db, args)
     local order = inner(db, args)
@@ -219,6 +234,9 @@ plandb.command("merge", {
     try(place.repo, "worktree", "remove", place.workdir) -- neither is forced, so git keeps what is not merged
     if not try(place.repo, "branch", "--delete", place.branch).ok then
       plandb.warn(("git would not remove %s, so it stays"):format(place.branch))
+    end
+    for _, part in ipairs(task.is_composite and db:list { within = task.id } or {}) do
+      warn_if_unmerged(db, part)
     end
     return { id = task.id, status = task.status, branch = place.branch, commit = git(place.repo, "rev-parse", "HEAD") }
   end,

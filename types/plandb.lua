@@ -73,6 +73,12 @@ function plandb.router(name, router) end
 ---@param options? table
 function plandb.use(name, options) end
 
+---A plugin's settings, once it is sure that none is misspelt.
+---@param given? table what `use` passed it
+---@param names string those that it has, space-separated
+---@return table
+function plandb.settings(given, names) end
+
 ---Sets what each call of a hook may use. 0 means no limit.
 ---@param limits {cpu_seconds?: number, memory_mb?: number}
 function plandb.limits(limits) end

@@ -15,6 +15,14 @@ end
 
 ---@type table<string, plandb.Alias>
 return {
+  ["context add"] = { "context" }, -- or each of these words would be recorded as an entry
+  ["context delete"] = { "prune" },
+  ["context list"] = { "contexts" },
+  ["context ls"] = { "contexts" },
+  ["context remove"] = { "prune" },
+  ["context rm"] = { "prune" },
+  ["context search"] = { "search" },
+  ["context show"] = { "contexts" },
   ["project create"] = { "init" },
   ["project use"] = { "use" },
   agents = { "agent", "list" },

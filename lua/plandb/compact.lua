@@ -8,6 +8,9 @@ local TO_WORK_ON = { "id", "title", "status", "attempt", "description", "pre_con
 ---Users' own JSON, which is never touched.
 local VERBATIM = { result = true, metadata = true, payload = true, card = true }
 
+---The lists that are all there is to some replies, and so stay even when empty.
+local WHOLE_PLAN = { tasks = true, edges = true, dependencies = true }
+
 ---@param record table
 ---@param field? string the field that it stands in
 ---@return string[]
@@ -34,7 +37,7 @@ local function compact(value, field)
   for _, key in ipairs(keys_to_keep(value, field)) do
     if VERBATIM[key] then
       json.carry(short, value, key)
-    elseif not (json.is_array(value[key]) and #value[key] == 0) then
+    elseif WHOLE_PLAN[key] and value.is_composite == nil or not (json.is_array(value[key]) and #value[key] == 0) then
       short[key] = compact(value[key], key)
     end
   end

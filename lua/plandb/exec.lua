@@ -56,6 +56,9 @@ local function spawn(argv, options)
   if options.cwd and require("plandb.native.files").kind(word(options.cwd)) ~= "folder" then
     errors.raise("bad_request", ("cannot run %s in %s: no such folder"):format(words[1], options.cwd), "check cwd")
   end
+  if options.cwd and not (options.env or {}).PWD then -- programs such as make believe it
+    variables[#variables + 1] = "PWD=" .. require("plandb.native.files").real(options.cwd)
+  end
   local child, problem, code = process.spawn(words, variables, options.cwd)
   if not child and code == NO_SUCH_FILE then
     errors.raise("not_found", ("cannot run %s: no such program"):format(words[1]), "install it, or check PATH")

@@ -66,12 +66,8 @@ end
 ---@param group? string
 local function fail_unknown(word, group)
   local candidates = group and names.members(group) or joined(first_words(), registry.alias_names())
-  local nearest = require("plandb.text").nearest(word, candidates)
-  local prefix = group and group .. " " or ""
-  errors.usage(
-    ("unknown command '%s%s'"):format(prefix, word),
-    nearest and ("did you mean: plandb %s%s"):format(prefix, nearest) or "plandb help " .. (group or "--all")
-  )
+  local hint = require("plandb.guesses").command(word, group, candidates)
+  errors.usage(("unknown command '%s%s'"):format(group and group .. " " or "", word), hint)
 end
 
 ---@param words string[] beginning with a group

@@ -51,6 +51,13 @@ function parameters.lookup(declared, word)
   end
 end
 
+---The hint for a call that went wrong.
+---@param command? plandb.Command
+---@return string
+function parameters.how_to_call(command)
+  return command and (command.example or ("plandb %s --help"):format(command.name)) or "plandb --help"
+end
+
 local BOOLEANS = { ["true"] = true, yes = true, ["1"] = true, ["false"] = false, no = false, ["0"] = false }
 
 ---@param value any
@@ -145,7 +152,7 @@ local function convert(command, label, parameter, value)
   local converted = as_type(value, parameter)
   if converted == nil then
     local shown = type(value) == "table" and "a list or map" or ("'%s'"):format(value)
-    errors.usage(("%s must be %s, not %s"):format(label, expected, shown), ("plandb %s --help"):format(command.name))
+    errors.usage(("%s must be %s, not %s"):format(label, expected, shown), parameters.how_to_call(command))
   elseif parameter.choices and parameter.type == "list" then
     local checked = {}
     for index, item in ipairs(converted) do
@@ -162,7 +169,7 @@ local function fail_unknown(command, key)
   local nearest = require("plandb.text").nearest(tostring(key), json.keys(parameters.of(command)))
   errors.usage(
     ("%s takes no argument '%s'"):format(command.name, key),
-    nearest and ("did you mean %s?"):format(nearest) or ("plandb %s --help"):format(command.name)
+    nearest and ("did you mean %s?"):format(nearest) or parameters.how_to_call(command)
   )
 end
 
@@ -190,7 +197,7 @@ function parameters.check(command, given, label)
   for name, parameter in pairs(declared) do
     if not present[name] and parameter.required then
       local missing = label and label(name, parameter) or name
-      errors.usage(("%s needs %s"):format(command.name, missing), ("plandb %s --help"):format(command.name))
+      errors.usage(("%s needs %s"):format(command.name, missing), parameters.how_to_call(command))
     elseif not present[name] then
       args[name] = parameter.default
     end

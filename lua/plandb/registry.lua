@@ -32,6 +32,7 @@ local registry = {
 ---@field name? string set by the registry
 ---@field summary string one line
 ---@field description? string more, for its --help
+---@field example? string a command line, for its --help and for a caller who gets it wrong
 ---@field group? string its heading in the help
 ---@field arguments? plandb.Parameter[]
 ---@field options? table<string, plandb.Parameter>

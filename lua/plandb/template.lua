@@ -5,7 +5,7 @@ local template = {}
 
 local TASK_KEYS = json.shapes[ [[ref_id title parent_ref description kind priority tags files assignee pre_condition
   post_condition pre_hook post_hook max_retries retry_backoff retry_delay_ms timeout_seconds requires_approval
-  requires_review metadata done result]] ].keys
+  requires_review metadata done result superseded]] ].keys
 
 local DEFAULTS = {
   kind = "generic",
@@ -53,8 +53,16 @@ end
 ---@return table<string, boolean> kept by id
 local function task_entries(db, with_state)
   local tasks, parents, kept, files = db:list(), {}, {}, {}
+  local superseded, dropped = {}, {}
+  for _, id in ipairs(db:superseded()) do
+    superseded[id] = true
+  end
   for _, task in ipairs(tasks) do
-    parents[task.id], kept[task.id], files[task.id] = task.parent_task_id, task.status ~= "cancelled", {}
+    -- What a pivot set aside is history, and no part of the plan to be done again.
+    task.superseded = superseded[task.id]
+    dropped[task.id] = not with_state and (task.superseded or dropped[task.parent_task_id])
+    kept[task.id] = task.status ~= "cancelled" and not dropped[task.id]
+    parents[task.id], files[task.id] = task.parent_task_id, {}
   end
   for _, file in ipairs(db:declared_files()) do
     table.insert(files[file.task_id], file.path)

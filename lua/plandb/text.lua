@@ -7,7 +7,7 @@ local text = {}
 ---@param candidates string[]
 ---@return string? nearest nil if none is near enough to be a slip
 function text.nearest(word, candidates)
-  local nearest, least = nil, #word // 3 + 2
+  local nearest, least = nil, math.max(1, (#word + 1) // 3) + 1
   for _, candidate in ipairs(candidates) do
     local distance = native.distance(word, candidate)
     if distance < math.min(least, #word) or (nearest and distance == least and candidate < nearest) then

@@ -25,6 +25,7 @@ end
 function work.idle(outlook)
   return json.record("task reason blockers handoff notes file_conflicts relevant_context messages remaining progress", {
     reason = outlook.reason == "ready" and "waiting" or outlook.reason, -- ready, but it was not ours to have
+    passed_over = outlook.reason == "ready" and require("plandb.registry").hooks[1] ~= nil or nil,
     blockers = outlook.blockers,
     scope = outlook.scope,
     handoff = {},

@@ -6,7 +6,7 @@
 #define TASK_FIELDS                                                                                                  \
   "title description kind priority tags files assignee pre_condition post_condition pre_hook post_hook max_retries " \
   "retry_backoff retry_delay_ms timeout_seconds requires_approval requires_review metadata"
-#define NEW_TASK_FIELDS TASK_FIELDS " id as parent_task_id deps done result"
+#define NEW_TASK_FIELDS TASK_FIELDS " id as parent_task_id deps done result superseded"
 #define TASK_FILTERS "status kind tag parent_task_id within only"
 #define MESSAGE_FIELDS "id type payload reply_to correlation_id"
 #define MESSAGE_FILTERS "from to type correlation_id thread after before"
@@ -62,7 +62,7 @@
   X(heartbeat, REPORTS, "task_id", "attempt force lease") \
   X(progress, REPORTS, "task_id percent", "attempt force note") \
   X(pause, REPORTS, "task_id", "attempt force progress note") \
-  X(complete, REPORTS, "task_id", "attempt force result files partial next") \
+  X(complete, REPORTS, "task_id", "attempt force result files partial next check_only") \
   X(fail, REPORTS, "task_id error", "attempt force no_retry") \
   X(own_task, READS, "", "") \
   X(retry, WRITES, "task_id", "") \
@@ -94,6 +94,7 @@
   X(count, READS, "", TASK_FILTERS) \
   X(edges, READS, "", "") \
   X(declared_files, READS, "", "") \
+  X(superseded, READS, "", "") \
   X(critical_path, READS, "", "") \
   X(chains, READS, "", "limit") \
   X(bottlenecks, READS, "", "limit") \

@@ -60,3 +60,24 @@ describe("export", function()
     assert.same({ "done", "ready", "cancelled", "ready", "pending" }, pluck(box:json("list"), "status"))
   end)
 end)
+
+describe("export after a pivot", function()
+  local function imported(...)
+    local box, copy = cli.plan("p", "old --parent p", "rest --parent p", "later --dep p"), sandbox.new()
+    box:ok("done", "old", "--result", "old")
+    box:ok("pivot", "p", "--subtasks", '[{"title":"New","as":"new"}]')
+    box:ok("done", "new", "--result", "new")
+    copy:ok("import", copy:write("plan.yaml", box:ok("export", ...)))
+    return copy
+  end
+
+  it("keeps the work that was set aside out of the handoff", function()
+    local copy = imported("--state")
+    assert.same({ "new" }, pluck(copy:json("go").handoff, "result"))
+    assert.equal(4, copy:json("status").total)
+  end)
+
+  it("does not plan it again", function()
+    assert.same({ "Task p", "Task later", "New" }, pluck(imported():json("list"), "title"))
+  end)
+end)

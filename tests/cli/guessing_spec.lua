@@ -40,6 +40,41 @@ describe("a guessed command", function()
     assert.matches("start, status", failure.message)
   end)
 
+  it("records no context entry for a verb", function()
+    local box = cli.plan()
+    local entry = box:json("context", "add", "Use base62", "--type", "decision")
+    assert.same({ "Use base62", "decision" }, cli.fields(entry, "content kind"))
+    assert.equal(box:ok("contexts"), box:ok("context", "list"))
+    box:ok("context", "rm", entry.id)
+    assert.same({}, box:json("contexts"))
+  end)
+
+  it("gets a hint that leads to the right one, and changes nothing", function()
+    local box = cli.plan("a", "b")
+    local before = cli.state(box)
+    for line, hint in pairs {
+      ["unclaim"] = "plandb pause",
+      ["log"] = "plandb events list",
+      ["dep add a b"] = "plandb add-dep ID --after",
+      ["msg read"] = "plandb msg inbox",
+      ["msg bob hello"] = "msg has: ack, broadcast",
+      ["stauts"] = "plandb status",
+      ["cancel a --dry-run"] = "plandb what-if",
+      ["cancel a --reason x"] = "it takes --cascade",
+      ["add X --retries 1"] = "--max-retries",
+      ["add X --needs-approval"] = "--requires-approval",
+      ["update a --dep b"] = "plandb add-dep",
+      ["add-dep a b"] = "--after OTHER",
+      ["done a finished"] = "--result",
+      ["note hello"] = "plandb note ID",
+    } do
+      local failure, status = box:refused(cli.words(line))
+      assert.equal(2, status, line)
+      assert.matches(hint, failure.hint, 1, true)
+    end
+    assert.equal(before, cli.state(box))
+  end)
+
   it("shows how to start, or the status, when there is none", function()
     local box = sandbox.new()
     assert.matches("plandb init", box:ok())
@@ -68,11 +103,40 @@ describe("help", function()
     end
   end)
 
+  it("gives examples that the commands accept", function()
+    local box, registry, tried = cli.plan("ID", "OTHER", "schema"), require "plandb.registry", 0
+    box:write("subtasks.yaml", "- Part")
+    box:write("api.yaml", "")
+    for _, name in ipairs(registry.command_names()) do
+      local example = registry.command(name).example
+      if example then
+        assert.matches(example, box:ok(cli.words(name .. " --help")), 1, true)
+        local done = box:shell(example)
+        assert.is_not.equal(2, done.code, done.stderr)
+        tried = tried + 1
+      end
+    end
+    assert.is_true(tried > 10)
+  end)
+
   it("lists a group's members", function()
     local box = sandbox.new()
     for _, line in ipairs { "task --help", "help task", "--help task", "task -h" } do
       assert.matches("usage: plandb task COMMAND.*task claim", box:ok(cli.words(line)))
     end
     assert.matches("events watch", box:ok("events", "--help"))
+  end)
+end)
+
+describe("a suggested command", function()
+  it("acts for the agent that was told it", function()
+    local box = cli.plan("a")
+    box:ok("go", "--agent", "bo b")
+    for _, words in ipairs { { "msg", "inbox" }, { "heartbeat" }, { "resume" } } do
+      box:ok("msg", "send", "bo b", "hello")
+      local suggested = box:ok("--agent", "bo b", table.unpack(words)):match("plandb msg ack [^\n]*")
+      assert.equal("acknowledged 1 message\n", box:shell(suggested).stdout)
+    end
+    assert.matches("--agent says who you are", box:ok("msg", "ack", "--through", "9"), 1, true)
   end)
 end)

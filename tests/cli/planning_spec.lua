@@ -162,3 +162,20 @@ describe("use", function()
     assert.equal("test", box:json("status").name)
   end)
 end)
+
+describe("a dependency given to add", function()
+  it("is refused if it is empty, as from an unset variable", function()
+    local box = cli.plan("a")
+    local before = cli.state(box)
+    for _, deps in ipairs { "", "a,", " " } do
+      assert.matches("variable", box:refused("add", "Early", "--dep", deps).message)
+    end
+    assert.equal(before, cli.state(box))
+  end)
+
+  it("is said to strand the task if it is cancelled", function()
+    local box = cli.plan("a")
+    box:ok("cancel", "a")
+    assert.matches("stranded: t-b", box:ok("add", "Late", "--as", "b", "--dep", "a"), 1, true)
+  end)
+end)

@@ -112,7 +112,10 @@ describe("setup", function()
 
   it("names a plan that the server would not find by itself", function()
     local box = sandbox.new(false)
-    box:ok("setup", "claude", "--db", "other.db")
-    assert.same({ "mcp", "--db", box:path("other.db") }, json.decode(box:read(".mcp.json")).mcpServers.plandb.args)
+    box:ok("setup", "claude", "--db", "other.db", "--project", "shop")
+    assert.same(
+      { "mcp", "--db", box:path("other.db"), "--project", "shop" },
+      json.decode(box:read(".mcp.json")).mcpServers.plandb.args
+    )
   end)
 end)

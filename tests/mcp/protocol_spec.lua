@@ -81,6 +81,21 @@ describe("MCP on stdio", function()
     assert.not_equal(first.agent_id, db:get("t-a").agent_id)
   end)
 
+  it("renews the lease of a task that its client resumes after a restart", function()
+    local box = cli.plan("a")
+    box:ok("go", "--agent", "ed")
+    local client, db = mcp.start(box, { "--agent", "ed", "--lease", "1" }), box:open()
+    client:ok("command", { command = "resume" })
+    local first = db:get("t-a")
+    process.wait_until(function()
+      return db:get("t-a").lease_until > first.lease_until
+    end, "a renewal", 20)
+  end)
+
+  it("gives an empty plan as empty lists", function()
+    assert.same({ tasks = {}, edges = {} }, (mcp.start(cli.plan()):ok("project_dag")))
+  end)
+
   it("reports with its attempt, so it cannot finish a later claim under the same name", function()
     for _, arguments in ipairs { { task_id = "t-a" }, {} } do
       local box = cli.plan("a")

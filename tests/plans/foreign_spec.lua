@@ -245,3 +245,30 @@ dependencies:
     assert.same({ "shop", "inner" }, { box:json("status").name, drain(box) })
   end)
 end)
+
+describe("what an import leaves out or changes", function()
+  local A, B = '{"id":"a-1","title":"café"}\n', '{"id":"a-2","title":"b"}\n'
+
+  it("is only the damaged lines of a Beads file", function()
+    local report = import(sandbox.new(), A .. "\0\0\0\n" .. B .. '{"id":"a-3","title":"caf\xc3')
+    assert.same({ 2, { unreadable = 2 } }, { report.imported, counts(report) })
+  end)
+
+  it("includes the dependencies of tasks that came in before", function()
+    local box = sandbox.new()
+    import(box, A .. B)
+    local later = '{"id":"a-2","title":"b","dependencies":["a-1","a-3"]}\n{"id":"a-3","title":"c"}\n'
+    assert.same({ known = 2, known_edge = 1, rewired = 1 }, counts(import(box, A .. later)))
+  end)
+
+  it("includes a Task Master tag without a list", function()
+    local report = import(sandbox.new(), '{"master":{"tasks":[{"id":1,"title":"a"}]},"feat":{"tasks":{"1":{}}}}')
+    assert.same({ 1, { unreadable = 1 } }, { report.imported, counts(report) })
+  end)
+
+  it("includes odd checklist items, and dependencies in words", function()
+    local text = "- [ ] a\n-[ ] tight\n- [ x] spaced\n> - [ ] quoted\n- [?] odd\n- [ ] b (depends on a)\n- [a](link)\n"
+    local report = import(sandbox.new(), text)
+    assert.same({ 4, { unreadable = 2, in_words = 1 } }, { report.imported, counts(report) })
+  end)
+end)

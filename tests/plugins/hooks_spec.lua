@@ -27,6 +27,41 @@ describe("a before hook", function()
     assert.equal("", plugins.titles(box))
   end)
 
+  it("on cancel protects a task on every route", function()
+    local box = plugins.plan(
+      [[plandb.before("cancel", function(_, task) assert(task.id ~= "t-keep", "not that one") end)]],
+      "up",
+      "gate --requires-approval",
+      "keep --parent gate --dep up",
+      "spare"
+    )
+    local before = cli.state(box)
+    for _, line in ipairs {
+      "cancel keep",
+      "cancel gate",
+      "cancel up --cascade",
+      "replan gate --subtasks X",
+      "pivot gate --subtasks X",
+      "reject gate",
+    } do
+      has("not that one", box:refused(cli.words(line)).message)
+    end
+    assert.equal(before, cli.state(box))
+    assert.equal(1, box:json("cancel", "spare", "--cascade").cancelled)
+  end)
+
+  it("that refuses a late report does not hide that the task is lost, nor lose its result", function()
+    local box = plugins.plan([[plandb.before("complete", function() plandb.refuse("tests fail") end)]], "a")
+    cli.set_clock(box, 0)
+    box:ok("go", "--agent", "ann", "--lease", "1")
+    cli.set_clock(box, 5)
+    box:ok("go", "--agent", "bob")
+    assert.equal("not_holder", box:refused("done", "a", "--agent", "ann", "--result", "hours of work").code)
+    has("hours of work", box:ok("notes", "a"))
+    assert.equal("tests fail", box:refused("done", "a", "--agent", "bob", "--result", "mine").message)
+    assert.equal("running", cli.status(box, "t-a"))
+  end)
+
   it("that refuses the next claim leaves the report standing", function()
     local box = plugins.plan([[plandb.before("claim", function() plandb.refuse("enough") end)]], "a", "b")
     assert.equal("enough", box:json("done", "t-a", "--next").next.error.message)

@@ -102,7 +102,7 @@ function Connection:frames(count)
       if not after or after > #self.received + 1 then
         break
       end
-      for id, kind, data in self.received:sub(first, after - 1):gmatch("id: (%d+)\nevent: (%S+)\ndata: ([^\n]*)\n\n") do
+      for id, kind, data in self.received:sub(first, after - 1):gmatch("(%d*)\n?event: (%S+)\ndata: ([^\n]*)\n\n") do
         table.insert(self.events, { id = tonumber(id), type = kind, data = data })
       end
       position = after

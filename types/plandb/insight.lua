@@ -54,6 +54,11 @@ function db:edges(args) end
 ---@return table[]
 function db:declared_files(args) end
 
+---The ids of the subtasks that a pivot left out of their parent's handoff.
+---@param args? plandb.Call
+---@return string[]
+function db:superseded(args) end
+
 ---The ids along the longest remaining chain.
 ---@param args? plandb.Call
 ---@return string[]

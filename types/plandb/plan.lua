@@ -83,6 +83,7 @@ function db:scope(args) end
 ---@field deps? (string|{from: string, kind?: string})[]
 ---@field done? boolean
 ---@field result? any
+---@field superseded? boolean left out of its parent's handoff, as after a pivot
 
 ---Adds a task.
 ---@param args? plandb.args.add

@@ -99,6 +99,7 @@ function db:pause(task_id, args) end
 ---@field files? string[]
 ---@field partial? boolean
 ---@field next? boolean
+---@field check_only? boolean refuse as usual, but otherwise change nothing
 
 ---Finishes a task.
 ---@param task_id? plandb.Task|string

@@ -77,6 +77,10 @@ local function assume_own_task(command, given)
   local declared = task_id and attempt and not given.agent_id and parameters.of(command)
   if declared and declared.task_id and declared.task_id.own and (given.task_id or task_id) == task_id then
     given.task_id, given.attempt = task_id, declared.attempt and (given.attempt or attempt)
+    if declared.next and (given.next or given.wait) then
+      given.next, given.wait = nil, nil
+      plandb.warn("claiming no next task, since plandb work hands them out")
+    end
   end
 end
 

@@ -10,6 +10,7 @@ local FILE_LIMIT = 32 << 20
 
 ---@class plandb.Parameter
 ---@field verbatim? boolean JSON that the command line passes on as text, for the command to read
+---@field keeps_blanks? boolean a list whose empty items are passed on to be refused, since they hide an unset variable
 
 ---@class plandb.Globals
 ---@field db? string
@@ -61,16 +62,14 @@ end
 ---@param declared table<string, plandb.Parameter>
 ---@param word string
 local function fail_unknown(command, declared, word)
-  local flags = {}
+  local own, shared = {}, {}
   for name, parameter in pairs(json.merge(json.merge({}, options.globals), declared)) do
-    flags[#flags + 1] = parameters.flag(name, parameter)
+    table.insert(command and command.options[name] and own or shared, parameters.flag(name, parameter))
   end
   local flag = word:match("^[^=]*")
-  local nearest = require("plandb.text").nearest(flag:match("^%-*(.*)"), flags)
-  local name = command and command.name .. " " or ""
   errors.usage(
-    ("%stakes no option %s"):format(command and name or "plandb ", flag),
-    nearest and ("did you mean --%s?"):format(nearest) or ("plandb %s--help"):format(name)
+    ("%s takes no option %s"):format(command and command.name or "plandb", flag),
+    require("plandb.guesses").option(flag:match("^%-*(.*)"), own, shared) or parameters.how_to_call(command)
   )
 end
 
@@ -84,7 +83,7 @@ local function store(given, name, parameter, value)
     if parameter.rest then
       return table.insert(given[name], value)
     end
-    for item in value:gmatch("[^,]+") do
+    for item in value:gmatch(parameter.keeps_blanks and "[^,]*" or "[^,]+") do
       table.insert(given[name], item:match("^.*%S", item:find("%S")) or "")
     end
   elseif parameter.type == "json" and not parameter.verbatim then
@@ -194,7 +193,7 @@ local function assign_positional(command, words, given)
   if words[index] then
     errors.usage(
       ("unexpected argument '%s'"):format(words[index]),
-      ("put text with spaces in quotes; plandb %s--help"):format(command and command.name .. " " or "")
+      parameters.how_to_call(command) .. "; text with spaces needs quotes"
     )
   end
 end

@@ -2,11 +2,12 @@ local options = require "plandb.options"
 local plandb = require "plandb"
 
 local placement = {
-  as = { help = "Choose its id: --as api gives t-api" },
+  as = { aliases = { "id" }, help = "Choose its id: --as api gives t-api" },
   deps = {
     type = "list",
     flag = "dep",
-    aliases = { "after", "depends_on" },
+    keeps_blanks = true,
+    aliases = { "after", "depends_on", "blocked_by" },
     help = "What it waits for: ID, ID:blocks or ID:suggests",
   },
   parent_task_id = { flag = "parent", help = "The task that it is a part of (else your scope, if you have one)" },
@@ -15,6 +16,7 @@ local placement = {
 plandb.command("add", {
   summary = "Add a task",
   description = "A plain --dep holds the task back and hands it that task's result; ID:blocks only holds it back.",
+  example = 'plandb add "Build the API" --as api --dep schema',
   group = "The loop",
   writes = true,
   arguments = { { name = "title", required = true, help = "What to do, in a line" } },
@@ -41,6 +43,11 @@ plandb.command("add", {
     if task.parent_task_id then
       shown = ("%s, under %s"):format(shown, task.parent_task_id)
     end
-    return task.requires_approval and ("%s\nit waits for: plandb approve %s"):format(shown, task.id) or shown
+    return require("plandb.views.style").join(
+      "\n",
+      shown,
+      task.requires_approval and "it waits for: plandb approve " .. task.id,
+      task.stranded and require("plandb.views.progress").stranded(task.stranded)
+    )
   end,
 })

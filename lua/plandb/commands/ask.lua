@@ -12,7 +12,8 @@ local OUTCOMES = {
 plandb.command("ask", {
   summary = "Ask a person to sign off one dangerous step of your task",
   description = "Your lease does not run out meanwhile. With --wait, it exits 0 only when the step is approved.\n"
-    .. "Until you have had the answer, the same words give the same request: a wait cut short loses nothing.",
+    .. "Until you have had the answer, the same words give the same request: a wait cut short loses nothing.\n"
+    .. "The answer is approve or reject, with a comment. For an open question, use: plandb msg send admin TEXT",
   group = "Team",
   writes = true,
   arguments = { { name = "text", long = true, required = true, help = "The step, and why" } },

@@ -2,7 +2,7 @@ local options = require "plandb.options"
 local plandb = require "plandb"
 
 local details = {
-  kind = { help = "A free word, such as decision, constraint or pattern (default discovery)" },
+  kind = { aliases = { "type" }, help = "A free word, such as decision, constraint or pattern (default discovery)" },
   tags = { type = "list", aliases = { "tag" }, help = "More words to find it by" },
   task_id = { flag = "task", help = "The task that it is about" },
 }

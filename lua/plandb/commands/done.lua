@@ -31,8 +31,9 @@ local function claim_next(db, args)
 end
 
 ---@param task table
+---@param args table
 ---@return string
-local function render_completion(task)
+local function render_completion(task, args)
   local tasks = require "plandb.views.tasks"
   local verb = task.status == "in_review" and "submitted" or "completed"
   return require("plandb.views.style").join(
@@ -40,12 +41,13 @@ local function render_completion(task)
     tasks.outcome(verb, task),
     task.post_condition and not json.text(task, "result") and "post-condition (acceptance): " .. task.post_condition,
     tasks.labelled("unlocked", task.unlocked),
-    require("plandb.views.order").mail(task)
+    require("plandb.views.order").mail(task, args)
   )
 end
 
 plandb.command("done", {
   summary = "Report a task as done, with its result",
+  example = [[plandb done ID --result '{"files": 3}' --next]],
   group = "The loop",
   writes = true,
   arguments = { options.own_task },
@@ -74,10 +76,10 @@ plandb.command("done", {
 
   render = function(data, args)
     if not data.completed then
-      return render_completion(data) .. "\nnext: plandb go"
+      return render_completion(data, args) .. "\nnext: " .. require("plandb.views.tasks").follow_up("go", args)
     end
     local go = registry.command("go")
-    return render_completion(data.completed)
+    return render_completion(data.completed, args)
       .. "\n\n"
       .. (go.render or require("plandb.views.data").render)(data.next, args)
   end,

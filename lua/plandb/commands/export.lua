@@ -3,6 +3,7 @@ local plandb = require "plandb"
 plandb.command("export", {
   summary = "Print the plan as a file that import reads",
   description = "Imported tasks get fresh ids, so they can stand beside the original. Cancelled tasks are left out.",
+  example = "plandb export > plan.yaml",
   group = "Plans",
   raw = true,
   options = {

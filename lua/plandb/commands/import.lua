@@ -67,7 +67,12 @@ end
 
 plandb.command("import", {
   summary = "Add the tasks of a plan file, or of another tool",
-  description = "Reads YAML and JSON plans, Beads, Task Master, Markdown checklists and the Rust plandb's files.",
+  description = "Reads YAML and JSON plans, Beads, Task Master, Markdown checklists and the Rust plandb's files.\n"
+    .. "In a plan, every option of add is a key:\n\n"
+    .. "  - {title: Design the schema, as: schema}\n"
+    .. "  - title: Backend\n"
+    .. "    deps: [Design the schema]\n"
+    .. "    subtasks: [Routes, {title: Auth, deps: [Routes], kind: code}]",
   group = "Plans",
   writes = true,
   creates = true,

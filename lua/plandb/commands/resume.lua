@@ -34,6 +34,7 @@ plandb.command("resume", {
   end,
 
   render = function(data, args)
-    return data.task and require("plandb.views.order").render(data, args) or "you hold no task\nnext: plandb go"
+    return data.task and require("plandb.views.order").render(data, args)
+      or "you hold no task\nnext: " .. require("plandb.views.tasks").follow_up("go", args)
   end,
 })

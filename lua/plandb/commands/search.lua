@@ -3,7 +3,7 @@ local plandb = require "plandb"
 local work = require "plandb.work"
 
 plandb.command("search", {
-  summary = "Search the project's tasks, notes and context, best match first",
+  summary = "Search the project's tasks, notes, context and messages, best match first",
   description = "Any of the words may match, also as the start of a longer word. No character has a special meaning.",
   group = "Remember",
   shortens = 10,
@@ -28,7 +28,7 @@ plandb.command("search", {
     end
     return style.join(
       "\n",
-      hits.total == 0 and "nothing matches" or style.columns(rows),
+      hits.total == 0 and "no task, note, context entry or message matches" or style.columns(rows),
       require("plandb.views.tasks").shortened(#hits, hits.total, "result")
     )
   end,

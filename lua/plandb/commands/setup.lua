@@ -13,14 +13,21 @@ local DONE = { create = "created", update = "updated", keep = "kept" }
 
 ---Names the plan only if it is a file that the server would not find. A URL may hold a password, so it stays out.
 ---@param db plandb.Database
+---@param args table
 ---@return string # a list, as both JSON and TOML write it
-local function server_words(db)
+local function server_words(db, args)
   local here = require("plandb.native.files").real(".") .. "/"
   local folder = db.path:match("^(.*/)%.plandb%.db$")
-  if db.path:find("^%a+://") or folder and here:sub(1, #folder) == folder then
-    return '["mcp"]'
+  local is_implied = db.path:find("^%a+://") or folder and here:sub(1, #folder) == folder
+  local words = { '"mcp"' }
+  for _, option in ipairs {
+    { "db", not is_implied and db.path },
+    { "project", args.project_id },
+    { "agent", args.agent_id },
+  } do
+    words[#words + 1] = option[2] and ('"--%s", %s'):format(option[1], plandb.json.encode(option[2])) or nil
   end
-  return ('["mcp", "--db", %s]'):format(plandb.json.encode(db.path))
+  return "[" .. table.concat(words, ", ") .. "]"
 end
 
 plandb.command("setup", {
@@ -41,7 +48,7 @@ plandb.command("setup", {
 
     -- Both are worked out before either is written, so a refusal leaves no half of a set-up.
     local servers, instructions = { path = agent.servers }, { path = agent.instructions }
-    servers.action, servers.bytes = edit(servers.path, entry, server_words(db))
+    servers.action, servers.bytes = edit(servers.path, entry, server_words(db, args))
     instructions.action, instructions.bytes = edit(instructions.path, section.put, prompt, agent.blank)
     for _, file in ipairs { servers, instructions } do
       if file.action ~= "keep" and not args.dry_run then

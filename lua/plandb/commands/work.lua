@@ -28,7 +28,9 @@ plandb.command("work", {
   summary = "Run a program on each ready task, until the plan is finished",
   description = "It gets `go --json` on stdin, and PLANDB_DB, PLANDB_AGENT, PLANDB_TASK_ID and PLANDB_ATTEMPT.\n"
     .. "Exit 0 completes the task with stdout as its result; anything else fails it with the end of stderr.\n"
-    .. "work exits 0 when the plan is finished, and 1 when it is stuck or has failures.",
+    .. "work exits 0 when the plan is finished, and 1 when it is stuck or has failures.\n"
+    .. "Until then it waits for other agents, and for people's verdicts.",
+  example = "plandb work -j4 -- ./agent.sh",
   group = "Team",
   writes = true,
   local_only = true,
@@ -58,6 +60,7 @@ plandb.command("work", {
     local settings = plandb.json.merge({ argv = table.move(args.command, 1, #args.command, 1, {}) }, args)
     settings.argv[1] = find_program(args.command[1])
     settings.program = files.real("/proc/self/exe") or find_program(require("plandb.cli").launch.program)
+    settings.owns_name = not db.agent
     local host, pid = require("plandb.native.system").identity()
     db = db:with {
       agent = db.agent or ("work-%s-%d"):format(host:match("^[^.]*"):sub(1, 20), pid),
@@ -65,6 +68,9 @@ plandb.command("work", {
     }
 
     local ended = require "plandb.worker"(db, settings)
+    if settings.owns_name and db:get_agent() then -- or broadcasts would wait for it for ever
+      pcall(db.deregister_agent, db)
+    end
     local outlook = db:outlook { kind = args.kind, tag = args.tag }
     local summary =
       plandb.json.merge({ agent = db.agent, blockers = outlook.blockers, remaining = outlook.remaining }, ended.tally)
@@ -79,10 +85,6 @@ plandb.command("work", {
   render = function(summary)
     local progress = require "plandb.views.progress"
     local headline = ("%s: %s"):format(summary.reason, progress.counts(summary.remaining))
-    return require("plandb.views.style").join(
-      "\n",
-      headline,
-      summary.reason == "stuck" and progress.blockers(summary.blockers)
-    )
+    return require("plandb.views.style").join("\n", headline, progress.blockers(summary.blockers))
   end,
 })

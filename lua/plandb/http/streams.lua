@@ -150,6 +150,10 @@ function Streams:open(request)
 
   request.handle:start(200, replies.headers { ["Content-Type"] = "text/event-stream", ["X-Accel-Buffering"] = "no" })
   request.handle:send(": connected\n\n")
+  local oldest = after and db:events({ project = project, limit = 1 })[1]
+  if after and (not oldest or oldest.id > after + 1 and oldest.event_type ~= "project_created") then
+    request.handle:send(('event: gap\ndata: {"after":%d}\n\n'):format(after)) -- gc has removed what came next
+  end
   self.clients[client] = true
   self.changes:listen(self.on_change, true)
   request.handle:on_leave(function()

@@ -74,6 +74,17 @@ local function claims_in(command, data, reported)
   }
 end
 
+---After a restart, a client takes up again a task that it claimed through an earlier server.
+---@param db plandb.Database
+---@param command plandb.Command
+---@param data any
+---@return table? claimed
+local function taken_up(db, command, data)
+  local about_own_task = (parameters.of(command).task_id or {}).own and type(data) == "table" and (data.task or data)
+  local task = about_own_task and about_own_task.lease_until and db:get(about_own_task.id)
+  return task and task.agent_id == db.agent and { id = task.id, agent = task.agent_id, attempt = task.attempt } or nil
+end
+
 ---@param db plandb.Database
 ---@param header table
 ---@param command plandb.Command
@@ -89,7 +100,9 @@ local function run(db, header, command, given)
   local reported = header.session and vouch(header.session, command, given)
   local page = paging.prepare(command, given, cursor)
   local data = remote.run(db, command, given)
-  return claims_in(command, data, reported), paging.fit(page, data)
+  local reply = claims_in(command, data, reported)
+  reply.claimed = reply.claimed or header.session and not reported and taken_up(db, command, data) or nil
+  return reply, paging.fit(page, data)
 end
 
 ---@param db plandb.Database

@@ -122,6 +122,7 @@ end
 plandb.parser("beads", {
   extensions = { "jsonl", "ndjson" },
   foreign = true,
+  by_line = true,
 
   -- A damaged first line must not hide the file, nor may a plan with one task a line pass for it.
   detect = function(text)

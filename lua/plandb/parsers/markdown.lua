@@ -2,16 +2,22 @@
 local loose = require "plandb.plan.foreign.loose"
 local plandb = require "plandb"
 
-local STATES =
-  { [""] = "pending", [" "] = "pending", x = "done", X = "done", ["-"] = "cancelled", ["/"] = "in_progress" }
+local STATES = { [""] = "pending", x = "done", X = "done", ["-"] = "cancelled", ["/"] = "in_progress" }
 
 ---@param body string A line without its indent.
 ---@return string? status
 ---@return string? title
 local function item_of(body)
-  local rest = body:match("^[-*+]%s+(.*)") or body:match("^%d+[.)]%s+(.*)") or ""
-  local mark, title = (rest:gsub("\u{A0}", " ") .. " "):match("^%[(.?)%]%s(.*)")
+  local rest = body:match("^[-*+]%s*(.*)") or body:match("^%d+[.)]%s+(.*)") or ""
+  local mark, title = (rest:gsub("\u{A0}", " ") .. " "):match("^%[ ?(%S?) ?%]%s(.*)")
   return STATES[mark], loose.name(title)
+end
+
+---@param title string
+---@return boolean
+local function names_a_dependency(title)
+  local words = title:lower()
+  return (words:find("depends on") or words:find("blocked by") or words:find("%(after%A")) ~= nil
 end
 
 ---Each line's number, indent and body, and whether it is in a code block or comment.
@@ -56,7 +62,7 @@ plandb.parser("markdown", {
     return false
   end,
 
-  parse = function(text)
+  parse = function(text, problems)
     local rows, open, seen, heading = {}, {}, {}, ""
     for number, indent, body, is_literal in lines_of(text) do
       while body ~= "" and not is_literal and open[1] and open[#open].indent >= indent do
@@ -69,7 +75,12 @@ plandb.parser("markdown", {
         seen[path] = (seen[path] or 0) + 1
         local row = { key = path .. seen[path], label = "line " .. number, title = title, status = status }
         row.parent, row.indent, row.lines = parent, indent, {}
+        if title and names_a_dependency(title) then
+          problems:add("in_words", "line %d", number)
+        end
         rows[#rows + 1], open[#open + 1] = row, row
+      elseif not is_literal and body:find("^[>%s]*[-*+]%s*%[%s?%S?%s?%]%s") then -- quoted, or with a mark of its own
+        problems:add("unreadable", "line %d", number)
       elseif parent then
         parent.margin = parent.margin or body ~= "" and indent or nil
         table.insert(parent.lines, (" "):rep(indent - (parent.margin or indent)) .. body)

@@ -39,8 +39,9 @@ local function tasks_in(text, first)
 end
 
 ---@param text string Checked JSON.
+---@param problems? plandb.Problems
 ---@return {name: string?, first: integer}[] Each list of tasks, with its tag.
-local function lists_in(text)
+local function lists_in(text, problems)
   local top, lists = text:find("%S"), {}
   local untagged = tasks_in(text, top)
   if untagged or not text:find("^{", top) then
@@ -49,6 +50,9 @@ local function lists_in(text)
   for tag, from in json.members(text, top) do
     local first = tasks_in(text, from)
     lists[#lists + 1] = first and { name = tag, first = first }
+    if problems and not first and text:find("^[[{]", from) and not loose.word(tag):find("^meta") then
+      problems:add("unreadable", 'the tag %s has no list of "tasks"', tag)
+    end
   end
   return lists
 end
@@ -118,11 +122,11 @@ plandb.parser("taskmaster", {
     return false
   end,
 
-  parse = function(text)
+  parse = function(text, problems)
     if not json.check(text) then
       require("plandb.registry").parser("json").parse(text) -- which says what is wrong, and where
     end
-    local lists, projects = lists_in(text), {}
+    local lists, projects = lists_in(text, problems), {}
     if #lists == 0 then
       require("plandb.plan.fault").on_line(1, 'there is no list of "tasks"', "give Task Master's tasks.json")
     end

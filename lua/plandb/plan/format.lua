@@ -9,6 +9,7 @@ local registry = require "plandb.registry"
 ---@class plandb.Parser
 ---@field foreign? boolean It reads another tool's file, into the shape that foreign/arrange.lua describes.
 ---@field binary? boolean It gets the file's bytes as they are.
+---@field by_line? boolean Each line stands alone, so one that is not text spoils no other.
 ---@field locate? fun(text: string, path: (string|integer)[]): integer The line of the value that these keys lead to.
 
 local format = {}
@@ -64,6 +65,19 @@ local function own_parser(text, claimed)
   return registry.parser(is_json and "json" or "yaml")
 end
 
+---For a file that is not text throughout, as after a crash in mid-write.
+---@param bytes string
+---@param asked? plandb.Parser
+---@return plandb.Parser? parser if it can do without the damaged lines
+---@return string text with a stand-in for each of those
+local function salvage(bytes, asked)
+  local text = bytes:gsub("^\u{FEFF}", ""):gsub("[^\n]+", function(line)
+    return (not utf8.len(line) or line:find("\0", 1, true)) and "?" or nil
+  end)
+  local parser = asked or by_content(text)
+  return parser and parser.by_line and text:find("{", 1, true) and parser or nil, text
+end
+
 ---The first of: the format asked for; a plugin that claims the extension and has no `detect`; a parser that detects
 ---the content; the same inside a code fence; another format's extension; plandb's own JSON or YAML.
 ---@param bytes string
@@ -77,8 +91,11 @@ function format.choose(bytes, name, asked)
   if parser and parser.binary then
     return parser, bytes
   end
-  local text, guess = encoding.to_utf8(bytes, name)
-  if parser then
+  local is_text, text, guess = pcall(encoding.to_utf8, bytes, name)
+  if not is_text then
+    local lenient, sound = salvage(bytes, parser)
+    return lenient or error(text, 0), sound
+  elseif parser then
     return parser, OWN[parser.name] and fence.strip(text) or text, guess
   end
   local claimed = by_extension(name)

@@ -1,4 +1,5 @@
 -- What the commands that give a task new children share.
+local parts = require "plandb.plan.parts"
 local plandb = require "plandb"
 
 local subtasks = {}
@@ -6,7 +7,7 @@ local subtasks = {}
 ---@type table<string, plandb.Parameter>
 subtasks.options = {
   file = { type = "path", help = "A plan file, or - for standard input" },
-  subtasks = { type = "json", help = "The plan itself: a list of titles, or of objects with title, deps and subtasks" },
+  subtasks = { type = "json", help = 'The plan itself: "A, B > C", or a list of objects with title, deps and subtasks' },
 }
 
 ---Runs an engine operation on new tasks, and adds their titles to its report. Of equal titles, the first counts.
@@ -14,7 +15,7 @@ subtasks.options = {
 ---@param operation string
 ---@param request table with `tasks`
 ---@return table report
-function subtasks.add(db, operation, request)
+local function add(db, operation, request)
   local report = plandb.json.merge(plandb.json.object(), db:call(operation, request))
   report.subtasks_created, report.title_to_id = #report.created, plandb.json.object()
   for index, task in ipairs(request.tasks) do
@@ -23,7 +24,7 @@ function subtasks.add(db, operation, request)
   return report
 end
 
----The same, for the plan in a command's --file or inline argument.
+---The same, for the plan in a command's --file or inline argument, which may be in the split syntax.
 ---@param db plandb.Database
 ---@param operation string
 ---@param request table
@@ -31,10 +32,15 @@ end
 ---@param name? string the inline argument; "subtasks" by default
 ---@return table report
 function subtasks.add_plan(db, operation, request, args, name)
-  local batch = require("plandb.plan.batch").from_arguments(args, name or "subtasks")
+  name = name or "subtasks"
+  if type(args[name]) == "string" and not args.file and not parts.is_json(args[name]) then
+    request.tasks = parts.parse(args[name])
+    return add(db, operation, request)
+  end
+  local batch = require("plandb.plan.batch").from_arguments(args, name)
   request.tasks = batch.tasks
   local report = batch:submit(function()
-    return subtasks.add(db, operation, request)
+    return add(db, operation, request)
   end)
   if #batch.context > 0 then
     table.insert(batch.warnings, operation .. " takes only tasks, so the plan's context entries were left out")

@@ -136,6 +136,18 @@ function api.use(name, options)
   require("plandb.plugins.loader").use(name, options)
 end
 
+---A plugin's settings, once it is sure that none is misspelt.
+---@param given? table what `use` passed it
+---@param names string those that it has, space-separated
+---@return table
+function api.settings(given, names)
+  for name in pairs(given or {}) do
+    expect(names ~= "", "it has no settings")
+    expect_one_of("setting", name, names)
+  end
+  return given or {}
+end
+
 ---Sets what each call of a hook may use. 0 means no limit.
 ---@param limits {cpu_seconds?: number, memory_mb?: number}
 function api.limits(limits)

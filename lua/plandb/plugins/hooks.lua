@@ -131,18 +131,49 @@ local ON_A_TASK = {
   pivot = false,
 }
 
+---@param args table
+---@return string?
+local function named_task(args)
+  return args.task_id or args.id or args.task or args.after or args.after_task
+end
+
 ---@param db plandb.Database
 ---@param operation string
 ---@param args table
 local function before_changing(db, operation, args)
-  local id = args.task_id or args.id or args.task or args.after or args.after_task
+  local id = named_task(args)
   if #hooks.matching(db, "before", operation) == 0 or not (id or ON_A_TASK[operation]) then
     return
   end
   local task = id and db:get(id) or db:own_task()
-  hooks.before(db, operation, task, args)
   if not id and operation ~= "split" then -- so that it is the task that the hooks saw, whatever is claimed meanwhile
     args.task_id, args.agent, args.agent_id = task.id, db.agent or "default", nil
+  end
+  local ok, failure = pcall(hooks.before, db, operation, task, args)
+  if not ok and operation == "complete" then -- an agent that has lost the task must hear that, and keep its result
+    db:perform(operation, json.merge({ check_only = true }, args))
+  end
+  return ok or error(failure, 0)
+end
+
+---The operations that can cancel other tasks than the one that they name.
+local CANCELLING = { cancel = true, replan = true, pivot = true, reject = true }
+
+---Previews an operation, to learn which tasks the `before cancel` hooks have yet to see.
+---@param db plandb.Database
+---@param operation string
+---@param args table
+local function before_cancelling(db, operation, args)
+  if #hooks.matching(db, "before", "cancel") == 0 then
+    return
+  end
+  local preview = json.merge(json.merge({}, args), { dry_run = true, effect = operation == "cancel" or nil })
+  local reply = db:perform(operation, preview)
+  local seen = operation == "cancel" and db:get(named_task(args)).id
+  for _, id in ipairs((reply.effect or reply).cancelled) do
+    if id ~= seen then
+      hooks.before(db, "cancel", db:get(id), { task_id = id, dry_run = args.dry_run })
+    end
   end
 end
 
@@ -166,6 +197,9 @@ function hooks.vet(db, operation, args)
     before_adding(db, args)
   else
     before_adding_each(db, args)
+  end
+  if CANCELLING[operation] then
+    before_cancelling(db, operation, args)
   end
   if args.next and hooks.decide_claims(db) then
     args.next = nil -- the caller then claims by itself, through them

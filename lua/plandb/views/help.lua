@@ -184,6 +184,7 @@ function help.command(command)
     "usage: " .. help.usage(command),
     style.join("\n", command.summary and command.summary .. ".", command.description),
     style.columns(help.parameter_rows(command), "  "),
+    command.example and "example: " .. command.example,
     "Every command also takes --json, -c, --agent, --project and --db."
   )
 end

@@ -54,18 +54,19 @@ end
 
 ---What every reply to an agent says until it has acknowledged its messages.
 ---@param reply {messages?: table[], unread?: integer}
+---@param args table the command's
 ---@return string?
-function messages.mention(reply)
+function messages.mention(reply, args)
   local list = reply.messages or {}
   if #list == 0 then
     return nil
   end
   local count = text.count(reply.unread, "unread message")
-  return ("%s%s:\n%s\n  once read: plandb msg ack --through %d"):format(
+  return ("%s%s:\n%s\n  once read: %s"):format(
     count,
     reply.unread > #list and ", of which the first " .. #list or "",
     text.indent(messages.blocks(list, MENTION_BYTES), "  "),
-    list[#list].seq
+    require("plandb.views.tasks").follow_up("msg ack --through " .. list[#list].seq, args)
   )
 end
 

@@ -8,9 +8,10 @@ local text = require "plandb.text"
 local order = {}
 
 ---@param reply {unread?: integer}
+---@param args table the command's
 ---@return string?
-function order.mail(reply)
-  return (reply.unread or 0) > 0 and require("plandb.views.messages").mention(reply) or nil
+function order.mail(reply, args)
+  return (reply.unread or 0) > 0 and require("plandb.views.messages").mention(reply, args) or nil
 end
 
 ---What one section may take of a model's context, in bytes, and the least that one entry of it gets.
@@ -131,34 +132,32 @@ local function next_step(task)
   if task.status ~= "running" and task.status ~= "claimed" then
     return "this task is " .. task.status
   end
-  return style.join(
-    " ",
-    "next: plandb done",
-    task.id,
-    [[--result '{"summary": "..."}' --next]],
-    (task.agent_id ~= "default" or task.attempt > 1) and "--agent " .. text.shell_word(task.agent_id),
-    task.attempt > 1 and "--attempt " .. task.attempt,
-    (" (or: plandb fail %s --error WHY)"):format(task.id)
-  )
+  local holder = { agent_id = (task.agent_id ~= "default" or task.attempt > 1) and task.agent_id or nil }
+  local attempt = task.attempt > 1 and " --attempt " .. task.attempt or ""
+  local done = tasks.follow_up(([[done %s --result '{"summary": "..."}' --next]]):format(task.id), holder)
+  local fail = tasks.follow_up(("fail %s --error WHY"):format(task.id), holder)
+  return ("next: %s%s  (or: %s%s)"):format(done, attempt, fail, attempt)
 end
 
 ---@param data table
+---@param args table
 ---@return string
-local function idle(data)
+local function idle(data, args)
   local counts, place = data.remaining, data.scope and "the scope " .. data.scope or "the plan"
   local explanations = {
-    finished = data.scope and place .. " is finished; plandb use --clear leaves it"
+    finished = data.scope and ("%s is finished; %s leaves it"):format(place, tasks.follow_up("use --clear", args))
       or counts.total == 0 and "the plan is empty; plandb add TITLE adds one"
       or "the plan is finished",
-    waiting = "waiting; plandb go --wait sleeps until there is one",
+    waiting = ("waiting; %s sleeps until there is one"):format(tasks.follow_up("go --wait", args)),
     stuck = place .. " is stuck until somebody changes it",
     refused = data.error and style.join("; ", data.error.message, data.error.hint),
   }
   return style.join(
     "\n",
     "no ready task: " .. explanations[data.reason],
+    data.passed_over and "some are ready, but a router such as wip-limit gave you none; plandb plugin list names them",
     progress.blockers(data.blockers or {}),
-    order.mail(data),
+    order.mail(data, args),
     ("[%s]"):format(progress.counts(counts))
   )
 end
@@ -169,7 +168,7 @@ end
 function order.render(data, args)
   local task = data.task
   if not task then
-    return idle(data)
+    return idle(data, args)
   end
   local rest = not args.full and ("plandb resume %s --full"):format(task.id) or nil
   local function section(heading, entries, describe)
@@ -202,7 +201,7 @@ function order.render(data, args)
     section("earlier attempts", data.attempts, order.describe_attempt),
     section("notes", data.notes, order.describe_note),
     section("file conflicts", data.file_conflicts, describe_conflict),
-    order.mail(data),
+    order.mail(data, args),
     ("[%s]\n%s"):format(progress.counts(data.remaining), args.closing or next_step(task))
   )
 end

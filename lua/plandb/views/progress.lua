@@ -22,7 +22,8 @@ local WAYS_OUT = {
     return "is with " .. text.line(task.agent_id)
   end,
   ready = function(task)
-    return task.assignee and "is ready for " .. text.line(task.assignee) or "is ready"
+    local only = "is ready for %s alone (plandb update %s --assign '' opens it to all)"
+    return task.assignee and only:format(text.line(task.assignee), task.id) or "is ready"
   end,
   retry = function(task)
     return "failed, and is retried at " .. task.retry_at

@@ -62,6 +62,23 @@ function tasks.outcome(verb, task)
   return ("%s %s: %s"):format(verb, tasks.name(task), tasks.status(task))
 end
 
+local JUDGED = { review = " the work on", question = " the request on" }
+
+---@param verb "approved"|"rejected"
+---@param task table with the `gate` that was judged, and `by` whom
+---@return string
+function tasks.verdict(verb, task)
+  return tasks.outcome(("%s %s%s"):format(text.line(task.by), verb, JUDGED[task.gate] or ""), task)
+end
+
+---A command to run next, under the name that this one was given: without it, it would act for another agent.
+---@param words string
+---@param args {agent_id?: string}
+---@return string
+function tasks.follow_up(words, args)
+  return style.join(" ", "plandb", words, args.agent_id and "--agent " .. text.shell_word(args.agent_id))
+end
+
 ---@param task table
 ---@return string
 local function remarks(task)

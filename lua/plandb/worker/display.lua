@@ -5,11 +5,13 @@ local tasks = require "plandb.views.tasks"
 local text = require "plandb.text"
 
 local STDERR = 2
-local COLOURS = { done = "green", failed = "red", lost = "yellow", released = "yellow" }
+local COLOURS = { done = "green", failed = "red", lost = "yellow", released = "yellow", review = "magenta" }
+local GATES = { approval = true, review = true, question = true }
 
 ---@class plandb.Display
 ---@field is_live boolean
 ---@field private drawn integer how many lines the live part takes
+---@field private awaited? string what it last said that it waits for
 local Display = {}
 Display.__index = Display
 
@@ -48,8 +50,23 @@ end
 ---@param detail? string
 function Display:ended(job, verdict, detail)
   local took = ("%.1fs"):format(system.steady() - job.began)
+  verdict = verdict == "done" and job.task.requires_review and "review" or verdict
   local head = style.paint(COLOURS[verdict], ("%-8s"):format(verdict)) .. " " .. tasks.name(job.task)
   self:say(style.join(", ", head, took, detail and text.line(detail, 200)))
+end
+
+---Says what an idle worker waits for, unless that is work under way, which changes too often to tell.
+---@param blockers table[]
+function Display:waiting(blockers)
+  local gated = {}
+  for _, task in ipairs(blockers) do
+    gated[#gated + 1] = (GATES[task.why] or task.why == "ready" and task.assignee) and task or nil
+  end
+  local lines = require("plandb.views.progress").blockers(gated)
+  if lines ~= self.awaited and gated[1] then
+    self:say("waiting:\n" .. lines)
+  end
+  self.awaited = lines
 end
 
 ---@param jobs plandb.WorkJob[]

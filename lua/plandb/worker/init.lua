@@ -63,6 +63,15 @@ function Loop:look_again()
   self.idle = outlook.reason ~= "ready" and self.wake_at > steady() and outlook or nil
 end
 
+---A command may have claimed a task in our name and then ended, and nobody would ever run that one.
+---@private
+function Loop:release_strays()
+  for _, task in ipairs(self.settings.owns_name and #self.jobs == 0 and self.db:held() or {}) do
+    self.db:pause(task.id, { attempt = task.attempt, note = "its worker was not running it" })
+    self.idle = nil
+  end
+end
+
 ---@private
 function Loop:finish_jobs()
   for _, job in ipairs(table.move(self.jobs, 1, #self.jobs, 1, {})) do
@@ -103,6 +112,7 @@ function Loop:confer()
   if self.idle and (changed or steady() >= self.wake_at) then
     self:look_again()
   end
+  self:release_strays()
   while not self.idle and not self.stopping and #self.jobs < settings.jobs do
     self:take(self.db:run("go", { lease = settings.lease, kind = settings.kind, tag = settings.tag }))
   end
@@ -174,7 +184,10 @@ return function(db, settings)
     end
     if self:is_over() then
       break
-    elseif self.display.is_live then
+    elseif self.idle and #self.jobs == 0 then
+      self.display:waiting(self.idle.blockers or {})
+    end
+    if self.display.is_live then
       self.display:draw(self.jobs, self.counts)
     end
     self:sleep()

@@ -18,6 +18,7 @@ local REJECTIONS = { refused = true, limit = true, bad_request = true }
 ---@class plandb.WorkSettings
 ---@field argv string[]
 ---@field program string plandb itself
+---@field owns_name? boolean no other process claims under its agent's name
 ---@field lease number
 ---@field prompt? boolean
 ---@field kind? string
@@ -242,7 +243,12 @@ function Job:finish(wants_next)
   if not self.run.code then
     return nil
   elseif self.run.log.size > 0 and not self.is_logged then
-    self.db:write_artifact(self.task.id, self.log_name, self.run.log:text(), { kind = "log", mime_type = "text/plain" })
+    self.db:write_artifact(
+      self.task.id,
+      self.log_name,
+      self.run:printed("log"),
+      { kind = "log", mime_type = "text/plain" }
+    )
     self.is_logged = true
   end
   if self.checker then

@@ -27,7 +27,7 @@ end
 ---@param log_name string the artifact that has the exact bytes
 ---@return string? nil if it printed nothing
 function outcome.result(run, log_name)
-  local printed = without_last_line_breaks(run.stdout:text())
+  local printed = without_last_line_breaks(run:printed("stdout"))
   if not printed:find("%S") then
     return nil
   end
@@ -46,7 +46,7 @@ end
 ---@return string
 function outcome.error(run)
   local how = run.signal and ("ended by signal %d"):format(run.signal) or ("exit status %d"):format(run.code)
-  local said = without_last_line_breaks(run.stderr:text()):sub(-ERROR_BYTES)
+  local said = without_last_line_breaks(run:printed("stderr")):sub(-ERROR_BYTES)
   return said == "" and how or how .. ": " .. as_text(said)
 end
 

@@ -11,6 +11,7 @@ local READS_AT_ONCE = 32 -- more than the largest pipe holds
 ---@field stdout plandb.Capture
 ---@field stderr plandb.Capture
 ---@field log plandb.Capture both, as they came
+---@field database string as it was given it
 ---@field code? integer once it has ended
 ---@field signal? integer
 ---@field kill_at? number when patience with SIGTERM ends
@@ -24,7 +25,7 @@ Run.__index = Run
 ---@return plandb.Run? run
 ---@return string? problem
 function Run.start(argv, variables, folder, input)
-  local assignments = {}
+  local assignments = { folder and "PWD=" .. folder }
   for name, value in pairs(variables) do
     assignments[#assignments + 1] = name .. "=" .. value
   end
@@ -37,6 +38,7 @@ function Run.start(argv, variables, folder, input)
     stderr = Capture.new(0, 1 << 13),
     log = Capture.new(24 * MIB, 8 * MIB),
   }
+  captures.database = variables.PLANDB_DB
   captures.child, captures.input, captures.sent = child, input, child:feed(input, 0)
   return setmetatable(captures, Run)
 end
@@ -52,6 +54,14 @@ function Run:collect(stream)
     self[stream]:add(bytes)
     self.log:add(bytes)
   end
+end
+
+---What it printed, without the database's password, which it would show by printing its environment.
+---@param stream "stdout"|"stderr"|"log"
+---@return string
+function Run:printed(stream)
+  local bytes, shown = self[stream]:text(), require("plandb.text").hide_passwords(self.database)
+  return shown == self.database and bytes or (bytes:gsub(self.database:gsub("%p", "%%%0"), (shown:gsub("%%", "%%%%"))))
 end
 
 ---Does what can be done without blocking.

@@ -93,6 +93,9 @@ Value op_split(Op *op) {
   Task *parent = reported_task(op);
   if (!op->task) /* an agent that has lost its task must not split it under the new holder */
     holder_check(op, parent);
+  if (!op->task && parent->children)
+    fail(PDB_NOT_FOUND, format("name it to add more parts: plandb split %s", parent->id),
+         "%s holds no task: %s has been split already", op->agent, parent->id);
   Effect effect = begin_on(op, parent);
   return finish(op, "task_split", &effect, parent, add_subtasks(op, parent), map_new());
 }
@@ -149,6 +152,11 @@ static List *kept_work(Op *op, Task *parent) {
       tasks_push(members, child);
   }
   return kept;
+}
+
+Value op_superseded(Op *op) {
+  return VALUE(store_column(
+      op->store, SQL("SELECT id FROM tasks WHERE project_id = ?1 AND superseded = 1 ORDER BY seq", op->project_id)));
 }
 
 Value op_pivot(Op *op) {

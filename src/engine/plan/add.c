@@ -99,6 +99,7 @@ Task *task_create_avoiding(Op *op, const Map *fields, Task *parent, const Table 
                  .timeout_seconds = ABSENT,
                  .created_at = op->now,
                  .updated_at = op->now,
+                 .superseded = arg_flag(fields, "superseded"),
                  .origin = arg_text(fields, "origin", TEXT_LIMIT),
                  .holds = parent && parent->told_blocked};
   if (done && (arg_flag(fields, "requires_approval") || arg_flag(fields, "requires_review")))

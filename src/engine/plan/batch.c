@@ -83,7 +83,10 @@ Value op_add(Op *op) {
   add_dependencies(op, task, op->args, 0, &no_batch, &added);
   deadlock_refuse(op, &added);
   settle(op);
-  return VALUE(task_record(op, task));
+  Map *reply = task_record(op, task);
+  if (task_is_stranded(task))
+    PUT(reply, "stranded", tasks_ids(tasks_that(&op->stranded, task_is_stranded)));
+  return VALUE(reply);
 }
 
 Value op_add_many(Op *op) {

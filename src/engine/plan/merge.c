@@ -17,7 +17,7 @@
 
 #define MERGED_FIELDS                                                                                          \
   TASK_FIELDS " id origin parent_task_id deps result status agent_id error progress progress_note retry_count" \
-              " approved_by approval_comment created_at started_at completed_at notes artifacts done"
+              " approved_by approval_comment created_at started_at completed_at notes artifacts done superseded"
 
 typedef struct Merge {
   Op *op;
@@ -94,7 +94,22 @@ static Task *take_task(Merge *merge, size_t item, const Table *reserved) {
   return task;
 }
 
-/* An edge between two tasks that were both here already may have been removed on purpose. */
+static void take_dependency(Merge *merge, Edge edge, bool from_is_new, Edges *added) {
+  size_t item = edge.item - 1;
+  bool exists = dependency_kind(merge->op, edge.from, edge.to) != NULL;
+  const char *change = NULL;
+  if (!merge->is_new[item] && !from_is_new) { /* it may have been removed here on purpose */
+    change = exists ? NULL : "known_edge";
+  } else if (exists || edge.from == edge.to) {
+    change = exists ? "doubled" : "cyclic";
+  } else {
+    dependency_add(merge->op, edge, added);
+    change = merge->is_new[item] ? NULL : "rewired";
+  }
+  if (change)
+    PUT(report(merge, change, item), "from", edge.from->id);
+}
+
 static void take_dependencies(Merge *merge) {
   Op *op = merge->op;
   Table fresh = {0};
@@ -108,12 +123,7 @@ static void take_dependencies(Merge *merge) {
       Edge edge = batch_dependency(op, *given, &merge->tasks);
       edge.to = merge->tasks.items[item];
       edge.item = item + 1;
-      if (!merge->is_new[item] && !table_get(&fresh, edge.from->id))
-        continue;
-      if (edge.from == edge.to || dependency_kind(op, edge.from, edge.to))
-        PUT(report(merge, edge.from == edge.to ? "cyclic" : "doubled", item), "from", edge.from->id);
-      else
-        dependency_add(op, edge, &added);
+      take_dependency(merge, edge, table_get(&fresh, edge.from->id) != NULL, &added);
     }
   }
   DeadlockSearch *search = deadlock_search(op, &added);

@@ -98,7 +98,9 @@ static Value judge(Op *op, bool approves) {
 
   Map *reply = task_record(op, task);
   PUT(reply, "gate", gate);
+  PUT(reply, "by", verdict.by);
   PUT(reply, "unlocked", tasks_briefs(&op->readied));
+  PUT(reply, "cancelled", tasks_ids(&op->cancelled));
   PUT(reply, "stranded", map_get(cancel_report(op), "stranded"));
   return VALUE(reply);
 }

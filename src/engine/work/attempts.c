@@ -20,13 +20,23 @@ List *task_attempts(Op *op, const Task *task) {
                                               task->id)));
 }
 
+static const char *last_outcome(Op *op, const Task *task, const char *agent) {
+  return store_value(op->store, SQL("SELECT outcome FROM task_attempts WHERE task_id = ?1 AND agent_id = ?2"
+                                    " ORDER BY number DESC LIMIT 1",
+                                    task->id, agent))
+      .text;
+}
+
 bool attempt_lapsed_for(Op *op, const Task *task, const char *agent) {
   if (!task->lapsed && (!task->contested || same(task->agent_id, agent)))
     return false;
-  Value outcome = store_value(op->store, SQL("SELECT outcome FROM task_attempts WHERE task_id = ?1 AND agent_id = ?2"
-                                             " ORDER BY number DESC LIMIT 1",
-                                             task->id, agent));
-  return same(outcome.text, "lease_lost") || same(outcome.text, "timed_out");
+  const char *outcome = last_outcome(op, task, agent);
+  return same(outcome, "lease_lost") || same(outcome, "timed_out");
+}
+
+bool attempt_overtaken_for(Op *op, const Task *task, const char *agent) {
+  return task->children ? same(last_outcome(op, task, agent), "split")
+                        : task->status == CANCELLED && same(task->agent_id, agent);
 }
 
 static int64_t backoff_ms(const Task *task) {

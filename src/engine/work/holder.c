@@ -23,8 +23,7 @@ Task *reported_task(Op *op) {
   }
   /* An agent whose claim was taken away may not know it yet. */
   Task *last = agent_last_claim(op);
-  if (last &&
-      (attempt_lapsed_for(op, last, op->agent) || (last->status == CANCELLED && same(last->agent_id, op->agent))))
+  if (last && (attempt_lapsed_for(op, last, op->agent) || attempt_overtaken_for(op, last, op->agent)))
     return last;
   fail(PDB_NOT_FOUND, "plandb go claims one; or name the task, or the --agent that claimed it", "%s holds no task",
        op->agent);

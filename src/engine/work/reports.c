@@ -88,11 +88,12 @@ static bool takes_late_result(const Op *op, const Task *task) {
          (!op->named || same(op->agent, task->agent_id) || arg_flag(op->args, "force"));
 }
 
-static _Noreturn void refuse_keeping_result(Op *op, const Task *task, const char *result, const char *objection) {
+static _Noreturn void refuse_keeping_result(Op *op, const Task *task, const char *result, pdb_code code,
+                                            const char *objection) {
   const Map *note =
       note_add(op, task, format("A result from %s came after the task had changed hands: %s", op->agent, result));
   op_commit(op);
-  fail(PDB_NOT_HOLDER, "plandb go claims another task", "%s; your result is kept on it as note %s", objection,
+  fail(code, "plandb go claims another task", "%s; your result is kept on it as note %s", objection,
        map_text(note, "id"));
 }
 
@@ -103,9 +104,13 @@ static void refuse_if_changed_hands(Op *op, Task *task, const char *result) {
     objection =
         format("the lease of %s on %s was lost, and it is %s now", op->agent, task->id, status_name(task->status));
   if (objection && result && (task->attempt > 1 || task->lapsed))
-    refuse_keeping_result(op, task, result, objection);
+    refuse_keeping_result(op, task, result, PDB_NOT_HOLDER, objection);
   if (objection)
     fail(PDB_NOT_HOLDER, "plandb go claims another task; --force overrides", "%s", objection);
+  if (result && attempt_overtaken_for(op, task, op->agent))
+    refuse_keeping_result(op, task, result, PDB_CONFLICT,
+                          format("%s cannot be completed: it %s", task->id,
+                                 task->children ? "has subtasks now, and finishes with them" : "is cancelled"));
 }
 
 Value op_complete(Op *op) {
@@ -115,6 +120,10 @@ Value op_complete(Op *op) {
   Map *payload = holder_check(op, task);
   if (!takes_outcome(task) && !takes_late_result(op, task))
     fail_in_state(op, task, "cannot be completed");
+  if (arg_flag(op->args, "check_only")) { /* unlike a dry run, a refusal above has kept the result */
+    op->dry_run = true;
+    return value_null();
+  }
 
   fill_in_claim(op, task);
   task->result = result;

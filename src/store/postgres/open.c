@@ -99,6 +99,12 @@ static void ignore_notice(void *context, const char *message) {
   (void)context, (void)message;
 }
 
+/* libpq gives no code for a failure to connect. In another language, these read as worth another try. */
+static bool is_permanent(const char *reason) {
+  return strstr(reason, "authentication failed") || strstr(reason, "no password supplied") ||
+         strstr(reason, "invalid ") == reason;
+}
+
 static void connect_to_server(Session *session) {
   /* What the URL says overrides what comes before it. */
   static const char *const keys[] = {
@@ -112,7 +118,8 @@ static void connect_to_server(Session *session) {
     int64_t delay = session->retry_delay ? session->retry_delay * 2 : FIRST_RETRY_MS;
     session->retry_delay = delay < LONGEST_RETRY_MS ? delay : LONGEST_RETRY_MS;
     session->retry_at = clock_steady() + session->retry_delay;
-    fail(PDB_BUSY, "check the URL, and that the server runs and has that database (createdb makes one)",
+    fail(is_permanent(reason) ? PDB_REFUSED : PDB_BUSY,
+         "check the URL, and that the server runs and has that database (createdb makes one)",
          "cannot connect to PostgreSQL: %s", reason);
   }
   session->retry_delay = session->retry_at = 0;

@@ -29,12 +29,25 @@ local function report(plan, suits, args)
   return args
 end
 
--- Whether the sweep ended the agent's last try at the task.
-local function was_lost_by(task, agent)
+local function last_outcome(task, agent)
   local outcome
   for _, attempt in ipairs(task.attempts) do
     outcome = attempt.agent_id == agent and attempt.outcome or outcome
   end
+  return outcome
+end
+
+-- Whether a change of plan ended the agent's last try at the task.
+local function was_overtaken(plan, task, agent)
+  if graph.children(plan, task)[1] then
+    return last_outcome(task, agent) == "split"
+  end
+  return task.status == "cancelled" and task.agent_id == agent
+end
+
+-- Whether the sweep ended the agent's last try at the task.
+local function was_lost_by(task, agent)
+  local outcome = last_outcome(task, agent)
   local still_counts = task.lapsed or (task.contested and task.agent_id ~= agent)
   return still_counts and (outcome == "lease_lost" or outcome == "timed_out")
 end
@@ -45,7 +58,7 @@ local function reported_task(plan, args)
   end
   local agent = rules.caller(args)
   local held, last = graph.held_by(plan, agent), plan.tasks[plan.last_claims[agent]]
-  local was_taken = last and (was_lost_by(last, agent) or (last.status == "cancelled" and last.agent_id == agent))
+  local was_taken = last and (was_lost_by(last, agent) or was_overtaken(plan, last, agent))
   rules.refuse_if(#held > 1, "bad_request", "holds several")
   rules.refuse_if(#held == 0 and not was_taken, "not_found", "holds none")
   return held[1] or last
@@ -166,6 +179,10 @@ operations.complete = {
       rules.refuse_if(true, "not_holder", "result kept", true)
     end
     rules.refuse_if(reason, "not_holder", reason)
+    if args.result and was_overtaken(plan, task, rules.caller(args)) then
+      task.notes = task.notes + 1
+      rules.refuse_if(true, "conflict", "result kept", true)
+    end
     rules.refuse_if(not accepts, "conflict", "wrong state")
     credit(task, args)
     task.result, task.partial, task.progress = args.result, args.partial, task.progress and 100

@@ -17,8 +17,8 @@ plandb.command("agent heartbeat", {
     return db:agent_heartbeat(options.pick(args, report))
   end,
 
-  render = function(agent)
-    local mention = require("plandb.views.messages").mention(agent)
+  render = function(agent, args)
+    local mention = require("plandb.views.messages").mention(agent, args)
     return require("plandb.views.style").join("\n", ("%s is %s"):format(agent.name, agent.state), mention)
   end,
 })

@@ -14,6 +14,7 @@ local details = {
 plandb.command("artifact write", {
   summary = "Store a file or some text with a task",
   description = "It replaces the task's artifact of the same name. The tasks that this one feeds are told of it.",
+  example = "plandb artifact write ID api.yaml --file api.yaml",
   group = "Remember",
   writes = true,
   destructive = true,

@@ -3,6 +3,7 @@ local team = require "plandb.team.options"
 
 plandb.command("msg ack", {
   summary = "Acknowledge a message, or all of yours through a sequence number",
+  example = "plandb msg ack --through 7 --agent ME",
   group = "Team",
   writes = true,
   arguments = { team.message },
@@ -17,6 +18,7 @@ plandb.command("msg ack", {
   end,
 
   render = function(acked)
-    return "acknowledged " .. (acked.id or plandb.text.count(#acked, "message"))
+    local caveat = not acked.id and #acked == 0 and ": none was waiting for you; --agent says who you are" or ""
+    return "acknowledged " .. (acked.id or plandb.text.count(#acked, "message")) .. caveat
   end,
 })

@@ -27,7 +27,7 @@ plandb.command("msg inbox", {
     end)
   end,
 
-  render = function(list)
+  render = function(list, args)
     if #list == 0 then
       return "no messages"
     end
@@ -35,7 +35,7 @@ plandb.command("msg inbox", {
       "\n",
       require("plandb.views.messages").blocks(list, BODY_BYTES),
       require("plandb.views.tasks").shortened(#list, list.total, "message"),
-      "next: plandb msg ack --through " .. list[#list].seq
+      "next: " .. require("plandb.views.tasks").follow_up("msg ack --through " .. list[#list].seq, args)
     )
   end,
 })

@@ -40,7 +40,8 @@ end
 local function plugin_source(name, existing)
   local ok, source = pcall(sources.bundled, name)
   local settings = existing and existing:match("^[^,]*, ({.*})%)%s*$") or "{}"
-  return ok and source:gsub("%.%.%. or {}", settings:gsub("%%", "%%%%"), 1) or nil
+  local written = settings:gsub("%%", "%%%%")
+  return ok and source:gsub("%.%.%. or {}", written, 1):gsub("settings%(%.%.%.", "settings(" .. written, 1) or nil
 end
 
 local FINDERS = {

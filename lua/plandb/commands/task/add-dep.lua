@@ -3,6 +3,7 @@ local plandb = require "plandb"
 
 plandb.command("task add-dep", {
   summary = "Make a task wait for another",
+  example = "plandb add-dep ID --after OTHER",
   group = "Tasks",
   writes = true,
   arguments = { options.dependent },

@@ -18,7 +18,7 @@ plandb.command("task approve", {
     local tasks = require "plandb.views.tasks"
     return require("plandb.views.style").join(
       "\n",
-      tasks.outcome("approved", task),
+      tasks.verdict("approved", task),
       tasks.labelled("ready now", task.unlocked)
     )
   end,

@@ -15,7 +15,8 @@ plandb.command("task claim", {
     return db:claim(args.task_id, { lease = args.lease, force = args.force })
   end,
 
-  render = function(task)
-    return require("plandb.views.tasks").outcome("claimed", task) .. "\nnext: plandb start " .. task.id
+  render = function(task, args)
+    local tasks = require "plandb.views.tasks"
+    return tasks.outcome("claimed", task) .. "\nnext: " .. tasks.follow_up("start " .. task.id, args)
   end,
 })

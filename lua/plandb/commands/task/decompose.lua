@@ -5,6 +5,7 @@ local subtasks = require "plandb.plan.subtasks"
 plandb.command("task decompose", {
   summary = "Give a task subtasks from a plan",
   description = "Dependencies into and out of the task stay, and so cover its subtasks.",
+  example = "plandb decompose ID --file subtasks.yaml",
   group = "Adapt",
   writes = true,
   arguments = { options.task },

@@ -8,6 +8,7 @@ local report = {
 
 plandb.command("task fail", {
   summary = "Report that your task failed; it is retried while it has retries left",
+  example = 'plandb fail ID --error "the tests time out"',
   group = "Tasks",
   writes = true,
   arguments = { options.own_task },

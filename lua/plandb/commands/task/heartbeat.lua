@@ -16,8 +16,8 @@ plandb.command("task heartbeat", {
     )
   end,
 
-  render = function(beat)
-    local mail = require("plandb.views.messages").mention(beat)
+  render = function(beat, args)
+    local mail = require("plandb.views.messages").mention(beat, args)
     return require("plandb.views.style").join("\n", ("%s is yours until %s"):format(beat.id, beat.lease_until), mail)
   end,
 })

@@ -10,6 +10,7 @@ local fields = options.join(options.task_fields, {
 plandb.command("task insert", {
   summary = "Put a new task between two others",
   description = "The dependency A > B becomes A > new > B, and keeps its kind.",
+  example = 'plandb insert "Review the schema" --after ID --before OTHER',
   group = "Adapt",
   writes = true,
   arguments = { { name = "title", required = true, help = "What to do, in a line (also --title)" } },

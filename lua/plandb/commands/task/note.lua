@@ -3,6 +3,7 @@ local plandb = require "plandb"
 
 plandb.command("task note", {
   summary = "Leave a note on a task, for whoever works on it",
+  example = 'plandb note ID "Use base62 codes"',
   group = "Remember",
   writes = true,
   arguments = {

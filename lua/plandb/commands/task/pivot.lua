@@ -5,6 +5,7 @@ local subtasks = require "plandb.plan.subtasks"
 plandb.command("task pivot", {
   summary = "Cancel all that is unfinished below a task, and start on new subtasks",
   description = "Finished work is never erased. What waited for a cancelled subtask waits for this task instead.",
+  example = 'plandb pivot ID --subtasks "Schema > Routes, Auth"',
   group = "Adapt",
   writes = true,
   destructive = true,

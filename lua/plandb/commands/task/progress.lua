@@ -8,6 +8,7 @@ local report = {
 
 plandb.command("task progress", {
   summary = "Say how far your task is, which also renews its lease",
+  example = 'plandb progress ID --percent 50 --note "tests pass"',
   group = "Tasks",
   writes = true,
   arguments = { options.own_task },
@@ -29,9 +30,9 @@ plandb.command("task progress", {
     })
   end,
 
-  render = function(task)
+  render = function(task, args)
     local place = task.progress and ("is at %d%%"):format(task.progress) or "noted"
     local line = ("%s %s; it is yours until %s"):format(task.id, place, task.lease_until)
-    return require("plandb.views.style").join("\n", line, require("plandb.views.messages").mention(task))
+    return require("plandb.views.style").join("\n", line, require("plandb.views.messages").mention(task, args))
   end,
 })

@@ -16,6 +16,6 @@ plandb.command("task reject", {
 
   render = function(task)
     local stranded = require("plandb.views.progress").stranded(task.stranded)
-    return require("plandb.views.style").join("\n", require("plandb.views.tasks").outcome("rejected", task), stranded)
+    return require("plandb.views.style").join("\n", require("plandb.views.tasks").verdict("rejected", task), stranded)
   end,
 })

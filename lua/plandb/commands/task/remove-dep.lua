@@ -3,6 +3,7 @@ local plandb = require "plandb"
 
 plandb.command("task remove-dep", {
   summary = "Stop a task waiting for another",
+  example = "plandb remove-dep ID --after OTHER",
   group = "Tasks",
   writes = true,
   destructive = true,

@@ -5,6 +5,7 @@ local subtasks = require "plandb.plan.subtasks"
 plandb.command("task replan", {
   summary = "Replace the subtasks that have not been started",
   description = "Running and finished work stays. What waited for a cancelled subtask waits for this task instead.",
+  example = 'plandb replan ID --subtasks "Schema > Routes, Auth"',
   group = "Adapt",
   writes = true,
   destructive = true,

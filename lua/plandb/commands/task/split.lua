@@ -6,6 +6,7 @@ plandb.command("task split", {
   summary = "Break a task into parts",
   description = '"A, B" go side by side, "A > B" in order, and in "A, B > C" C waits for both. Quote a title that\n'
     .. "holds , or >. A JSON list of plan tasks can say more, such as done and result. A claim on the task ends.",
+  example = 'plandb split ID --into "Schema > Routes, Auth"',
   group = "Adapt",
   writes = true,
   arguments = { options.own_task },
@@ -15,14 +16,10 @@ plandb.command("task split", {
   },
 
   run = function(db, args)
-    local parts, request = require "plandb.plan.parts", { task_id = args.task_id }
     if args.parts == nil and not args.file then
       require("plandb.errors").usage("split needs its parts", 'plandb split ID --into "A, B > C"')
-    elseif type(args.parts) == "string" and not args.file and not parts.is_json(args.parts) then
-      request.tasks = parts.parse(args.parts)
-      return subtasks.add(db, "split", request)
     end
-    return subtasks.add_plan(db, "split", request, args, "parts")
+    return subtasks.add_plan(db, "split", { task_id = args.task_id }, args, "parts")
   end,
 
   render = function(report)

@@ -53,7 +53,7 @@ Arranged.__index = Arranged
 ---@param row any a row or a key
 ---@return string
 local function label(row)
-  return type(row) == "table" and (row.label or row.key) or tostring(row)
+  return type(row) == "table" and (row.label or row.key) or row == nil and "an unreadable id" or tostring(row)
 end
 
 ---@param kind string "task", "context" or "event"
