@@ -1,4 +1,6 @@
 -- Writes files as a C source: embed.lua OUTPUT SYMBOL FOLDER MODE=[BYTECODE] NAME...
+local compile = dofile(arg[0]:match("^.*/") .. "bytecode.lua")
+
 local output, symbol, folder, mode = ...
 local names = { select(5, ...) }
 table.sort(names)
@@ -8,8 +10,7 @@ table.sort(names)
 local function contents(name)
   local file <close> = assert(io.open(folder .. "/" .. name, "rb"))
   local bytes = file:read("a")
-  -- Not stripped, so that errors keep their file and line.
-  return mode == "MODE=BYTECODE" and string.dump(assert(load(bytes, "@" .. name))) or bytes
+  return mode == "MODE=BYTECODE" and compile(bytes, name) or bytes
 end
 
 local escapes = {}

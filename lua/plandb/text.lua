@@ -66,6 +66,9 @@ end
 ---@param raw string
 ---@return string
 function text.safe(raw)
+  if not raw:find("[^\t\n -~]") then
+    return raw
+  end
   local safe = text.valid(raw):gsub("\r\n", "\n"):gsub("[\0-\8\11-\31\127]", visible):gsub("\xc2[\x80-\x9f]", visible)
   return (safe:gsub("\xe2\x80[\xaa-\xae]", visible):gsub("\xe2\x81[\xa6-\xa9]", visible)) -- these reverse the line
 end

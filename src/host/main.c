@@ -31,10 +31,33 @@ static void keep_absolute_paths(lua_State *L, const char *field) {
   lua_pop(L, 2);
 }
 
+static int exit_status = -1; /* until main has it: a script's os.exit closes Lua too, with a status of its own */
+
+static int end_process(lua_State *L) {
+  (void)L;
+  if (exit_status >= 0)
+    exit(exit_status);
+  return 0;
+}
+
+/* Closing Lua runs every finalizer, the oldest last, and then frees each object. Ending in between saves that time. */
+static void end_after_finalizers(lua_State *L) {
+#ifdef __SANITIZE_ADDRESS__ /* which must see what is never freed */
+  return;
+#endif
+  lua_newuserdatauv(L, 0, 0);
+  lua_createtable(L, 0, 1);
+  lua_pushcfunction(L, end_process);
+  lua_setfield(L, -2, "__gc");
+  lua_setmetatable(L, -2);
+  luaL_ref(L, LUA_REGISTRYINDEX);
+}
+
 /* Takes argv, and returns the exit status. */
 static int run(lua_State *L) {
   static const luaL_Reg libraries[] = {{"cjson", luaopen_cjson}, {"yaml", luaopen_yaml}, {NULL, NULL}};
   char **argv = lua_touserdata(L, 1);
+  end_after_finalizers(L);
   luaL_openlibs(L);
   keep_absolute_paths(L, "path");
   keep_absolute_paths(L, "cpath");
@@ -79,6 +102,7 @@ int main(int argc, char **argv) {
   else
     fprintf(stderr, "error: %s\n", lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "plandb could not start");
   limit_finalizers();
+  exit_status = status;
   lua_close(L);
   return status;
 }

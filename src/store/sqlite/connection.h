@@ -45,7 +45,6 @@ void sqlite_reset_running(Connection *connection);
 
 /* transaction.c */
 void sqlite_take_over_checkpoints(Connection *connection);
-void sqlite_use_wal(Connection *connection);
 void sqlite_begin(Store *store, bool writes);
 void sqlite_commit(Store *store);
 void sqlite_rollback(Store *store);

@@ -16,7 +16,7 @@
 #include <string.h>
 
 enum {
-  CHECKPOINT_FRAMES = 1000, /* about 4 MB of log */
+  CHECKPOINT_FRAMES = 2000, /* about 4 MB of log */
   READER_WAIT_MS = 100,
 };
 
@@ -44,7 +44,9 @@ static void checkpoint(Connection *connection) {
   sqlite3_busy_timeout(connection->db, connection->busy_ms);
 }
 
-void sqlite_use_wal(Connection *connection) {
+static void use_wal(Connection *connection) {
+  /* Only a new file takes this. A step changes a few bytes on each of a dozen pages, and logs every one whole. */
+  sqlite_script(connection, "PRAGMA page_size = 2048");
   /* This switch can report BUSY at once, without asking the busy handler. */
   int64_t deadline = clock_steady() + connection->busy_ms;
   int status = 0;
@@ -61,7 +63,7 @@ static void take_write_lock(Connection *connection) {
     fail(PDB_REFUSED, "make the file and its folder writable", "%s is read-only", connection->path);
   const char *log = sqlite3_filename_wal(connection->path);
   if (!lock_open(&connection->write_lock, log)) {
-    sqlite_use_wal(connection); /* a new file, or one that another program took out of WAL mode */
+    use_wal(connection); /* a new file, or one that another program took out of WAL mode */
     if (!lock_open(&connection->write_lock, log))
       fail(PDB_REFUSED, "keep the database in a writable folder on a local disk", "cannot open %s: %s", log,
            strerror(errno));
