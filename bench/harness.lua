@@ -3,7 +3,6 @@ local plandb = require "plandb"
 local uv = require "luv"
 
 local harness = { met = 0, missed = 0, build = assert(os.getenv("PLANDB_BUILD"), "run ./dev bench") }
-harness.binary = harness.build .. "/plandb"
 
 ---@param command string
 ---@return string stdout
@@ -18,6 +17,8 @@ end
 ---@return table removes the folder when it is closed
 function harness.workspace()
   harness.folder = assert(uv.fs_mkdtemp(harness.build .. "/bench-XXXXXX"))
+  harness.binary = harness.folder .. "/plandb" -- a copy, as installed: the linker's own file is cached in smaller pieces
+  harness.shell(("cp '%s/plandb' '%s'"):format(harness.build, harness.binary))
   for _, name in ipairs { "PLANDB_DB", "PLANDB_AGENT", "PLANDB_SYNC", "PLANDB_NOW" } do
     uv.os_unsetenv(name)
   end
@@ -38,6 +39,14 @@ function harness.new_folder()
   local folder = ("%s/%d"):format(harness.folder, made)
   assert(uv.fs_mkdir(folder, tonumber("755", 8)))
   return folder
+end
+
+---Files that are compared share a folder: how long the file system takes to make a log differs between folders.
+---@param folder? string the scratch folder by default
+---@return string path where no file is yet
+function harness.new_file(folder)
+  made = made + 1
+  return ("%s/%d.db"):format(folder or harness.folder, made)
 end
 
 ---@param numbers number[]
@@ -62,7 +71,7 @@ end
 ---@return number ... each one's median, in seconds
 function harness.compare(commands, runs)
   runs = runs or 200
-  local rounds, times, report = math.min(runs, 10), {}, harness.folder .. "/hyperfine.json"
+  local rounds, times, report = runs < 10 and runs or runs // 5, {}, harness.folder .. "/hyperfine.json"
   local words = {}
   for index, command in ipairs(commands) do
     words[index], times[index] = require("plandb.text").shell_word(command), {}

@@ -18,11 +18,11 @@ function plans.layered_task(index)
   return task
 end
 
----A database in a folder of its own.
 ---@param fill fun(db: plandb.Database)
+---@param folder? string
 ---@return string path
-function plans.new(fill)
-  local path = harness.new_folder() .. "/.plandb.db"
+function plans.new(fill, folder)
+  local path = harness.new_file(folder)
   do
     local db <close> = plandb.open(path, { create = true })
     db:create_project("bench")
@@ -43,25 +43,19 @@ function plans.add(db, size, task_at)
   db:add_many { tasks = tasks }
 end
 
----A fresh copy of a database.
----@param path string
----@return string path
-function plans.copy(path)
-  local copy = harness.new_folder() .. "/.plandb.db"
-  harness.shell(("cp '%s' '%s' && sync '%s'"):format(path, copy, copy))
-  return copy
-end
-
 local originals = {}
 
 ---A fresh plan in layers.
 ---@param size integer
+---@param folder? string
 ---@return string path
-function plans.layered(size)
+function plans.layered(size, folder)
   originals[size] = originals[size] or plans.new(function(db)
     plans.add(db, size, plans.layered_task)
   end)
-  return plans.copy(originals[size])
+  local copy = harness.new_file(folder)
+  harness.shell(("cp '%s' '%s' && sync '%s'"):format(originals[size], copy, copy))
+  return copy
 end
 
 ---@param path string

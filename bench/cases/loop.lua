@@ -2,16 +2,14 @@
 local harness = require "harness"
 local plans = require "plans"
 
-local floor = harness.new_folder() .. "/floor.db"
+local floor = harness.new_file()
 harness.shell(("sqlite3 '%s' 'PRAGMA journal_mode = WAL; CREATE TABLE t (n); INSERT INTO t VALUES (0)'"):format(floor))
 local update = ("sqlite3 '%s' 'UPDATE t SET n = n + 1'"):format(floor)
-harness.ratio(
-  "done --next on 1,000 tasks / the sqlite3 shell's UPDATE",
-  plans.step(plans.layered(1000)),
-  update,
-  1.25,
-  500
-)
+local ours, shell = harness.compare({ plans.step(plans.layered(1000)), update }, 500)
+for _, target in ipairs { { "the sqlite3 shell's UPDATE", 1.25 }, { "the same, against the floor", 1.0 } } do
+  local what = "done --next on 1,000 tasks / " .. target[1]
+  harness.report(what, ours / shell, { at_most = target[2] }, harness.in_ms(ours, shell))
+end
 
 local function flat(name, command_for)
   local large, small = command_for(plans.layered(100000)), command_for(plans.layered(1000))

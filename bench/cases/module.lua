@@ -20,7 +20,7 @@ end
 ---@return number seconds
 local function bare(sync)
   return tonumber(
-    harness.shell(("'%s/bench/bare_queue' '%s/queue.db' %d %s"):format(harness.build, harness.new_folder(), JOBS, sync))
+    harness.shell(("'%s/bench/bare_queue' '%s' %d %s"):format(harness.build, harness.new_file(), JOBS, sync))
   )
 end
 

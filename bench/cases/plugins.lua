@@ -11,30 +11,29 @@ local FIVE = {
 }
 local ROUTER = { router = 'plandb.router("first", function(_, _, candidates) return candidates() end)' }
 
----@param path string a database
 ---@param sources table<string, string>
----@return string path
-local function with_plugins(path, sources)
+---@return string folder with those plugins, trusted
+local function folder_with(sources)
+  local folder = harness.new_folder()
   for name, source in pairs(sources) do
-    local file = ("%s/.plandb/plugins/%s.lua"):format(path:match("^(.*)/"), name)
+    local file = ("%s/.plandb/plugins/%s.lua"):format(folder, name)
     require("plandb.files").write(file, 'local plandb = require "plandb"\n' .. source)
   end
-  harness.shell(plans.command(path, "trust"))
-  return path
+  harness.shell(plans.command(folder .. "/.plandb.db", "trust"))
+  return folder
 end
 
-local five = plans.step(with_plugins(plans.layered(1000), FIVE))
-local none = plans.step(plans.layered(1000)) .. " --no-plugins"
-harness.ratio("done --next: five small plugins / none", five, none, 1.1, 500)
+local with_five, with_router = folder_with(FIVE), folder_with(ROUTER)
+local step = plans.step(plans.layered(2000, with_five))
+harness.ratio("done --next: five small plugins / none", step, step .. " --no-plugins", 1.1, 500)
 
 ---@param size integer
 ---@return string
 local function routed(size)
-  local path = plans.new(function(db)
+  return plans.step(plans.new(function(db)
     plans.add(db, size, function(index)
       return { title = "Task " .. index }
     end)
-  end)
-  return plans.step(with_plugins(path, ROUTER))
+  end, with_router))
 end
 harness.ratio("done --next with a first-match router: 100,000 ready / 1,000", routed(100000), routed(1000), 1.2)
