@@ -1,6 +1,7 @@
 -- plandb.exec: runs a program to its end, with no shell in between.
 local errors = require "plandb.errors"
 local process = require "plandb.native.process"
+local signals = require "plandb.native.signals"
 local steady = require("plandb.native.system").steady
 
 local NO_SUCH_FILE = 2
@@ -94,14 +95,14 @@ local function exec(argv, options)
     expect(type(value) == OPTIONS[name], ("%s must be a %s"):format(name, OPTIONS[name]))
   end
 
-  local _ <close> = assert(process.trap())
+  local _ <close>, wake_up = assert(signals.trap())
   local child <close> = spawn(argv, options)
   local deadline, room = steady() + (options.timeout or math.huge), math.floor(options.max_output or MAX_OUTPUT)
   local stdout, stderr = { stream = "stdout", room = room }, { stream = "stderr", room = room }
   local sent, timed_out = 0, false
   repeat -- until the child ends, not its pipes: something that it left running may hold those open
-    local interrupted = process.poll({ child }, math.min(deadline - steady(), 1))
-    local ended = child:ended()
+    process.poll({ child, wake_up }, math.min(deadline - steady(), 1))
+    local interrupted, ended = signals.trapped(), child:ended()
     if interrupted or not ended and steady() >= deadline then
       timed_out = not interrupted
       child:kill("KILL")

@@ -76,17 +76,6 @@ static int make_folder(lua_State *L) {
   return luaL_fileresult(L, mkdir(path, 0777) == 0 || errno == EEXIST, path);
 }
 
-bool write_all(int descriptor, const char *bytes, size_t size) {
-  while (size > 0) {
-    ssize_t written = write(descriptor, bytes, size);
-    if (written < 0 && errno != EINTR)
-      return false;
-    bytes += written > 0 ? written : 0;
-    size -= written > 0 ? (size_t)written : 0;
-  }
-  return true;
-}
-
 /* replace(path, bytes) -> true. A reader sees the old file or the new one, never a part. Its mode and links are kept.
  */
 static int replace(lua_State *L) {

@@ -6,7 +6,6 @@
 #include "host/host.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <signal.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -45,9 +44,8 @@ bool guardian_start(void) {
   if (groups)
     return true;
   void *shared = mmap(NULL, PLACES * sizeof(pid_t), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-  if (shared == MAP_FAILED || pipe(ends) != 0)
+  if (shared == MAP_FAILED || !open_pipe(ends, 0))
     return false;
-  fcntl(ends[1], F_SETFD, FD_CLOEXEC);
   groups = shared;
   pid_t guardian = fork();
   if (guardian == 0)

@@ -13,9 +13,8 @@
 #include <unistd.h>
 
 #define CHILD "plandb.child"
-#define TRAP "plandb.trap"
 
-enum { STREAMS = 3, CHUNK = 65536, TRAPPED = 5 };
+enum { STREAMS = 3, CHUNK = 65536 };
 
 typedef struct Child {
   pid_t pid;             /* also its group's id; 0 once reaped, when the number may be somebody else's */
@@ -32,21 +31,6 @@ static void close_descriptor(int *descriptor) {
   if (*descriptor >= 0)
     close(*descriptor);
   *descriptor = -1;
-}
-
-/* A pipe that no other program inherits. False, with errno set, if there is none. */
-static bool open_pipe(int ends[2], int flags) {
-#ifdef USE_LINUX
-  return pipe2(ends, O_CLOEXEC | flags) == 0;
-#else
-  if (pipe(ends) != 0)
-    return false;
-  for (int end = 0; end < 2; end++) {
-    fcntl(ends[end], F_SETFD, FD_CLOEXEC);
-    fcntl(ends[end], F_SETFL, flags);
-  }
-  return true;
-#endif
 }
 
 static Child *check_child(lua_State *L) {
@@ -298,66 +282,16 @@ static int child_close(lua_State *L) {
   return 0;
 }
 
-static const int trapped[TRAPPED] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGCHLD};
-static int wake_up[2] = {-1, -1}; /* a pipe, so that a signal just before `poll` is not slept through */
-static volatile sig_atomic_t caught;
-
-typedef struct Trap {
-  struct sigaction before[TRAPPED];
-  bool is_set;
-} Trap;
-
-static void note_signal(int number) {
-  int saved = errno;
-  if (number != SIGCHLD && number != SIGPIPE)
-    caught = number;
-  ssize_t ignored = write(wake_up[1], "", 1);
-  (void)ignored;
-  errno = saved;
-}
-
 /*
- * trap() -> a value to close. Until then, a child's end wakes `poll`, and a closed pipe is harmless. SIGINT, SIGTERM
- * and SIGHUP wake it too, and take effect only when the trap closes: so there is time to end the children.
- */
-static int set_trap(lua_State *L) {
-  if (wake_up[0] < 0 && !open_pipe(wake_up, O_NONBLOCK))
-    return luaL_fileresult(L, 0, NULL);
-  Trap *trap = lua_newuserdatauv(L, sizeof(Trap), 0);
-  *trap = (Trap){.is_set = true};
-  luaL_setmetatable(L, TRAP);
-  for (int i = 0; i < TRAPPED; i++) {
-    sigaction(trapped[i], NULL, &trap->before[i]);
-    if (trap->before[i].sa_handler != SIG_IGN || trapped[i] == SIGCHLD)
-      sigaction(trapped[i], &(struct sigaction){.sa_handler = note_signal, .sa_flags = SA_RESTART}, NULL);
-  }
-  return 1;
-}
-
-static int trap_close(lua_State *L) {
-  Trap *trap = luaL_checkudata(L, 1, TRAP);
-  for (int i = 0; i < TRAPPED && trap->is_set; i++)
-    sigaction(trapped[i], &trap->before[i], NULL);
-  trap->is_set = false;
-  raise(SIGCHLD); /* whoever listened before may have missed one */
-  int number = caught;
-  caught = 0;
-  if (number)
-    raise(number);
-  return 0;
-}
-
-/*
- * poll(children and descriptors, seconds) -> the signal that a trap holds back, if any. Sleeps until a child's open
- * pipe can be read or fed, a descriptor can be read, a trap wakes it, or the time is up.
+ * poll(children and descriptors, seconds): sleeps until a child's open pipe can be read or fed, a descriptor can be
+ * read, or the time is up.
  */
 static int poll_sources(lua_State *L) {
   luaL_checktype(L, 1, LUA_TTABLE);
   lua_Number milliseconds = luaL_checknumber(L, 2) * 1000;
   size_t sources = lua_rawlen(L, 1);
-  struct pollfd *watched = lua_newuserdatauv(L, (sources * STREAMS + 1) * sizeof *watched, 0);
+  struct pollfd *watched = lua_newuserdatauv(L, sources * STREAMS * sizeof *watched, 0);
   nfds_t count = 0;
-  watched[count++] = (struct pollfd){.fd = wake_up[0], .events = POLLIN};
   for (size_t i = 0; i < sources; i++) {
     bool is_descriptor = lua_rawgeti(L, 1, (lua_Integer)i + 1) == LUA_TNUMBER;
     const Child *child = is_descriptor ? NULL : luaL_checkudata(L, -1, CHILD);
@@ -368,11 +302,8 @@ static int poll_sources(lua_State *L) {
     lua_pop(L, 1);
   }
   int timeout = milliseconds >= INT_MAX ? INT_MAX : milliseconds > 0 ? (int)milliseconds + 1 : 0;
-  poll(watched, count, caught ? 0 : timeout);
-  for (char bytes[64]; watched[0].revents && read(wake_up[0], bytes, sizeof bytes) > 0;) {
-  }
-  lua_pushinteger(L, caught);
-  return caught != 0;
+  poll(watched, count, timeout);
+  return 0;
 }
 
 /* guard() -> true. From now on, the groups of children that have not been reaped end when we do, even by SIGKILL. */
@@ -384,15 +315,11 @@ int open_process_module(lua_State *L) {
   static const luaL_Reg child_methods[] = {{"read", child_read},   {"feed", child_feed}, {"kill", child_kill},
                                            {"ended", child_ended}, {"reap", child_reap}, {"__close", child_close},
                                            {"__gc", child_close},  {NULL, NULL}};
-  static const luaL_Reg functions[] = {
-      {"spawn", spawn}, {"poll", poll_sources}, {"trap", set_trap}, {"guard", guard}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"spawn", spawn}, {"poll", poll_sources}, {"guard", guard}, {NULL, NULL}};
   luaL_newmetatable(L, CHILD);
   luaL_setfuncs(L, child_methods, 0);
   lua_pushvalue(L, -1);
   lua_setfield(L, -2, "__index");
-  luaL_newmetatable(L, TRAP);
-  lua_pushcfunction(L, trap_close);
-  lua_setfield(L, -2, "__close");
   luaL_newlib(L, functions);
   return 1;
 }

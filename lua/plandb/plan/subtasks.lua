@@ -7,7 +7,7 @@ local subtasks = {}
 ---@type table<string, plandb.Parameter>
 subtasks.options = {
   file = { type = "path", help = "A plan file, or - for standard input" },
-  subtasks = { type = "json", help = 'The plan itself: "A, B > C", or a list of objects with title, deps and subtasks' },
+  subtasks = { type = "json", help = 'The plan itself: "A, B > C", or a list of {title, deps, subtasks}' },
 }
 
 ---Runs an engine operation on new tasks, and adds their titles to its report. Of equal titles, the first counts.

@@ -152,7 +152,3 @@ Tasks *tasks_that(const Tasks *tasks, bool (*still)(const Task *task)) {
 bool task_is_ready(const Task *task) {
   return task->status == READY;
 }
-
-bool task_is_pending(const Task *task) {
-  return task->status == PENDING;
-}

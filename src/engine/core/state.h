@@ -28,4 +28,3 @@ void settle(Op *op);
 /* Those of `tasks` for which `still` holds, once each. */
 Tasks *tasks_that(const Tasks *tasks, bool (*still)(const Task *task));
 bool task_is_ready(const Task *task);
-bool task_is_pending(const Task *task);

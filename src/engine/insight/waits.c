@@ -40,7 +40,7 @@ const char *waits_in_words(Op *op, Task *task) {
   return words.size ? words.text : "nothing that can be found; run plandb doctor";
 }
 
-bool blocker_is_live(const Task *task) {
+static bool blocker_is_live(const Task *task) {
   if (task->status == PENDING) /* a verdict frees it only if nothing else holds it */
     return task_awaits_approval(task) && task->holds == 1;
   return task->status != FAILED || task->retry_at;

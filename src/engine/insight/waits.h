@@ -17,6 +17,4 @@ typedef struct Blockers {
  * or stranded. Stops at `limit` of them, but not before it knows whether any is live.
  */
 Blockers blockers_of(Op *op, Task *task, size_t limit);
-
-bool blocker_is_live(const Task *task);
 List *blockers_records(Op *op, const Tasks *tasks);

@@ -24,7 +24,7 @@ Map *as_message(Op *op, Map *row) {
   return as_record(row);
 }
 
-List *as_messages(Op *op, List *rows) {
+static List *as_messages(Op *op, List *rows) {
   EACH(row, rows)
     as_message(op, row->map);
   return rows;

@@ -7,9 +7,8 @@
   "SELECT seq, id, sender AS \"from\", recipient AS \"to\", type, text, payload, correlation_id, reply_to, thread_id," \
   " created_at, cancelled_at, payload_sha256 FROM messages "
 
-/* Completes rows of SELECT_MESSAGES with their deliveries and large payloads. */
+/* Completes a row of SELECT_MESSAGES with its deliveries and a large payload. */
 Map *as_message(Op *op, Map *row);
-List *as_messages(Op *op, List *rows);
 
 /* By its id, or its sequence number. Fails with a suggestion. */
 Map *message_named(Op *op, Value given);
