@@ -17,7 +17,7 @@ end
 ---@return table removes the folder when it is closed
 function harness.workspace()
   harness.folder = assert(uv.fs_mkdtemp(harness.build .. "/bench-XXXXXX"))
-  harness.binary = harness.folder .. "/plandb" -- a copy, as installed: the linker's own file is cached in smaller pieces
+  harness.binary = harness.folder .. "/plandb" -- a copy, as installed: a file just linked is slower to map
   harness.shell(("cp '%s/plandb' '%s'"):format(harness.build, harness.binary))
   for _, name in ipairs { "PLANDB_DB", "PLANDB_AGENT", "PLANDB_SYNC", "PLANDB_NOW" } do
     uv.os_unsetenv(name)

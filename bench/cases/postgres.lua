@@ -53,6 +53,8 @@ end
 local function report_flatness(large, small)
   local large_step, small_step = plans.step(large.path), plans.step(small.path)
   harness.ratio("done --next, straight after the import: 100,000 tasks / 1,000", large_step, small_step, 1.2, 50)
+  large:pause { agent = "a1" } -- or the steps below would end up waiting for its task
+  small:pause { agent = "a1" }
   local times = { [large] = {}, [small] = {} }
   for index = 1, 200 do
     for db, list in pairs(times) do
@@ -99,6 +101,7 @@ local function report_round_trips(url)
     run_all { { "--db", proxy.url, "--agent", agent, ... } }
     return proxy.round_trips
   end
+  count("a1", "go")
   harness.report("round trips of done --next, connecting included", count("a1", "done", "--next"))
   local few, many = count("a3", "run", "-e", WORKER:format(600, 10)), count("a4", "run", "-e", WORKER:format(600, 50))
   harness.report("round trips of a step on a lasting connection", (many - few) / 40)
