@@ -160,6 +160,16 @@ function Database:perform(operation, args)
   return value
 end
 
+---The engine's operations, each looked up once. Every unset field of a handle asks too, and gets false.
+---@type table<string, {positional: string, writes: boolean}|false>
+local OPERATIONS = setmetatable({}, {
+  __index = function(known, key)
+    local name, positional, _, writes = engine.operation(key)
+    known[key] = name == key and { positional = positional, writes = writes }
+    return known[key]
+  end,
+})
+
 ---Runs an operation's `before` hooks now, and gives a function that runs the rest later. A transaction can thus hold
 ---operations whose hooks ran outside its lock.
 ---@param operation string
@@ -167,7 +177,7 @@ end
 ---@return fun(changes?: table): any
 function Database:prepare(operation, args)
   args = json.merge({}, args or {})
-  local writes = select(4, engine.operation(operation))
+  local writes = OPERATIONS[operation] and OPERATIONS[operation].writes
   if writes and self:scope_of_plugins().blocked then
     error(self:scope_of_plugins().blocked)
   end
@@ -325,10 +335,9 @@ end
 
 setmetatable(Database, {
   __index = function(_, key)
-    local operation, positional = engine.operation(key)
-    if operation then
-      Database[operation] = method_for(operation, positional)
-      return Database[operation]
+    if OPERATIONS[key] then
+      Database[key] = method_for(key, OPERATIONS[key].positional)
+      return Database[key]
     end
   end,
 })

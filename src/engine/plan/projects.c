@@ -39,8 +39,8 @@ static const char *id_of(Op *op, const char *id_or_name) {
 }
 
 static const char *current_id(Op *op) {
-  return store_value(op->store, SQL("SELECT project_id FROM current_projects WHERE agent_id IN (?1, '')"
-                                    " ORDER BY agent_id DESC LIMIT 1",
+  return store_value(op->store, SQL("SELECT coalesce((SELECT project_id FROM current_projects WHERE agent_id = ?1),"
+                                    " (SELECT project_id FROM current_projects WHERE agent_id = ''))",
                                     op->named ? op->agent : ""))
       .text;
 }

@@ -3,6 +3,7 @@
 
 #include "store/driver.h"
 #include "store/sqlite/lock.h"
+#include "store/sqlite/log.h"
 
 #include <sqlite3.h>
 
@@ -26,6 +27,7 @@ typedef struct Connection {
   int wal_frames;       /* in the log after our last commit */
   int watcher;          /* the inotify descriptor, or -1 */
   int64_t data_version; /* when store_changed last looked */
+  Log log;
 } Connection;
 
 /* open.c */

@@ -90,7 +90,10 @@ void sqlite_begin(Store *store, bool writes) {
 
 void sqlite_commit(Store *store) {
   Connection *connection = (Connection *)store;
+  if (store->writes && connection->path)
+    log_gather(&connection->log, connection->db);
   store_run(store, SQL("COMMIT"));
+  log_restore(&connection->log);
   if (!store->writes)
     return;
   if (connection->wal_frames >= CHECKPOINT_FRAMES)
@@ -102,6 +105,7 @@ void sqlite_commit(Store *store) {
 
 void sqlite_rollback(Store *store) {
   Connection *connection = (Connection *)store;
+  log_restore(&connection->log);
   sqlite_reset_running(connection);
   /* A second try, because even ROLLBACK must be compiled, which can run out of memory. */
   for (int tries = 0; tries < 2 && !sqlite3_get_autocommit(connection->db); tries++)
