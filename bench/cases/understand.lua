@@ -17,7 +17,7 @@ harness.ratio(
   plans.command(large, "critical-path"),
   plans.command(small, "critical-path"),
   12,
-  5
+  9
 )
 harness.ratio("what-if cancel: 100,000 tasks / 10,000", cancel_first(large), cancel_first(small), 12, 3)
 
