@@ -252,6 +252,7 @@ describe("what an import leaves out or changes", function()
   it("is only the damaged lines of a Beads file", function()
     local report = import(sandbox.new(), A .. "\0\0\0\n" .. B .. '{"id":"a-3","title":"caf\xc3')
     assert.same({ 2, { unreadable = 2 } }, { report.imported, counts(report) })
+    assert.matches("source:2: there is a NUL byte", report.warnings[1])
   end)
 
   it("includes the dependencies of tasks that came in before", function()

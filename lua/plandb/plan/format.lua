@@ -85,7 +85,7 @@ end
 ---@param asked? string The value of `--format`.
 ---@return plandb.Parser parser
 ---@return string text
----@return string? guess The code page that was assumed.
+---@return string? warning about its encoding
 function format.choose(bytes, name, asked)
   local parser = asked and named(asked) or by_content(bytes, true)
   if parser and parser.binary then
@@ -94,21 +94,23 @@ function format.choose(bytes, name, asked)
   local is_text, text, guess = pcall(encoding.to_utf8, bytes, name)
   if not is_text then
     local lenient, sound = salvage(bytes, parser)
-    return lenient or error(text, 0), sound
-  elseif parser then
-    return parser, OWN[parser.name] and fence.strip(text) or text, guess
+    return lenient or error(text, 0), sound, ("%s, so such lines were left out; %s"):format(text.message, text.hint)
+  end
+  local warning = guess and ("%s is not UTF-8, and was read as %s"):format(name, guess)
+  if parser then
+    return parser, OWN[parser.name] and fence.strip(text) or text, warning
   end
   local claimed = by_extension(name)
   local foreign = claimed and not OWN[claimed.name] and claimed or nil
   parser = foreign and not foreign.detect and foreign or by_content(text)
   if parser then
-    return parser, text, guess
+    return parser, text, warning
   end
   local fenced = fence.strip(text)
   if fenced then
-    return by_content(fenced) or own_parser(fenced, claimed), fenced, guess
+    return by_content(fenced) or own_parser(fenced, claimed), fenced, warning
   end
-  return foreign or own_parser(text, claimed), text, guess
+  return foreign or own_parser(text, claimed), text, warning
 end
 
 return format
