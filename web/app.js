@@ -62,7 +62,10 @@ async function draw() {
   }
   // In the address from now on, so that somebody else's `use` does not move this page.
   const first = projects.find((project) => project.current) ?? projects[0];
-  if (!place("project")) history.replaceState(null, "", linkTo({ project: first.id }));
+  if (!place("project")) {
+    const linked = place("task") && (await ask("show", { task_id: place("task") }).catch(() => undefined));
+    history.replaceState(null, "", linkTo({ project: linked?.project_id ?? first.id }));
+  }
   header.element.hidden = false;
 
   /** @type {Status} */

@@ -29,7 +29,7 @@ export async function request(path, options = {}) {
   const token = localStorage.getItem(TOKEN_KEY);
   const headers = { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) };
   const response = await fetch(`api/${path}`, { ...options, headers }).catch(() => {
-    throw new ApiError(0, { code: "busy", message: "The server cannot be reached." });
+    throw new ApiError(0, { code: "busy", message: "The server could not be reached." });
   });
   if (response.ok) return response;
   const body = await response.json().catch(() => ({}));

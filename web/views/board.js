@@ -37,7 +37,8 @@ function columnView({ name, status, order, empty }) {
     fill(total, figure(page.total));
     sync(list, page.items, (task) => task.id, card);
     more.hidden = page.items.length >= page.total;
-    fill(footer, page.total === 0 ? empty : !more.hidden && `${page.items.length} of ${figure(page.total)}`);
+    const none = filters.kind || filters.tag || filters.agent_id ? "No task matches the filter." : empty;
+    fill(footer, page.total === 0 ? none : !more.hidden && `${page.items.length} of ${figure(page.total)}`);
   }
   return { element, refresh };
 }
@@ -64,8 +65,7 @@ export function boardView() {
   return {
     element: h("div", "board", needs.element, empty, grid),
     async refresh(status) {
-      await Promise.all(columns.map((column) => column.refresh()));
-      needs.show(status);
+      await Promise.all([needs.refresh(status), ...columns.map((column) => column.refresh())]);
       grid.hidden = status.total === 0;
       empty.hidden = status.total > 0;
     },

@@ -10,6 +10,9 @@ import { confirmDialog } from "./actions.js";
 
 const SUGGESTED = 5;
 
+/** What was written in a form that was closed, until a task is made of it. */
+const draft = { title: "", description: "" };
+
 /** Ids, separated by commas. Words that are no id bring up the tasks that they match. */
 function dependencyPicker() {
   const input = h("input", { name: "deps", placeholder: "Ids, or words to search for", autocomplete: "off" });
@@ -35,6 +38,8 @@ function dependencyPicker() {
 export function openCreate() {
   const title = h("input", { name: "title", required: true, autofocus: true, autocomplete: "off" });
   const description = h("textarea", { name: "description", rows: 4 });
+  Object.assign(title, { value: draft.title, oninput: () => (draft.title = title.value) });
+  Object.assign(description, { value: draft.description, oninput: () => (draft.description = description.value) });
   const priority = h("input", { name: "priority", type: "number", value: 0, step: 1 });
   const assignee = h("select", { name: "assignee" });
   const approval = h("input", { name: "requires_approval", type: "checkbox" });
@@ -58,7 +63,7 @@ export function openCreate() {
       parent_task_id: parent,
       requires_approval: approval.checked,
       requires_review: review.checked,
-    });
+    }).then(() => Object.assign(draft, { title: "", description: "" }));
   confirmDialog(
     parent ? `New task in ${parent}` : "New task",
     ["Create", "Close"],

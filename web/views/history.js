@@ -25,6 +25,7 @@ const DEEDS = {
   review_requested: "asked for a review of",
   task_completed: "finished",
   task_progress: "reported progress on",
+  task_retrying: "retried",
   task_updated: "changed",
 };
 
@@ -59,9 +60,11 @@ function particulars({ payload }) {
 export function eventRow(event, namesTask) {
   const task = event.task_id && (namesTask ? taskLink(event.task_id) : h("span", {}, "it"));
   const agent = event.agent_id && event.agent_id !== "default" ? event.agent_id : "someone";
-  const sentence = Object.hasOwn(TURNS, event.event_type)
-    ? [task, h("span", {}, TURNS[event.event_type])]
-    : [h("span", agent === event.agent_id ? "agent" : "muted", agent), h("span", {}, verb(event)), task];
+  const isRetryByHand = event.event_type === "task_retrying" && event.agent_id;
+  const sentence =
+    Object.hasOwn(TURNS, event.event_type) && !isRetryByHand
+      ? [task, h("span", {}, TURNS[event.event_type])]
+      : [h("span", agent === event.agent_id ? "agent" : "muted", agent), h("span", {}, verb(event)), task];
   const what = h("p", "what", sentence, h("span", "muted", particulars(event)));
   return h("li", "entry", what, when(event.timestamp));
 }

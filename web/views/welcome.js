@@ -25,7 +25,7 @@ export function tokenForm() {
     ["Token", "Open the board", "password"],
     async (token) => {
       rememberToken(token.replace(/[^ -~]/g, "?")); // a header can hold nothing else
-      await ask("version");
+      await ask("version").catch((error) => Promise.reject(Object.assign(error, { hint: null }))); // it is for programs
       dispatchEvent(new Event("plan-changed"));
     },
   );

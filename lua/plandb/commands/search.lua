@@ -13,7 +13,7 @@ plandb.command("search", {
   run = function(db, args)
     return db:snapshot(function()
       return work.page(db:search(args.query, { limit = args.limit or math.maxinteger }), args.limit, function()
-        return db:count_matches(args.query)
+        return math.max(args.limit, db:count_matches(args.query)) -- a task found by its id need not match
       end)
     end)
   end,

@@ -38,7 +38,12 @@ function look.label(box, unwrapped)
     if joined and (unwrapped or text.width(joined) <= LINE_COLUMNS) then
       lines[#lines] = joined
     else
-      lines[#lines + 1] = word
+      local rest = word
+      while not unwrapped and text.width(rest) > LINE_COLUMNS do -- as in a script that has no spaces
+        local bytes = require("plandb.native.text").fit(rest, LINE_COLUMNS)
+        lines[#lines + 1], rest = rest:sub(1, bytes), rest:sub(bytes + 1)
+      end
+      lines[#lines + 1] = rest
     end
   end
   local in_progress = box.children[1] and box.status == "pending"

@@ -58,8 +58,11 @@ end
 ---@return plandb.Panel[]
 function overview.gather(db, rows)
   local status = db:run("status")
-  local panels =
-    { { name = "Needs you", total = status.attention_total, lines = lines_of(progress.blockers(status.attention)) } }
+  local needs, mail = lines_of(progress.blockers(status.attention)), db:inbox { agent = "admin", limit = rows }
+  for _, message in ipairs(mail.messages) do
+    needs[#needs + 1] = ("  %s writes: %s"):format(text.line(message.from), text.line(message.text, 200))
+  end
+  local panels = { { name = "Needs you", total = status.attention_total + mail.unread, lines = needs } }
   for _, column in ipairs(COLUMNS) do
     local wanted, cells = { status = column.status, only = "leaves" }, {}
     for index, card in ipairs(db:list(wanted, { order = column.order, limit = rows, cards = true })) do
@@ -83,7 +86,7 @@ end
 local function share(panels, rows)
   local shares = {}
   for index, panel in ipairs(panels) do
-    shares[index] = panel.total > 0 and rows >= 2 and 2 or 0
+    shares[index] = panel.lines[1] and rows >= 3 and 3 or 0
     rows = rows - shares[index]
   end
   repeat

@@ -84,15 +84,38 @@ static const struct {
     {"message", "SELECT id, type AS kind, text AS content, NULL AS task_id FROM messages WHERE seq = ?1"},
 };
 
-/* The best first; a higher `rank` is better. */
-Value op_search(Op *op) {
+static List *query_words(const Op *op) {
   List *words = search_words(arg_content(op->args, "query", TEXT_LIMIT));
   words->count = words->count < MAX_QUERY_WORDS ? words->count : MAX_QUERY_WORDS;
+  return words;
+}
+
+/* The index holds no ids, so a query that is a task's id gets that task put ahead of its matches. */
+static List *with_named_task_first(Op *op, List *matches, int64_t limit) {
+  const Task *task = task_find(op, map_text(op->args, "query"));
+  if (!task || !limit || !same(task->project_id, op->project_id))
+    return matches;
+  int64_t key = key_of(op, SOURCE_TASK, task->seq);
+  Map *named = record_of("key", VALUE(key));
+  PUT(named, "score", 1 + (matches->count ? map_get(matches->items[0].map, "score").real : 0));
+  PUT(named, "excerpt", task->title);
+  List *all = list_new();
+  PUSH(all, named);
+  EACH(match, matches)
+    if (map_integer(match->map, "key") != key && (int64_t)all->count < limit)
+      PUSH(all, *match);
+  return all;
+}
+
+/* The best first; a higher `rank` is better. */
+Value op_search(Op *op) {
+  const List *words = query_words(op);
   int64_t limit = arg_integer(op->args, "limit", 0, INT64_MAX, DEFAULT_LIMIT);
   List *hits = list_new();
   if (!words->count)
     return VALUE(hits);
-  EACH(match, store_search(op->store, words, range_of(op, 0, SOURCE_COUNT - 1), limit)) {
+  List *matches = store_search(op->store, words, range_of(op, 0, SOURCE_COUNT - 1), limit);
+  EACH(match, with_named_task_first(op, matches, limit)) {
     int64_t key = map_integer(match->map, "key");
     size_t source = (size_t)(key >> SEQ_BITS) % (1U << SOURCE_BITS);
     const Map *row = source < COUNT_OF(sources) ? store_row(op->store, SQL(sources[source].sql, seq_in(key))) : NULL;
@@ -109,7 +132,6 @@ Value op_search(Op *op) {
 }
 
 Value op_count_matches(Op *op) {
-  List *words = search_words(arg_content(op->args, "query", TEXT_LIMIT));
-  words->count = words->count < MAX_QUERY_WORDS ? words->count : MAX_QUERY_WORDS;
+  const List *words = query_words(op);
   return VALUE(words->count ? store_count_matches(op->store, words, range_of(op, 0, SOURCE_COUNT - 1)) : 0);
 }

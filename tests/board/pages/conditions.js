@@ -22,7 +22,7 @@ scenario("a lost connection is shown, and the page catches up by itself", async 
   await board.stop();
   await page.getByText("The connection is lost").waitFor();
   await press(board.task("Queued", "t-a"), "Run next");
-  await says(board.task("Queued", "t-a").getByRole("alert"), "cannot be reached");
+  await says(board.task("Queued", "t-a").getByRole("alert"), "could not be reached");
   board.cli("done", "t-a");
   await board.serve({}, new URL(board.url).port);
   await board.lists("Done", ["t-a"]);

@@ -164,3 +164,47 @@ scenario("a task created and approved here is picked up by plandb work, and seen
   await says(board.task("Done", id), "Shipped 1.0");
   assert.equal(loads, 1);
 });
+
+scenario("a row that has just moved under the pointer ignores a click", async (board, page) => {
+  board.add("a", "--requires-approval");
+  board.add("b", "--requires-approval");
+  await board.open();
+  await board.lists("Needs you", ["t-a", "t-b"]);
+  const devtools = await page.context().newCDPSession(page);
+  await devtools.send("Animation.setPlaybackRate", { playbackRate: 0 });
+  const { x, y } = await board.task("Needs you", "t-a").getByRole("button", { name: "Approve" }).boundingBox();
+  await page.mouse.click(x + 5, y + 5);
+  await board.lists("Needs you", ["t-b"]);
+  const hit = () => page.evaluate(([left, top]) => document.elementFromPoint(left, top).tagName, [x + 5, y + 5]);
+  assert.notEqual(await hit(), "BUTTON");
+  await devtools.send("Animation.setPlaybackRate", { playbackRate: 1 });
+  await eventually(async () => assert.equal(await hit(), "BUTTON"));
+});
+
+scenario("a message to the people needs one of them, until it is answered", async (board) => {
+  board.add("a");
+  const { id } = board.cli("msg", "send", "admin", "Which database?", "--agent", "ann");
+  await board.open();
+  await says(board.region("Needs you"), "Which database?");
+  await press(board.region("Needs you"), "Reply");
+  await board.modal.getByLabel("Reply", { exact: true }).fill("SQLite");
+  await press(board.modal, "Send");
+  await board.region("Needs you").waitFor({ state: "hidden" });
+  const [answer] = board.cli("msg", "inbox", "--agent", "ann");
+  assert.deepEqual([answer.text, answer.reply_to], ["SQLite", id]);
+});
+
+scenario("a task's link opens its project, and a closed form keeps what was written", async (board, page) => {
+  board.add("a");
+  board.cli("init", "other");
+  await board.open("task=t-a");
+  await board.lists("Queued", ["t-a"]);
+  await board.drawer.waitFor();
+  await page.keyboard.press("Escape");
+  await press(page, "New task");
+  await board.modal.getByLabel("Title").fill("Half written");
+  await page.keyboard.press("Escape");
+  await board.modal.waitFor({ state: "detached" });
+  await press(page, "New task");
+  assert.equal(await board.modal.getByLabel("Title").inputValue(), "Half written");
+});
