@@ -31,3 +31,8 @@ int luaopen_sqlite_steps(lua_State *L) {
   lua_pushcfunction(L, steps_so_far);
   return 1;
 }
+
+/* SQLite keeps its list of extensions in a global, and would lose it when Lua unloads the library. */
+__attribute__((destructor)) static void forget_extensions(void) {
+  sqlite3_reset_auto_extension();
+}
