@@ -38,11 +38,8 @@ local function ask(db, task, agents)
   if not ran then
     return nil, run.message
   elseif not run.ok then
-    return nil,
-      run.timed_out and "it timed out" or ("it failed with status %d: %s"):format(
-        run.code,
-        plandb.text.line(run.stderr:sub(-300))
-      )
+    local said = plandb.text.line(run.stderr:sub(-300))
+    return nil, run.timed_out and "it timed out" or ("it failed with status %d: %s"):format(run.code, said)
   end
   local answer, match = "", nil
   for line in run.stdout:gmatch("%S[^\r\n]*") do

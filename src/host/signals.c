@@ -68,9 +68,8 @@ static void hold_back(int number) {
 }
 
 /*
- * trap() -> a value to close, and a descriptor. Until then, a child's end makes that readable, and a closed pipe is
- * harmless. So do SIGINT, SIGTERM and SIGHUP, which take effect only when the trap closes: there is time to end
- * children.
+ * trap() -> a value to close, and a descriptor. Until then a closed pipe is harmless, and a child's end makes the
+ * descriptor readable. So do SIGINT, SIGTERM and SIGHUP, which are held back until then: there is time to end children.
  */
 static int set_trap(lua_State *L) {
   if (wake_up[0] < 0 && !open_pipe(wake_up, O_NONBLOCK))

@@ -17,7 +17,7 @@ plandb.command("mcp", {
       require("plandb.errors").usage("--lease must be at least 100ms", "plandb mcp --lease 45s")
     end
     require("plandb.native.loop").allow_files()
-    local agent = db.agent or "mcp-" .. require "plandb.mcp.random_hex"(3)
+    local agent = db.agent or "mcp-" .. require "plandb.random_hex"(3)
     local server = require("plandb.server").new(db:with { agent = agent }, require("plandb.cli").launch)
     local claims = require("plandb.mcp.claims").new(server, args.lease)
     require "plandb.mcp.stdio"(

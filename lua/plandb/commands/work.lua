@@ -61,9 +61,9 @@ plandb.command("work", {
     settings.argv[1] = find_program(args.command[1])
     settings.program = files.real("/proc/self/exe") or find_program(require("plandb.cli").launch.program)
     settings.owns_name = not db.agent
-    local host, pid = require("plandb.native.system").identity()
+    local host = require("plandb.native.system").identity():match("^[^.]*"):sub(1, 20)
     db = db:with {
-      agent = db.agent or ("work-%s-%d"):format(host:match("^[^.]*"):sub(1, 20), pid),
+      agent = db.agent or ("work-%s-%s"):format(host, require "plandb.random_hex"(4)), -- containers share pids
       project = db:get_project().id,
     }
 

@@ -1,7 +1,7 @@
 -- MCP's Streamable HTTP. Every reply is one JSON body, and nothing is kept between requests.
 local Protocol = require "plandb.mcp.protocol"
 local errors = require "plandb.errors"
-local random_hex = require "plandb.mcp.random_hex"
+local random_hex = require "plandb.random_hex"
 local replies = require "plandb.http.replies"
 
 local STATUSES = {
