@@ -177,6 +177,8 @@ CREATE TABLE context_entries (
 CREATE INDEX context_by_task ON context_entries (project_id, task_id);
 
 CREATE VIRTUAL TABLE search_index USING fts5 (title, body, tokenize = 'porter unicode61 remove_diacritics 2');
+-- A claim reads only the end of each word's list, and so the less the shorter the index's pages are.
+INSERT INTO search_index (search_index, rank) VALUES ('pgsz', 500);
 
 CREATE TABLE asks (
   task_id TEXT REFERENCES tasks (id),
