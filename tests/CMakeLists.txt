@@ -11,6 +11,8 @@ add_custom_command(
 add_executable(plandb-next ../src/host/main.c next_format.c
                "$<FILTER:$<TARGET_OBJECTS:layers>,EXCLUDE,/sqlite_migrations[.]c[.]o$>")
 add_dependencies(plandb-next layers)
+# Or clang-tidy reads main.c twice in one run, and its va_list check can go wrong the second time.
+set_target_properties(plandb-next PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 target_link_libraries(plandb-next PRIVATE ${PROGRAM_LIBRARIES})
 
 # Preloaded to make a chosen call fail. It replaces malloc, as the sanitizers do, and it needs glibc.
