@@ -69,21 +69,6 @@ local function choose_command(words, globals)
   return registry.command(has_plan and "status" or "help"), given
 end
 
----Under `plandb work` one agent holds several tasks, and each command is told which is its own.
----@param command plandb.Command
----@param given table
-local function assume_own_task(command, given)
-  local task_id, attempt = os.getenv("PLANDB_TASK_ID"), os.getenv("PLANDB_ATTEMPT")
-  local declared = task_id and attempt and not given.agent_id and parameters.of(command)
-  if declared and declared.task_id and declared.task_id.own and (given.task_id or task_id) == task_id then
-    given.task_id, given.attempt = task_id, declared.attempt and (given.attempt or attempt)
-    if declared.next and (given.next or given.wait) then
-      given.next, given.wait = nil, nil
-      plandb.warn("claiming no next task, since plandb work hands them out")
-    end
-  end
-end
-
 ---Plugins can define the command, so they load before its line can be parsed: this looks ahead for what they need.
 ---@param words string[] after the leading global options
 ---@param globals plandb.Globals
@@ -111,16 +96,23 @@ end
 ---@param globals plandb.Globals filled in as they are read, so that an error is printed in the form asked for
 ---@return integer status
 local function run(argv, globals)
+  local assignment = os.getenv("PLANDB_TASK_ID") and require "plandb.assignment"
+  if assignment then
+    assignment.pulse()
+  end
   local words = cli_options.leading_globals(argv, globals)
   load_plugins(words, globals)
   local command, given = choose_command(words, globals)
-  assume_own_task(command, given)
+  local db <close> = plandb.open(globals.db, { create = command.creates, lazy = true })
+  local job = assignment and assignment.current()
+  if job then
+    command, given = assignment.assume(job, db, command, given)
+  end
   cli.launch = { program = argv[0], db = globals.db, no_plugins = globals.no_plugins }
   local args = parameters.check(command, given, cli_options.label)
   if command.shortens and not output.is_json(globals) then
     args.limit = args.limit or not args.all and command.shortens or nil
   end
-  local db <close> = plandb.open(globals.db, { create = command.creates, lazy = true })
   local data = dispatch.invoke(db, command, args)
   if command.silent then
     return 0

@@ -1,5 +1,7 @@
 -- The job that runs one tool call.
+local assignment = require "plandb.assignment"
 local errors = require "plandb.errors"
+local in_job = require "plandb.mcp.in_job"
 local json = require "plandb.json"
 local paging = require "plandb.mcp.paging"
 local parameters = require "plandb.parameters"
@@ -99,6 +101,12 @@ local function run(db, header, command, given)
   unwrap_json(command, given)
   local reported = header.session and vouch(header.session, command, given)
   local page = paging.prepare(command, given, cursor)
+  if header.tools == "task" then
+    in_job.confine(header.job, command, given)
+  end
+  if header.job then
+    command, given = in_job.assume(header.job, db, command, given)
+  end
   local data = remote.run(db, command, given)
   local reply = claims_in(command, data, reported)
   reply.claimed = reply.claimed or header.session and not reported and taken_up(db, command, data) or nil
@@ -143,7 +151,15 @@ end
 ---@return string? text
 local function call(db, header, body)
   local name, given = header.tool:match("^" .. tools.PREFIX .. "([%w_-]+)$"), remote.arguments(body, 1)
-  if name == tools.GATEWAY then
+  if header.job then
+    assignment.pulse()
+  end
+  if header.tools == "task" then
+    local objection = tools.keep_to_task(name)
+    if objection then
+      return { unknown = ("no tool is named %s: %s"):format(header.tool, objection) }
+    end
+  elseif name == tools.GATEWAY then
     return through_gateway(db, header, given)
   end
   local found, command, preset = pcall(tools.resolve, name or "")

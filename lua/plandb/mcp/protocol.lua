@@ -1,4 +1,5 @@
 -- MCP's JSON-RPC, for any transport. It answers all but the tools by itself, so a ping never waits behind a call.
+local instructions = require "plandb.mcp.instructions"
 local json = require "plandb.json"
 local plandb = require "plandb"
 
@@ -7,14 +8,6 @@ local VERSIONS = { STATELESS, NEWEST_WITH_HANDSHAKE, "2025-06-18", "2025-03-26",
 local VERSION_KEY, SERVER_KEY = "io.modelcontextprotocol/protocolVersion", "io.modelcontextprotocol/serverInfo"
 local SERVER = { name = "plandb", version = plandb.version }
 local CAPABILITIES = { tools = json.object() }
-
-local INSTRUCTIONS = [[
-plandb holds a plan of tasks that many agents share. Work in this loop:
-1. plandb_go claims a ready task that nobody else has. Its `handoff` holds the results that the task builds on.
-2. Do the task. Then plandb_task_done with a `result` that says what later tasks need; `next: true` claims another.
-   If you cannot do it, plandb_task_fail says why. If it is too large, plandb_task_split it and go again.
-3. With no task, `reason` is finished or stuck (stop), or waiting (go again with `wait` seconds).
-To plan, plandb_task_create each task with its `deps`. plandb_command lists, explains and runs everything else.]]
 
 ---@class plandb.Protocol
 ---@field private server plandb.Server
@@ -33,7 +26,8 @@ local Protocol = {
 Protocol.__index = Protocol
 
 ---@class plandb.McpOptions
----@field tools "core"|"all"
+---@field tools "core"|"all"|"task"
+---@field job? plandb.Assignment for a server that was started inside a job of `plandb work`
 ---@field claims? plandb.Claims for a server with one client, which it vouches for
 
 ---@class plandb.Rpc
@@ -94,23 +88,25 @@ local function success(request, result, is_cacheable)
   return ('{"jsonrpc":"2.0","id":%s,"result":%s}'):format(request.id, json.encode(json.object(result)))
 end
 
----@type table<string, fun(request: plandb.Rpc): string, integer?>
+---@type table<string, fun(request: plandb.Rpc, options: plandb.McpOptions): string, integer?>
 local ANSWERS = {
   ping = function(request)
     return success(request, {})
   end,
-  initialize = function(request)
+  initialize = function(request, options)
     local wanted = request.params.protocolVersion
     local version = Protocol.speaks(wanted) and wanted ~= STATELESS and wanted or NEWEST_WITH_HANDSHAKE
-    return success(
-      request,
-      { protocolVersion = version, capabilities = CAPABILITIES, serverInfo = SERVER, instructions = INSTRUCTIONS }
-    )
+    return success(request, {
+      protocolVersion = version,
+      capabilities = CAPABILITIES,
+      serverInfo = SERVER,
+      instructions = instructions(options),
+    })
   end,
-  ["server/discover"] = function(request)
+  ["server/discover"] = function(request, options)
     return success(
       request,
-      { supportedVersions = VERSIONS, capabilities = CAPABILITIES, instructions = INSTRUCTIONS },
+      { supportedVersions = VERSIONS, capabilities = CAPABILITIES, instructions = instructions(options) },
       true
     )
   end,
@@ -169,12 +165,14 @@ function Protocol:use_tools(request, exchange)
       exchange.respond(...)
     end
   end
-  local call = { job = is_list and "plandb.mcp.list" or "plandb.mcp.call", body = arguments, ordered = claims ~= nil }
+  local call = { job = is_list and "plandb.mcp.list" or "plandb.mcp.call", body = arguments }
+  call.ordered = claims ~= nil or self.options.job ~= nil
   call.header = {
     tool = name,
     tools = self.options.tools,
     agent = server.agent,
     project = server.project,
+    job = self.options.job,
     session = claims and claims:state(),
   }
   function call.on_done(reply, body, failure)
@@ -235,7 +233,7 @@ function Protocol:receive_one(text, exchange)
   elseif request.method == "tools/list" or request.method == "tools/call" then
     self:use_tools(request, exchange)
   elseif ANSWERS[request.method] then
-    exchange.respond(ANSWERS[request.method](request))
+    exchange.respond(ANSWERS[request.method](request, self.options))
   else
     exchange.respond(Protocol.error(request.id, Protocol.NO_SUCH_METHOD, "no such method: " .. request.method))
   end

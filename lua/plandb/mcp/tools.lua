@@ -36,8 +36,20 @@ local CORE = {
   { "project_create", "name" },
 }
 
+---All that a runner's model may call. There is no gateway, since a task's hooks and plugins' commands can run programs.
+local TASK = {
+  { "task_done", "result files" },
+  { "task_fail", "error no_retry" },
+  { "ask", "text" },
+  { "task_split", "parts" },
+  { "task_note", "content" },
+  { "task_get_context", "cursor" },
+  { "context_create", "content kind" },
+  { "search", "query cursor" },
+}
+
 ---A verdict is a person's to give.
-local VERDICTS = { ["task approve"] = true, ["task reject"] = true }
+local VERDICTS = { ["task approve"] = true, ["task reject"] = true, ["task answer"] = true }
 
 local CURSOR = { type = "string", description = "The next_cursor of a reply that was cut short" }
 
@@ -82,22 +94,30 @@ end
 
 ---@param command plandb.Command
 ---@param shown? string the space-separated parameters to list; all by default
+---@param implied? string a parameter that the server fills in
 ---@return table
-function tools.describe(command, shown)
+function tools.describe(command, shown, implied)
   local function wanted(name, parameter)
-    return not shown or parameter.required or (" " .. shown .. " "):find(" " .. name .. " ", 1, true)
+    return not shown
+      or parameter.required and name ~= implied
+      or (" " .. shown .. " "):find(" " .. name .. " ", 1, true)
   end
   local input = schema.of_command(command, { json_as = "string", wanted = wanted })
   if not command.writes and wanted("cursor", {}) then
     input.properties.cursor = input.properties.cursor or CURSOR
   end
   local is_known = registry.is_built_in(command.name)
+  local is_own = not registry.is_added(command.name)
   local reads_only = command.writes == false or is_known and not command.writes -- a plugin may not have said
   return json.record("name description inputSchema annotations", {
     name = tools.PREFIX .. tools.name_of(command),
     description = command.summary or command.name,
     inputSchema = input,
-    annotations = { readOnlyHint = reads_only, destructiveHint = not reads_only and command.destructive or false },
+    annotations = {
+      readOnlyHint = reads_only,
+      destructiveHint = not reads_only and command.destructive or false,
+      openWorldHint = not is_own, -- or Codex asks a person before each write
+    },
   })
 end
 
@@ -115,9 +135,37 @@ local GATEWAY = json.record("name description inputSchema annotations", {
   annotations = { readOnlyHint = false, destructiveHint = true },
 })
 
----@param which "core"|"all"
+---@return table[]
+local function task_tools()
+  local list = {}
+  for _, entry in ipairs(TASK) do
+    local offered, command = pcall(tools.resolve, entry[1])
+    if offered then
+      list[#list + 1] = tools.describe(command, entry[2], "task_id")
+    end
+  end
+  return list
+end
+
+---@param name? string a tool's, without the prefix
+---@return string? objection if a runner's model may not call it
+function tools.keep_to_task(name)
+  local names = {}
+  for index, entry in ipairs(TASK) do
+    if entry[1] == name then
+      return nil
+    end
+    names[index] = tools.PREFIX .. entry[1]
+  end
+  return "this server has only " .. table.concat(names, ", ")
+end
+
+---@param which "core"|"all"|"task"
 ---@return table[]
 function tools.list(which)
+  if which == "task" then
+    return task_tools()
+  end
   local list, listed = {}, {}
   for _, entry in ipairs(which == "core" and CORE or {}) do
     local offered, command = pcall(tools.resolve, entry[1])
