@@ -41,3 +41,30 @@ flat("behind another agent's tasks", function(db, size)
     return { title = "Task", assignee = index <= size and "other" or nil }
   end)
 end)
+
+flat("under an ancestor's notes", function(db, size)
+  plans.add(db, 1 + OWN, function(index)
+    return { title = "Task", as = index == 1 and "all" or nil, parent = index > 1 and 1 or nil }
+  end)
+  db:transaction(function()
+    for index = 1, size do
+      db:note("all", "Note " .. index)
+    end
+  end)
+end)
+
+local DEEPEST = 63 -- ancestors, of a task at the limit of nesting
+
+---@param bytes integer of each ancestor's description
+---@return string command
+local function go_at_the_deepest(bytes)
+  local path = plans.new(function(db)
+    plans.add(db, DEEPEST + OWN, function(index)
+      local description = index <= DEEPEST and ("word "):rep(bytes // 5) or nil
+      return { title = "Task", description = description, parent = index > 1 and math.min(index - 1, DEEPEST) or nil }
+    end)
+  end)
+  return plans.command(path, "go --agent a1")
+end
+
+harness.ratio("go under 63 descriptions: 1 MiB / 20 KB each", go_at_the_deepest(1 << 20), go_at_the_deepest(20000), 1.2)

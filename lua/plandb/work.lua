@@ -12,9 +12,10 @@ end
 ---What `go` gives with a task.
 ---@param db plandb.Database
 ---@param task table as it was claimed
+---@param full? boolean to cut nothing from its brief
 ---@return table
-function work.order(db, task)
-  local order = db:work_order(task.id)
+function work.order(db, task, full)
+  local order = db:work_order(task.id, { full = full })
   order.task, order.progress = task, work.percent(order.remaining)
   return order
 end

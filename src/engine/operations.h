@@ -57,7 +57,7 @@
   X(candidates, READS, "", "kind tag after limit") \
   X(claim, REPORTS, "task_id", "kind tag lease start force routed max_running max_held") \
   X(held, READS, "", "") \
-  X(work_order, READS, "task_id", "") \
+  X(work_order, READS, "task_id", "full") \
   X(start, REPORTS, "task_id", "attempt force") \
   X(heartbeat, REPORTS, "task_id", "attempt force lease") \
   X(progress, REPORTS, "task_id percent", "attempt force note") \
@@ -79,6 +79,7 @@
   X(agent_heartbeat, WRITES, "", "state task_id progress") \
   X(get_agent, READS, "name", "") \
   X(agents, READS, "", "all") \
+  X(holdings, READS, "", "limit") \
   X(send, WRITES, "to text", MESSAGE_FIELDS) \
   X(broadcast, WRITES, "text", MESSAGE_FIELDS) \
   X(inbox, READS, "", "after limit") \

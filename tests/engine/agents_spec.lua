@@ -60,16 +60,31 @@ describe("an agent", function()
     steps.refuses("bad_request", "100", ann, "agent_heartbeat", { progress = 101 })
   end)
 
-  it("is labelled by its silence, and keeps its work even when dead", function()
+  it("is ok while it holds a live lease, however silent, and dead once that has run out", function()
     ann:claim()
+    db.now = plan.START + steps.LEASE - 1
+    assert.equal("ok", db:get_agent("ann").liveness)
+    db:sweep()
+    assert.equal("claimed ready", steps.states(db))
+    db.now = plan.START + steps.LEASE
+    assert.equal("dead", db:get_agent("ann").liveness)
+  end)
+
+  it("is ok while it waits for an answer, since its lease then stands still", function()
+    ann:claim()
+    ann:ask("May I?")
+    db.now = plan.START + 2 * steps.LEASE
+    assert.equal("ok", db:agents()[1].liveness)
+  end)
+
+  it("is labelled by its silence when it holds nothing", function()
+    ann:complete("a")
     local labels = {}
     for index, silence in ipairs { 29999, 30000, 99999, 100000, 299999, 300000 } do
       db.now = plan.START + silence
       labels[index] = db:get_agent("ann").liveness
     end
     assert.same({ "ok", "warn", "warn", "stale", "stale", "dead" }, labels)
-    db:sweep()
-    assert.equal("claimed ready", steps.states(db))
   end)
 
   it("belongs to one project", function()

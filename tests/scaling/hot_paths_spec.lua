@@ -52,6 +52,17 @@ local SHAPES = {
       return { parent = parent.id }
     end)
   end,
+  ["an ancestor with many notes"] = function(db, size)
+    local parent = db:add { title = "All", description = "Do it all" }
+    add(db, 10, function()
+      return { parent = parent.id }
+    end)
+    db:transaction(function()
+      for index = 1, size do
+        db:note(parent, "Note " .. index)
+      end
+    end)
+  end,
   ["a scope that holds everything"] = function(db, size)
     local parent = db:add { title = "All" }
     add(db, size, function()

@@ -90,6 +90,14 @@ function db:get_agent(name, args) end
 ---@return table[]
 function db:agents(args) end
 
+---@class plandb.args.holdings: plandb.Call
+---@field limit? integer
+
+---Who holds which task, and for how long; the longest held first, of those that the limit lets it read.
+---@param args? plandb.args.holdings
+---@return table[]
+function db:holdings(args) end
+
 ---@class plandb.args.send: plandb.Call
 ---@field id? string
 ---@field type? string

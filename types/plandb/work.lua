@@ -38,9 +38,12 @@ function db:claim(task_id, args) end
 ---@return plandb.Task[]
 function db:held(args) end
 
+---@class plandb.args.work_order: plandb.Call
+---@field full? boolean cut nothing from its `brief`
+
 ---A task with its handoff, notes and context, as `go` gives it.
 ---@param task_id plandb.Task|string
----@param args? plandb.Call
+---@param args? plandb.args.work_order
 ---@return table
 function db:work_order(task_id, args) end
 

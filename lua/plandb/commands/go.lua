@@ -47,7 +47,7 @@ plandb.command("go", {
     while true do
       local task = db:claim(wanted, { lease = args.lease, start = true })
       if task then
-        return work.order(db, task)
+        return work.order(db, task, args.full)
       end
       local outlook = wait_for_work(db, wanted, time_left)
       if outlook then

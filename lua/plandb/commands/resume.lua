@@ -25,7 +25,7 @@ plandb.command("resume", {
     if not task then
       return work.idle(db:outlook())
     end
-    local order = work.order(db, task)
+    local order = work.order(db, task, args.full)
     order.also_held = {}
     for _, other in ipairs(held) do
       order.also_held[#order.also_held + 1] = other.id ~= task.id and other.id or nil

@@ -4,7 +4,7 @@ local work = require "plandb.work"
 
 local json = plandb.json
 
-local NEEDS_SHOWN = 10
+local NEEDS_SHOWN, HOLDERS_SHOWN = 10, 20
 local KEYS = "id name project progress total done ready running pending failed in_review cancelled reason"
 
 ---@param db plandb.Database
@@ -22,6 +22,7 @@ local function gather(db, args)
     blockers = outlook.blockers,
     attention = attention.tasks,
     attention_total = attention.total,
+    holders = outlook.remaining.running > 0 and db:holdings { limit = not args.all and HOLDERS_SHOWN or nil } or {},
     scope = scope and scope.id,
   }, outlook.remaining)
   if args.detail or args.full then
@@ -46,6 +47,19 @@ end
 
 ---@param status table
 ---@return string?
+local function who_holds_what(status)
+  if #status.holders > 0 then
+    return require("plandb.views.style").join(
+      "\n",
+      "in progress:",
+      require("plandb.views.agents").holdings(status.holders),
+      require("plandb.views.tasks").shortened(#status.holders, status.running, "held task")
+    )
+  end
+end
+
+---@param status table
+---@return string?
 local function what_holds_it_up(status)
   local blockers = require("plandb.views.progress").blockers
   if status.attention_total > 0 then
@@ -54,11 +68,19 @@ local function what_holds_it_up(status)
       and (" (%d of %d)"):format(#status.attention, status.attention_total)
     return ("%sneeds a person%s:\n%s"):format(heading, more or "", blockers(status.attention))
   end
-  return status.reason == "waiting" and "nothing is ready yet:\n" .. blockers(status.blockers) or nil
+  local others = {} -- than those named as in progress
+  for _, task in ipairs(status.blockers) do
+    if task.why ~= "running" then
+      others[#others + 1] = task
+    end
+  end
+  if status.reason == "waiting" then
+    return "nothing is ready yet" .. (others[1] and ":\n" .. blockers(others) or "")
+  end
 end
 
 plandb.command("status", {
-  summary = "Show how far the plan is, and what holds it up",
+  summary = "Show how far the plan is, who holds what, and what holds it up",
   group = "The loop",
   shortens = 500,
   options = {
@@ -96,6 +118,7 @@ plandb.command("status", {
           or tasks.table(status.tasks)
         ),
       status.tasks and tasks.shortened(#status.tasks, status.total + status.cancelled, "task"),
+      who_holds_what(status),
       what_holds_it_up(status)
     )
   end,

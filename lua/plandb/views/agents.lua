@@ -1,4 +1,5 @@
 -- Agents as text.
+local amounts = require "plandb.views.amounts"
 local style = require "plandb.views.style"
 local tasks = require "plandb.views.tasks"
 local text = require "plandb.text"
@@ -23,6 +24,29 @@ function agents.row(agent)
       agent.unread > 0 and agent.unread .. " unread"
     ),
   }
+end
+
+---@param holding table from db:holdings
+---@return string # "for 6m 05s, attempt 2, 40%"
+function agents.held_for(holding)
+  return style.join(
+    ", ",
+    "for " .. amounts.duration(holding.held_seconds),
+    holding.attempt > 1 and "attempt " .. holding.attempt,
+    holding.progress and holding.progress .. "%",
+    holding.asking and "waiting for an answer",
+    holding.overdue and "its lease has run out"
+  )
+end
+
+---@param holdings table[] from db:holdings
+---@return string
+function agents.holdings(holdings)
+  local rows = {}
+  for index, holding in ipairs(holdings) do
+    rows[index] = { text.line(holding.agent_id, 40), tasks.name(holding), agents.held_for(holding) }
+  end
+  return style.columns(rows, "  ")
 end
 
 return agents

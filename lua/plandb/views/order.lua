@@ -126,6 +126,13 @@ local function describe_context(entry)
   return require("plandb.views.memory").describe_context(entry)
 end
 
+---Most orders have none, and then need not load its view.
+---@param brief? table
+---@return any
+local function has_brief(brief)
+  return brief and (brief.project.description or brief.ancestors[1])
+end
+
 ---@param task table
 ---@return string
 local function next_step(task)
@@ -195,6 +202,7 @@ function order.render(data, args)
       field("post-condition (acceptance): ", task.post_condition),
       field(("progress so far%s: "):format(task.progress and " (" .. task.progress .. "%)" or ""), task.progress_note)
     ),
+    has_brief(data.brief) and require("plandb.views.brief").render(data.brief),
     section("handoff", data.handoff, describe_handoff),
     section("artifacts", data.artifacts, order.describe_artifact),
     section("relevant context", data.relevant_context, describe_context),

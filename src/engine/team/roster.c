@@ -15,7 +15,12 @@ enum { WARN_MS = 30 * 1000, STALE_MS = 100 * 1000, DEAD_MS = 300 * 1000 };
   "SELECT name, role, status, state, skills, last_seen, description, card, reported_task AS task_id, progress, scope," \
   " unread, created_at FROM agents WHERE project_id = ?1"
 
-static const char *liveness(int64_t silence_ms) {
+/* A lease is a promise to wait, so silence says nothing against an agent until its leases have run out. */
+static const char *liveness(const Op *op, const Tasks *held, int64_t last_seen) {
+  EACH_TASK(task, held)
+    if (task->asking || task->lease_until > op->now)
+      return "ok";
+  int64_t silence_ms = op->now - last_seen;
   return silence_ms < WARN_MS ? "ok" : silence_ms < STALE_MS ? "warn" : silence_ms < DEAD_MS ? "stale" : "dead";
 }
 
@@ -25,7 +30,7 @@ static Map *as_agent(Op *op, Map *row) {
   PUT(row, "skills", value_json(skills ? skills : "[]"));
   if (!map_text(row, "state"))
     PUT(row, "state", held->count ? "working" : "idle");
-  PUT(row, "liveness", liveness(op->now - map_integer(row, "last_seen")));
+  PUT(row, "liveness", liveness(op, held, map_integer(row, "last_seen")));
   PUT(row, "tasks", tasks_ids(held));
   return as_record(row);
 }
@@ -50,6 +55,29 @@ Value op_agents(Op *op) {
   EACH(row, agents)
     as_agent(op, row->map);
   return VALUE(agents);
+}
+
+/* The limit applies before the sort, so that the work is bounded however many tasks are held. */
+Value op_holdings(Op *op) {
+#define HELD_AS(status)                                                                                        \
+  "SELECT * FROM (SELECT seq, id, title, status, agent_id, attempt, progress, claimed_at, lease_until, asking" \
+  " FROM tasks WHERE project_id = ?1 AND status = '" status "' LIMIT ?2) AS " status
+  List *holdings = store_rows(
+      op->store, SQL("SELECT id, title, status, agent_id, attempt, progress, claimed_at, lease_until, asking"
+                     " FROM (" HELD_AS("claimed") " UNION ALL " HELD_AS("running") ") AS held"
+                                                                                   " ORDER BY claimed_at, seq LIMIT ?2",
+                     op->project_id, arg_limit(op->args)));
+  EACH(holding, holdings) {
+    Map *row = holding->map;
+    int64_t held_ms = op->now - map_integer(row, "claimed_at");
+    int64_t lease_until = map_integer(row, "lease_until");
+    bool asking = map_integer(row, "asking");
+    PUT(row, "lease_until", value_time(lease_until));
+    PUT(row, "asking", asking);
+    PUT(row, "overdue", value_bool(!asking && lease_until <= op->now));
+    PUT(row, "held_seconds", held_ms > 0 ? held_ms / 1000 : 0);
+  }
+  return VALUE(as_records(holdings));
 }
 
 static void check_may_direct(Op *op, const char *name) {

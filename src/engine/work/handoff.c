@@ -1,4 +1,5 @@
 /* The work order: everything that a task's holder should know. */
+#include "engine/core/args.h"
 #include "engine/core/records.h"
 #include "engine/core/relatives.h"
 #include "engine/memory/artifacts.h"
@@ -9,6 +10,7 @@
 #include "engine/plan/projects.h"
 #include "engine/team/messages.h"
 #include "engine/work/attempts.h"
+#include "engine/work/brief.h"
 
 enum { CONFLICTS_PER_FILE = 10 };
 
@@ -112,6 +114,7 @@ Value op_work_order(Op *op) {
   PUT(order, "artifacts", artifacts(op, task, &sources.feeding));
   PUT(order, "files", files);
   PUT(order, "ancestors", ancestors(op, task));
+  PUT(order, "brief", task_briefing(op, task, arg_flag(op->args, "full")));
   PUT(order, "related", tasks_briefs(&sources.related));
   PUT(order, "remaining", project_counts(op));
   return VALUE(order);

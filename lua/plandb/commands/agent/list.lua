@@ -2,7 +2,7 @@ local plandb = require "plandb"
 
 plandb.command("agent list", {
   summary = "List the agents, with how recently each was heard from",
-  description = "Silence makes an agent warn (30s), stale (100s), then dead (5m). Only leases take work away.",
+  description = "An agent with a live lease is ok. Else silence makes it warn (30s), stale (100s), then dead (5m).",
   group = "Team",
   options = { all = { type = "boolean", help = "Deregistered ones too" } },
 
