@@ -41,6 +41,7 @@ embed_folder(postgres_migrations src/store/postgres/migrations *.sql)
 embed_folder(embedded_scripts lua *.lua BYTECODE)
 embed_folder(command_sources lua/plandb/commands *.lua)
 embed_folder(parser_sources lua/plandb/parsers *.lua)
+embed_folder(runner_sources lua/plandb/runners *.lua)
 embed_folder(plugin_sources plugins *.lua)
 embed_folder(web_files web *.*)
 

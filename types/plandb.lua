@@ -48,6 +48,11 @@ function plandb.alias(name, alias, options) end
 ---@param parser plandb.Parser
 function plandb.parser(name, parser) end
 
+---Teaches `work --runner` an agent program.
+---@param name string
+---@param runner plandb.Runner
+function plandb.runner(name, runner) end
+
 ---Puts a function around a command. The one registered last is outermost.
 ---@param name string
 ---@param wrapper fun(inner: fun(db: plandb.Database, args: table): any, db: plandb.Database, args: table): any
@@ -67,6 +72,11 @@ function plandb.on(event_type, hook) end
 ---@param name string
 ---@param router fun(db: plandb.Database, agent: string, candidates: fun(): plandb.Task?): plandb.Task|false|nil
 function plandb.router(name, router) end
+
+---Limits what an agent may be handed: false for nothing now, a test of each task, or nil for no objection.
+---@param name string
+---@param restriction fun(db: plandb.Database, agent: string): (fun(task: plandb.Task): boolean)|false|nil
+function plandb.restrict(name, restriction) end
 
 ---Loads a bundled plugin.
 ---@param name string

@@ -119,6 +119,14 @@ function Database:with(changes)
   return setmetatable(json.merge(json.merge({}, self), changes), Database)
 end
 
+---Another handle on the same connection, which runs no hook, and writes even where plugins block that.
+---@return plandb.Database
+function Database:without_hooks()
+  return self:with {
+    link = { location = self.link.location, connection = self:connection(), hookless = true },
+  }
+end
+
 ---@return plandb.Scope
 function Database:scope_of_plugins()
   local link = self.link

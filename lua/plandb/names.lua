@@ -49,10 +49,13 @@ end
 ---@param candidates string[]
 ---@return string?
 local function completion(word, candidates)
-  local matches = {}
+  local older, newer = {}, {}
   for _, candidate in ipairs(candidates) do
-    matches[#matches + 1] = word ~= "" and candidate:sub(1, #word) == word and candidate or nil
+    if word ~= "" and candidate:sub(1, #word) == word then
+      table.insert(registry.is_newcomer(candidate) and newer or older, candidate)
+    end
   end
+  local matches = older[1] and older or newer
   table.sort(matches)
   for _, match in ipairs(matches) do
     if match:sub(1, #matches[1]) ~= matches[1] then

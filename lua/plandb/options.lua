@@ -60,6 +60,9 @@ options.holder = {
   force = { type = "boolean", help = "Report although somebody else holds the task" },
 }
 
+---@type plandb.Parameter
+options.usage = { type = "json", help = 'What this attempt took in all: {"cost", "input_tokens", "output_tokens"}' }
+
 ---@type table<string, plandb.Parameter>
 options.lease = {
   lease = { type = "duration", help = "How long the claim holds without a sign of life (default 30m)" },

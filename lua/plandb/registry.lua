@@ -1,5 +1,5 @@
--- The commands, aliases and plan parsers that exist. Built-in ones register like any plugin's, but each is loaded only
--- when it is first asked for: commands/task/claim.lua holds the command "task claim".
+-- The commands, aliases, plan parsers and runners that exist. Built-in ones register like any plugin's, but each is
+-- loaded only when it is first asked for: commands/task/claim.lua holds the command "task claim".
 local errors = require "plandb.errors"
 local scripts = require "plandb.native.scripts"
 
@@ -61,7 +61,7 @@ local registry = {
 ---@field replace? boolean
 
 ---@class plandb.Hook
----@field kind "before"|"on"|"router"|"wrap"
+---@field kind "before"|"on"|"restriction"|"router"|"wrap"
 ---@field name string the operation, event type, router or command
 ---@field body function
 ---@field plugin? plandb.Plugin nil if a script registered it
@@ -81,7 +81,17 @@ end
 
 local commands = new_shelf("command", "commands")
 local parsers = new_shelf("parser", "parsers")
+local runners = new_shelf("runner", "runners")
 local aliases = { kind = "alias", slots = require "plandb.aliases", owners = {} }
+
+---The commands that came after 1.0.0. Users' plugins and abbreviations may have had their names first, and keep them.
+local NEWCOMERS = { logs = true, report = true, ["task answer"] = true }
+
+---@param name string
+---@return boolean
+local function yields(name)
+  return NEWCOMERS[name] == true and not commands.owners[name]
+end
 
 ---The plugin that is loading, and how to take back what it has registered so far.
 ---@type plandb.Plugin?, function[]?
@@ -141,7 +151,7 @@ local function put(shelf, name, entry, replace)
   local holder = shelf.slots[name] and shelf or rival.slots[name] and rival or shelf
   local old, old_owner = holder.slots[name], holder.owners[name]
   local replaces = old and ("the %s %s"):format(old_owner or "built-in", holder.kind)
-  if old and not replace then
+  if old and not replace and not (holder == commands and yields(name)) then
     errors.raise("conflict", ("'%s' is the name of %s"):format(name, replaces), "pass replace = true to take its place")
   end
   holder.slots[name], holder.owners[name] = nil, nil
@@ -155,7 +165,8 @@ end
 ---@param name string one word, or a group and a word
 ---@param command plandb.Command
 function registry.define_command(name, command)
-  if not commands.slots[name] and commands.slots["task " .. name] then -- which is what that word means
+  local is_short = not commands.slots[name] and commands.slots["task " .. name]
+  if is_short and (command.replace or not yields("task " .. name)) then -- which is what that word means
     name = "task " .. name
   end
   command.name, command.arguments, command.options = name, command.arguments or {}, command.options or {}
@@ -166,7 +177,7 @@ end
 ---@param alias plandb.Alias
 ---@param replace? boolean
 function registry.define_alias(name, alias, replace)
-  if not replace and commands.slots["task " .. name] then
+  if not replace and commands.slots["task " .. name] and not yields("task " .. name) then
     errors.raise("conflict", ("'%s' is short for task %s"):format(name, name), "pass replace = true to take its place")
   end
   put(aliases, name, alias, replace)
@@ -179,7 +190,14 @@ function registry.define_parser(name, parser)
   put(parsers, name, parser, parser.replace)
 end
 
----@param kind "before"|"on"|"router"|"wrap"
+---@param name string
+---@param runner plandb.Runner
+function registry.define_runner(name, runner)
+  runner.name = name
+  put(runners, name, runner, runner.replace)
+end
+
+---@param kind "before"|"on"|"restriction"|"router"|"wrap"
 ---@param name string
 ---@param body function
 function registry.add_hook(kind, name, body)
@@ -234,7 +252,15 @@ end
 ---@param name string
 ---@return boolean
 function registry.is_added(name)
-  return commands.owners[name] ~= nil and not scripts.source("commands", name:gsub(" ", "/") .. ".lua")
+  return commands.owners[name] ~= nil
+    and (NEWCOMERS[name] or not scripts.source("commands", name:gsub(" ", "/") .. ".lua"))
+end
+
+---Whether a word names a built-in that an abbreviation means only if it can mean nothing older.
+---@param word string
+---@return boolean
+function registry.is_newcomer(word)
+  return yields(commands.slots[word] and word or "task " .. word)
 end
 
 ---@return string[]
@@ -268,6 +294,17 @@ function registry.parsers()
     table.insert(all, parsers.owners[name] and added or #all + 1, (find(parsers, name)))
   end
   return all
+end
+
+---@param name string
+---@return plandb.Runner?
+function registry.runner(name)
+  return find(runners, name)
+end
+
+---@return string[]
+function registry.runner_names()
+  return names_on(runners)
 end
 
 return registry

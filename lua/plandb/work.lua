@@ -40,6 +40,26 @@ function work.idle(outlook)
   })
 end
 
+---Makes a report that may carry `usage`. What the attempt took is spent even if the report is refused.
+---@param db plandb.Database
+---@param operation "complete"|"fail"
+---@param task_id? string
+---@param report table
+---@return table task
+function work.report(db, operation, task_id, report)
+  local usage = report.usage
+  report.usage = usage -- as a value now, no longer as JSON text
+  local ok, reply = pcall(db[operation], db, task_id, report)
+  if ok then
+    return reply
+  elseif usage ~= nil then
+    pcall(function()
+      db:record_usage(task_id or db:own_task().id, { attempt = report.attempt, usage = usage })
+    end)
+  end
+  error(reply, 0)
+end
+
 ---A function that gives the seconds left of a --wait: none without one, and no end to them for a bare one.
 ---@param wait? boolean|number
 ---@return fun(): number

@@ -50,6 +50,9 @@
   X(search, READS, "query", "limit") \
   X(count_matches, READS, "query", "") \
   X(gc, MAINTAINS, "", "before limit") \
+  X(append_log, MAINTAINS, "task_id content", "attempt start") \
+  X(read_log, READS, "task_id", "attempt from limit") \
+  X(trim_log, MAINTAINS, "task_id", "attempt from through") \
   X(get_data, READS, "", "plugin key") \
   X(set_data, MAINTAINS, "", "plugin key payload expected") \
   X(data_keys, READS, "", "plugin") \
@@ -62,15 +65,21 @@
   X(heartbeat, REPORTS, "task_id", "attempt force lease") \
   X(progress, REPORTS, "task_id percent", "attempt force note") \
   X(pause, REPORTS, "task_id", "attempt force progress note") \
-  X(complete, REPORTS, "task_id", "attempt force result files partial next check_only") \
-  X(fail, REPORTS, "task_id error", "attempt force no_retry") \
+  X(release, REPORTS, "task_id", "attempt force outcome reason") \
+  X(complete, REPORTS, "task_id", "attempt force result files partial usage next check_only") \
+  X(fail, REPORTS, "task_id error", "attempt force no_retry usage") \
   X(own_task, READS, "", "") \
   X(retry, WRITES, "task_id", "") \
+  X(excuse, REPORTS, "task_id", "attempt") \
+  X(record_usage, MAINTAINS, "task_id", "attempt usage runner session") \
+  X(usage, READS, "", "") \
+  X(attempts, READS, "task_id", "since limit") \
   X(is_due, READS, "", "") \
   X(sweep, MAINTAINS, "", "") \
   /* team/ */ \
   X(approve, WRITES, "task_id", "by comment") \
   X(reject, WRITES, "task_id", "by comment") \
+  X(answer, WRITES, "task_id text", "by") \
   X(ask, REPORTS, "text", "task_id attempt force") \
   X(collect_answer, MAINTAINS, "task_id", "") \
   X(asks, READS, "task_id", "") \

@@ -11,7 +11,7 @@
 extern const EmbeddedFolder embedded_scripts;
 
 /* As text: what `plugin eject` copies out, the bundled plugins, and the board. */
-extern const EmbeddedFolder command_sources, parser_sources, plugin_sources, web_files;
+extern const EmbeddedFolder command_sources, parser_sources, runner_sources, plugin_sources, web_files;
 
 static const luaL_Reg native_modules[] = {
     {"plandb.native.channel", open_channel_module},
@@ -77,12 +77,13 @@ static int modules(lua_State *L) {
 }
 
 static const EmbeddedFolder *check_sources(lua_State *L) {
-  static const char *const names[] = {"commands", "parsers", "plugins", "web", NULL};
-  static const EmbeddedFolder *const folders[] = {&command_sources, &parser_sources, &plugin_sources, &web_files};
+  static const char *const names[] = {"commands", "parsers", "runners", "plugins", "web", NULL};
+  static const EmbeddedFolder *const folders[] = {&command_sources, &parser_sources, &runner_sources, &plugin_sources,
+                                                  &web_files};
   return folders[luaL_checkoption(L, 1, NULL, names)];
 }
 
-/* list_sources("commands" | "parsers" | "plugins") -> their names */
+/* list_sources("commands" | "parsers" | "runners" | "plugins") -> their names */
 static int list_sources(lua_State *L) {
   const EmbeddedFolder *folder = check_sources(L);
   lua_newtable(L);

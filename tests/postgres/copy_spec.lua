@@ -21,6 +21,8 @@ local function full_file()
   db:claim("t-a")
   db:note("t-a", "It's noted")
   db:write_artifact("t-a", "bytes", "\0\255\1")
+  db:append_log("t-a", "\0\255 printed", { start = 0 })
+  db:record_usage("t-a", { usage = { cost = 0.1, input_tokens = 7 }, session = "s1" })
   db:add_context("Parsers like grammars")
   db:add { title = "Ready", as = "d" }
   db:register_agent("bob")

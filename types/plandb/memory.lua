@@ -138,3 +138,35 @@ function db:set_data(args) end
 ---@param args? plandb.args.data_keys
 ---@return string[]
 function db:data_keys(args) end
+
+---@class plandb.args.append_log: plandb.Call
+---@field start integer how many bytes the attempt printed before these
+---@field attempt? integer the latest by default
+
+---Stores a chunk of what a running attempt prints.
+---@param task_id plandb.Task|string
+---@param content string
+---@param args plandb.args.append_log
+function db:append_log(task_id, content, args) end
+
+---@class plandb.args.read_log: plandb.Call
+---@field attempt? integer
+---@field from? integer
+---@field limit? integer
+
+---The chunks that start at `from` or later.
+---@param task_id plandb.Task|string
+---@param args? plandb.args.read_log
+---@return {start: integer, content: string}[]
+function db:read_log(task_id, args) end
+
+---@class plandb.args.trim_log: plandb.Call
+---@field attempt? integer
+---@field from? integer
+---@field through? integer
+
+---Removes the chunks that lie wholly between two places; by default all.
+---@param task_id plandb.Task|string
+---@param args? plandb.args.trim_log
+---@return integer removed
+function db:trim_log(task_id, args) end

@@ -185,3 +185,13 @@ function db:messages(args) end
 ---@param args? plandb.args.count_messages
 ---@return integer
 function db:count_messages(args) end
+
+---@class plandb.args.answer: plandb.Call
+---@field by? string
+
+---Answers a task's question in words.
+---@param task_id plandb.Task|string
+---@param text string
+---@param args? plandb.args.answer
+---@return plandb.Task
+function db:answer(task_id, text, args) end

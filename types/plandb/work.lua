@@ -95,12 +95,25 @@ function db:progress(task_id, percent, args) end
 ---@overload fun(self: plandb.Database, args: plandb.args.pause): plandb.Task
 function db:pause(task_id, args) end
 
+---@class plandb.args.release: plandb.Call
+---@field attempt? integer
+---@field force? boolean
+---@field outcome? "released"|"outage"|"asked"
+---@field reason? string
+
+---Gives a task back at no cost. An open question stays open, and the task waits for its answer.
+---@param task_id? plandb.Task|string
+---@param args? plandb.args.release
+---@return plandb.Task
+function db:release(task_id, args) end
+
 ---@class plandb.args.complete: plandb.Call
 ---@field attempt? integer
 ---@field force? boolean
 ---@field result? any
 ---@field files? string[]
 ---@field partial? boolean
+---@field usage? plandb.Usage
 ---@field next? boolean
 ---@field check_only? boolean refuse as usual, but otherwise change nothing
 
@@ -115,6 +128,7 @@ function db:complete(task_id, args) end
 ---@field attempt? integer
 ---@field force? boolean
 ---@field no_retry? boolean
+---@field usage? plandb.Usage
 
 ---Reports a failed attempt.
 ---@param task_id? plandb.Task|string
@@ -133,6 +147,62 @@ function db:own_task(args) end
 ---@param args? plandb.Call
 ---@return plandb.Task
 function db:retry(task_id, args) end
+
+---@class plandb.args.excuse: plandb.Call
+---@field attempt? integer the latest by default
+
+---Turns a failed attempt into an outage, which costs the task nothing.
+---@param task_id plandb.Task|string
+---@param args? plandb.args.excuse
+---@return boolean excused false if that attempt had not failed
+function db:excuse(task_id, args) end
+
+---A field that nobody has given is nil.
+---@class plandb.Usage
+---@field cost? number
+---@field input_tokens? integer
+---@field output_tokens? integer
+
+---@class plandb.args.record_usage: plandb.Call
+---@field attempt? integer by default the one that the agent holds, or last lost
+---@field usage? plandb.Usage
+---@field runner? string
+---@field session? string
+
+---Sets what an attempt has taken in all, during it or afterwards.
+---@param task_id plandb.Task|string
+---@param args? plandb.args.record_usage
+---@return plandb.Usage
+function db:record_usage(task_id, args) end
+
+---What all the project's attempts have taken.
+---@param args? plandb.Call
+---@return plandb.Usage
+function db:usage(args) end
+
+---@class plandb.Attempt
+---@field task_id string
+---@field title string
+---@field attempt integer
+---@field agent_id? string
+---@field outcome string docs/engine.md lists them
+---@field error? string
+---@field started_at? string
+---@field ended_at? string
+---@field runner? string
+---@field session? string
+---@field usage? plandb.Usage
+
+---@class plandb.args.attempts: plandb.Call
+---@field since? integer epoch milliseconds
+---@field limit? integer keeps the latest of those that ended
+
+---The attempts of a task or of the project, in the order in which they ended, and then the running ones.
+---@param task_id? plandb.Task|string
+---@param args? plandb.args.attempts
+---@return plandb.Attempt[]
+---@overload fun(self: plandb.Database, args: plandb.args.attempts): plandb.Attempt[]
+function db:attempts(task_id, args) end
 
 ---Whether a sweep has anything to do.
 ---@param args? plandb.Call

@@ -4,19 +4,20 @@ local work = require "plandb.work"
 
 local OUTCOMES = {
   approved = "go ahead",
+  answered = "go on as the answer says",
   rejected = "do not take that step",
   withdrawn = "the task is no longer yours; stop",
   open = "do not take that step yet: the same ask with --wait sleeps until the answer",
 }
 
 plandb.command("ask", {
-  summary = "Ask a person to sign off one dangerous step of your task",
+  summary = "Ask a person a question, or to sign off one dangerous step of your task",
   description = "Your lease does not run out meanwhile. With --wait, it exits 0 only when the step is approved.\n"
     .. "Until you have had the answer, the same words give the same request: a wait cut short loses nothing.\n"
-    .. "The answer is approve or reject, with a comment. For an open question, use: plandb msg send admin TEXT",
+    .. "A person replies with plandb answer, approve or reject. An answer in words is not an approval.",
   group = "Team",
   writes = true,
-  arguments = { { name = "text", long = true, required = true, help = "The step, and why" } },
+  arguments = { { name = "text", long = true, required = true, help = "The question; or the step, and why" } },
   options = options.join(options.holder, {
     task_id = { own = true, flag = "task", help = "The task; by default the one you hold" },
     wait = { type = "duration", bare = true, help = "Sleep until the answer" },

@@ -10,6 +10,7 @@ local outcome = {
   result = { type = "json", long = true, aliases = { "output" }, help = "What later tasks need to know: JSON or text" },
   files = { type = "list", help = "The files that you changed" },
   partial = { type = "boolean", help = "Only partly done; later tasks go ahead, and are told" },
+  usage = options.usage,
 }
 
 local following = options.join(options.lease, options.claim_filters, {
@@ -58,11 +59,11 @@ plandb.command("done", {
   run = function(db, args)
     local report = options.pick(args, outcome, options.holder)
     if not args.next and not args.wait then
-      return db:complete(args.task_id, report)
+      return work.report(db, "complete", args.task_id, report)
     elseif registry.is_built_in("go") then -- then the engine can do what it does, in the same transaction
       report.next = { kind = args.kind, tag = args.tag, lease = args.lease, start = true }
     end
-    local task = db:complete(args.task_id, report)
+    local task = work.report(db, "complete", args.task_id, report)
     local completed = json.record("id status title unlocked", {
       id = task.id,
       status = task.status,

@@ -91,6 +91,19 @@ function api.parser(name, parser)
   registry.define_parser(name, parser)
 end
 
+---Teaches `work --runner` an agent program.
+---@param name string
+---@param runner plandb.Runner
+function api.runner(name, runner)
+  expect(type(name) == "string" and name:find("^%a[%w_-]*$"), "a runner needs a name of letters, digits, _ and -")
+  expect(type(runner) == "table" and type(runner.program) == "string", "the runner %s needs a program", name)
+  for _, part in ipairs { "start", "read" } do
+    expect(type(runner[part]) == "function", "the runner %s needs a %s function", name, part)
+    runner[part] = guard.placing("the runner " .. name, runner[part])
+  end
+  registry.define_runner(name, runner)
+end
+
 ---Puts a function around a command. Of several, the one registered last is outermost.
 ---@param name string
 ---@param wrapper fun(inner: fun(db: plandb.Database, args: table): any, db: plandb.Database, args: table): any
@@ -127,6 +140,15 @@ end
 function api.router(name, router)
   expect(type(name) == "string" and type(router) == "function", "a router needs a name and a function")
   registry.add_hook("router", name, router)
+end
+
+---Limits what an agent may be handed, whichever router orders the rest: it gives false for nothing now, a function
+---that says whether a task is allowed, or nil for no objection.
+---@param name string
+---@param restriction fun(db: plandb.Database, agent: string): (fun(task: table): boolean)|false|nil
+function api.restrict(name, restriction)
+  expect(type(name) == "string" and type(restriction) == "function", "a restriction needs a name and a function")
+  registry.add_hook("restriction", name, restriction)
 end
 
 ---Loads a bundled plugin.

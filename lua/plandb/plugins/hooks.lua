@@ -19,7 +19,7 @@ local depth = inherited_depth
 local runaway = false
 
 ---@param db plandb.Database
----@param kind "before"|"on"|"router"|"wrap"
+---@param kind "before"|"on"|"restriction"|"router"|"wrap"
 ---@param name? string
 ---@return plandb.Hook[]
 function hooks.matching(db, kind, name)
@@ -37,7 +37,8 @@ end
 ---@return boolean ok
 ---@return any result
 function hooks.invoke(hook, ...)
-  local what = hook.kind == "router" and "the router " .. hook.name or ("the %s %s hook"):format(hook.kind, hook.name)
+  local is_named = hook.kind == "router" or hook.kind == "restriction"
+  local what = (is_named and "the %s %s" or "the %s %s hook"):format(hook.kind, hook.name)
   depth = depth + 1
   system.setenv(DEPTH_VARIABLE, depth)
   local _ <close> = setmetatable({}, {
@@ -209,7 +210,21 @@ end
 ---@param db plandb.Database
 ---@return boolean
 function hooks.decide_claims(db)
-  return #hooks.matching(db, "router") + #hooks.matching(db, "before", "claim") > 0
+  return #hooks.matching(db, "router") + #hooks.matching(db, "restriction") + #hooks.matching(db, "before", "claim") > 0
+end
+
+---Nobody may be reading stderr, so the task keeps the failure too: once, and past the hooks, which may fail again.
+---@param db plandb.Database
+---@param task_id string
+---@param message string
+local function note_failure(db, task_id, message)
+  local content = require("plandb.text").valid(message)
+  for _, note in ipairs(db:notes(task_id)) do
+    if note.content == content then
+      return
+    end
+  end
+  db:without_hooks():note(task_id, content)
 end
 
 ---Runs the `on` hooks of one event. The change has been made, so a failure is only a warning.
@@ -221,6 +236,9 @@ function hooks.fire(db, event)
     local ok, failure = hooks.invoke(hook, db, event)
     if not ok and not was_runaway then
       require("plandb").warn(failure.message)
+      if event.task_id then
+        pcall(note_failure, db, event.task_id, failure.message)
+      end
     end
     if runaway then
       return

@@ -1,4 +1,4 @@
--- A claim that routers or `before claim` hooks have a say in.
+-- A claim that restrictions, routers or `before claim` hooks have a say in.
 local errors = require "plandb.errors"
 local hooks = require "plandb.plugins.hooks"
 local json = require "plandb.json"
@@ -7,11 +7,44 @@ local routing = {}
 
 local LARGEST_PAGE = 256
 
----The tasks that the agent may claim, in queue order. Pages grow, so a router that takes the first reads only that.
+---@param hook plandb.Hook
+---@param ... any
+---@return any
+local function ask(hook, ...)
+  local ok, answer = hooks.invoke(hook, ...)
+  if not ok then
+    error(answer, 0)
+  end
+  return answer
+end
+
+---@param db plandb.Database
+---@return (fun(task: table): boolean)? allows nil if the agent may have nothing now
+local function restrictions(db)
+  local tests = {}
+  for _, hook in ipairs(hooks.matching(db, "restriction")) do
+    local answer = ask(hook, db, db.agent or "default")
+    if answer == false then
+      return nil
+    elseif type(answer) == "function" then
+      tests[#tests + 1] = json.merge(json.merge({}, hook), { body = answer })
+    end
+  end
+  return function(task)
+    for _, test in ipairs(tests) do
+      if not ask(test, task) then
+        return false
+      end
+    end
+    return true
+  end
+end
+
+---The agent's part of the queue, in order. Pages grow, so a router that takes the first reads only that.
 ---@param db plandb.Database
 ---@param args table
 ---@return fun(): table?
-local function candidates(db, args)
+local function queue(db, args)
   local page, index, size = {}, 0, 0
   return function()
     if index == #page and #page == size then
@@ -24,18 +57,33 @@ local function candidates(db, args)
   end
 end
 
+---@param db plandb.Database
+---@param args table
+---@param allows fun(task: table): boolean
+---@return fun(): table?
+local function candidates(db, args, allows)
+  local following = queue(db, args)
+  return function()
+    for task in following do
+      if allows(task) then
+        return task
+      end
+    end
+    return nil
+  end
+end
+
 ---The task that the agent would get next.
 ---@param db plandb.Database
 ---@param args {kind?: string, tag?: string}
 ---@return table? task
 ---@return plandb.Hook? router that chose it
 function routing.choose(db, args)
-  local head = candidates(db, args)()
+  local allows = restrictions(db)
+  local head = allows and candidates(db, args, allows)()
   for _, router in ipairs(head and hooks.matching(db, "router") or {}) do
-    local ok, choice = hooks.invoke(router, db, db.agent or "default", candidates(db, args))
-    if not ok then
-      error(choice, 0)
-    elseif choice == false then
+    local choice = ask(router, db, db.agent or "default", candidates(db, args, allows))
+    if choice == false then
       return nil
     elseif choice ~= nil then
       local id = type(choice) == "table" and (choice.id or choice.task_id) or choice
@@ -46,7 +94,10 @@ function routing.choose(db, args)
           "it must give a task, false or nil"
         )
       end
-      return type(choice) == "table" and choice.project_id and choice or db:get(id), router
+      local task = type(choice) == "table" and choice.project_id and choice or db:get(id)
+      if allows(task) then -- it may have looked beyond its candidates
+        return task, router
+      end
     end
   end
   return head

@@ -32,7 +32,7 @@ function sources.summary(name)
 end
 
 ---A built-in as a plugin that takes its place.
----@param kind "command"|"parser"
+---@param kind "command"|"parser"|"runner"
 ---@param name string
 ---@return string?
 function sources.replacement(kind, name)

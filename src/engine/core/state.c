@@ -18,6 +18,8 @@ static void tell_parent(Op *op, const Task *task, Status old) {
 
 void task_set_status(Op *op, Task *task, Status status) {
   Status old = task->status;
+  if (task->asking && status != old && !is_held(status))
+    ask_close(op, task, "withdrawn", NULL, NULL);
   task->status = status;
   task_changed(op, task);
   if (status == old)
@@ -35,8 +37,6 @@ void task_set_status(Op *op, Task *task, Status status) {
 
   if (!is_held(status))
     task->lease_until = 0;
-  if (!is_held(status) && task->asking)
-    ask_close(op, task, "withdrawn", NULL, NULL);
   if (status != FAILED)
     task->retry_at = 0;
   if (is_open(status) != is_open(old)) {

@@ -116,6 +116,10 @@ bool task_awaits_approval(const Task *task) {
   return task->requires_approval && same(task->approval_status, "pending");
 }
 
+bool task_awaits_answer(const Task *task) {
+  return task->asking && task->status == PENDING;
+}
+
 bool task_is_stranded(const Task *task) {
   return task->dead_ends > 0 && (task->status == PENDING || task->status == FAILED);
 }

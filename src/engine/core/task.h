@@ -52,7 +52,7 @@ static inline bool is_held(Status status) {
   X(TEXT, pre_condition) X(TEXT, post_condition) X(TEXT, pre_hook) X(TEXT, post_hook) X(JSON, metadata) \
   X(TIME, created_at) X(TIME, updated_at)
 #define TASK_PRIVATE_COLUMNS(X) \
-  X(INTEGER, holds)         /* unmet dependencies, + 1 for an outstanding approval, + 1 if its parent has holds */ \
+  X(INTEGER, holds)         /* unmet dependencies, + 1 each for an awaited approval, an answer, a parent with holds */ \
   X(INTEGER, dead_ends)     /* how many of those dependencies are cancelled */ \
   X(INTEGER, children) X(INTEGER, children_open) X(INTEGER, children_done) \
   X(INTEGER, tag_count) X(INTEGER, file_count) /* spare a query for the many tasks that have none */ \
@@ -60,7 +60,7 @@ static inline bool is_held(Status status) {
   X(FLAG, lapsed)           /* the sweep ended its last claim, and nobody has claimed it since */ \
   X(FLAG, contested)        /* it was claimed again after a lapse, so two agents may believe they hold it */ \
   X(FLAG, partial)          /* its result was reported as partial, which a review must not forget */ \
-  X(FLAG, asking)           /* its holder waits for sign-off, so its lease does not run out */ \
+  X(FLAG, asking)           /* it has an open question, so its lease does not run out */ \
   X(FLAG, superseded)       /* finished before a pivot, and left out of its ancestors' handoff */ \
   X(TEXT, origin)           /* what it was in the export that it was imported from */ \
   X(TIME, deadline)         /* when the sweep must next look at it */ \
@@ -124,6 +124,9 @@ Task *task_get(Op *op, const char *id);  /* for an id that the file itself gave 
 List *task_tags(Op *op, Task *task);
 
 bool task_awaits_approval(const Task *task);
+
+/* Whether its holder asked a question and left. */
+bool task_awaits_answer(const Task *task);
 
 /* Whether it waits for a cancelled task. Work already under way is left alone, and so is not stranded. */
 bool task_is_stranded(const Task *task);

@@ -23,8 +23,11 @@
   " WHERE stored IS NULL OR stored <> expected"
 #define COUNTER(name, right) \
   { #name, DIFFERENCES("t." #name, right), offsetof(Task, name) }
-#define ASKING_DIFFERENCES \
-  DIFFERENCES("t.asking", ONE_IF("EXISTS (SELECT 1 FROM asks WHERE task_id = t.id AND status = 'open')"))
+#define IS_ASKING "EXISTS (SELECT 1 FROM asks WHERE task_id = t.id AND status = 'open')"
+#define ASKING_DIFFERENCES DIFFERENCES("t.asking", ONE_IF(IS_ASKING))
+#define AWAITS_APPROVAL ONE_IF("t.requires_approval <> 0 AND t.approval_status = 'pending'")
+#define AWAITS_ANSWER ONE_IF("t.status = 'pending' AND " IS_ASKING)
+#define PARENT_WAITS ONE_IF("t.parent_task_id IN (SELECT id FROM task_readiness WHERE unmet_deps + open_approvals > 0)")
 #define UNREAD \
   "(SELECT count(*) FROM deliveries d WHERE d.project_id = ?1 AND d.recipient = agents.name AND d.status = 'pending')"
 
@@ -40,10 +43,7 @@ static const Check checks[] = {
     COUNTER(tag_count, "(SELECT count(*) FROM task_tags WHERE task_id = t.id)"),
     COUNTER(file_count, "(SELECT count(*) FROM task_files WHERE task_id = t.id)"),
     COUNTER(dead_ends, UPSTREAMS(" = 'cancelled'")),
-    COUNTER(
-        holds,
-        UPSTREAMS(" NOT" IS_DONE) " + " ONE_IF("t.requires_approval <> 0 AND t.approval_status = 'pending'") " + " ONE_IF(
-            "t.parent_task_id IN (SELECT id FROM task_readiness WHERE unmet_deps + open_approvals > 0)")),
+    COUNTER(holds, UPSTREAMS(" NOT" IS_DONE) " + " AWAITS_APPROVAL " + " AWAITS_ANSWER " + " PARENT_WAITS),
     {"asking", ASKING_DIFFERENCES, 0},
     {"is_composite", DIFFERENCES("t.is_composite", ONE_IF(CHILDREN("") " > 0")), 0},
     {"readiness",
@@ -184,7 +184,7 @@ static void repair_team(Op *op, const Tasks *tasks) {
   EACH(row, store_rows(op->store, SQL(ASKING_DIFFERENCES, op->project_id)))
     task_get(op, row->map->values[0].text)->asking = row->map->values[2].integer;
   EACH_TASK(task, tasks)
-    if (task->asking && !is_held(task->status))
+    if (task->asking && !is_held(task->status) && !task_awaits_answer(task))
       ask_close(op, task, "withdrawn", NULL, NULL);
 }
 

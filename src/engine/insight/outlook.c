@@ -25,9 +25,9 @@ static Blockers project_blockers(Op *op) {
       counts[READY] + counts[CLAIMED] + counts[RUNNING] + counts[IN_REVIEW] > 0 ||
       store_row(op->store,
                 SQL("SELECT 1 FROM tasks WHERE project_id = ?1 AND deadline IS NOT NULL LIMIT 1", op->project_id)) ||
-      store_row(op->store,
-                SQL("SELECT 1 FROM tasks WHERE project_id = ?1 AND attention = 'approval' AND holds = 1 LIMIT 1",
-                    op->project_id));
+      store_row(op->store, SQL("SELECT 1 FROM tasks WHERE project_id = ?1 AND attention IN ('approval', 'question')"
+                               " AND holds = 1 LIMIT 1",
+                               op->project_id));
   take_some(op, &blockers.tasks,
             SQL("SELECT id FROM tasks WHERE project_id = ?1 AND attention IS NOT NULL ORDER BY attention LIMIT ?2",
                 op->project_id, BLOCKERS_SHOWN));

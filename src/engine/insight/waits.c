@@ -18,6 +18,8 @@ List *waits_of(Op *op, Task *task) {
   for (const Task *member = task; member && member->holds; member = task_parent(op, member)) {
     if (task_awaits_approval(member))
       PUSH(waits, wait_record(member, "approval", member, task));
+    if (task_awaits_answer(member))
+      PUSH(waits, wait_record(member, "question", member, task));
     EACH_TASK(upstream, task_upstreams(op, member))
       if (!is_done(upstream->status))
         PUSH(waits, wait_record(upstream, "dependency", member, task));
@@ -31,9 +33,11 @@ const char *waits_in_words(Op *op, Task *task) {
   for (size_t i = 0; i < waits->count && i < NAMED_IN_WORDS; i++) {
     const Map *wait = waits->items[i].map;
     const char *id = map_text(wait, "id");
+    const char *why = map_text(wait, "why");
     buffer_join(&words, ", ",
-                same(map_text(wait, "why"), "approval") ? format("the approval of %s", id)
-                                                        : format("%s (%s)", id, map_text(wait, "status")));
+                same(why, "approval")   ? format("the approval of %s", id)
+                : same(why, "question") ? format("the answer to the question of %s", id)
+                                        : format("%s (%s)", id, map_text(wait, "status")));
   }
   if (waits->count > NAMED_IN_WORDS)
     buffer_add(&words, format(" and %zu more", waits->count - NAMED_IN_WORDS));
@@ -42,7 +46,7 @@ const char *waits_in_words(Op *op, Task *task) {
 
 static bool blocker_is_live(const Task *task) {
   if (task->status == PENDING) /* a verdict frees it only if nothing else holds it */
-    return task_awaits_approval(task) && task->holds == 1;
+    return (task_awaits_approval(task) || task_awaits_answer(task)) && task->holds == 1;
   return task->status != FAILED || task->retry_at;
 }
 
@@ -64,7 +68,7 @@ static void add_blocker(Search *search, Task *task) {
 
 static void need_start(Op *op, Search *search, Task *task) {
   for (; task && task->holds && table_add(&search->started, task->id); task = task_parent(op, task)) {
-    if (task_awaits_approval(task) || task->dead_ends)
+    if (task_awaits_approval(task) || task_awaits_answer(task) || task->dead_ends)
       add_blocker(search, task);
     EACH_TASK(upstream, task_upstreams(op, task))
       need_finish(search, upstream);

@@ -7,7 +7,7 @@
 #include "engine/core/state.h"
 #include "engine/memory/search.h"
 #include "engine/plan/fields.h"
-#include "engine/work/attempts.h"
+#include "engine/work/ledger.h"
 
 #include <string.h>
 

@@ -6,6 +6,7 @@
 #include "engine/core/state.h"
 #include "engine/insight/effect.h"
 #include "engine/operations.h"
+#include "engine/work/ledger.h"
 
 void cancel_subtree(Op *op, Task *task) {
   Tasks doomed = {0};
@@ -14,6 +15,8 @@ void cancel_subtree(Op *op, Task *task) {
     if (!is_open(member->status))
       continue;
     Map *payload = is_held(member->status) ? record_of("holder", VALUE(member->agent_id)) : NULL;
+    if (is_held(member->status))
+      attempt_record(op, member, "cancelled", NULL);
     task_set_status(op, member, CANCELLED);
     record_event(op, "task_cancelled", member, payload);
     EACH_TASK(child, task_children(op, member))

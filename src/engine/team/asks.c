@@ -2,6 +2,7 @@
 
 #include "engine/core/args.h"
 #include "engine/core/events.h"
+#include "engine/core/state.h"
 #include "engine/operations.h"
 #include "engine/work/holder.h"
 
@@ -23,8 +24,8 @@ void ask_close(Op *op, Task *task, const char *status, const char *by, const cha
   store_run(op->store, SQL("UPDATE asks SET status = ?2, answered_by = ?3, comment = ?4, answered_at = ?5"
                            " WHERE task_id = ?1 AND status = 'open'",
                            task->id, status, by, comment, op->now));
+  task_add_holds(op, task, -task_awaits_answer(task));
   task->asking = false;
-  task_changed(op, task);
 }
 
 /* Returns whether there was an answer that the holder had not had yet. */

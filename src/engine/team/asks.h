@@ -1,4 +1,4 @@
-/* A holder's request for sign-off on one step. While it is open, the task's lease does not run out. */
+/* A holder's question. While it is open, the task's lease does not run out; if the holder leaves, the task waits. */
 #pragma once
 
 #include "engine/core/op.h"

@@ -8,19 +8,22 @@
 #include "engine/plan/cancel.h"
 #include "engine/team/agents.h"
 #include "engine/team/asks.h"
-#include "engine/work/attempts.h"
 #include "engine/work/holder.h"
+#include "engine/work/ledger.h"
 
 typedef struct Verdict {
   bool approves;
   const char *by;
   const char *comment; /* or NULL */
+  bool is_answer;      /* words alone, neither a yes nor a no */
 } Verdict;
 
 static void announce(Op *op, const Task *task, const Verdict *verdict, const char *gate) {
   Map *payload = record_of("gate", VALUE(gate));
   PUT(payload, "approved", verdict->approves);
   PUT(payload, "comment", verdict->comment);
+  if (verdict->is_answer)
+    PUT(payload, "answered", value_bool(true));
   record_event_by(op, verdict->by, "approval_resolved", task, payload);
 }
 
@@ -69,18 +72,20 @@ static void judge_review(Op *op, Task *task, const Verdict *verdict) {
 }
 
 static void judge_question(Op *op, Task *task, const Verdict *verdict) {
-  if (same(task->agent_id, verdict->by))
+  if (same(map_text(task_last_ask(op, task), "agent_id"), verdict->by))
     fail(PDB_REFUSED, "let somebody else answer, named with --by", "%s asked, and cannot also answer", verdict->by);
-  ask_close(op, task, verdict->approves ? "approved" : "rejected", verdict->by, verdict->comment);
-  lease_renew(op, task);
+  const char *status = verdict->is_answer ? "answered" : verdict->approves ? "approved" : "rejected";
+  ask_close(op, task, status, verdict->by, verdict->comment);
+  if (is_held(task->status))
+    lease_renew(op, task);
   announce(op, task, verdict, "question");
 }
 
-static Value judge(Op *op, bool approves) {
+static Value judge(Op *op, Verdict verdict) {
   Task *task = op_task(op);
   const char *by = arg_name(op->args, "by");
-  Verdict verdict = {approves, by ? by : op->named ? op->agent : ADMIN, arg_text(op->args, "comment", TEXT_LIMIT)};
   const char *caller = op->named ? op->agent : ADMIN;
+  verdict.by = by ? by : caller;
   const char *gate = task->attention;
   op->agent = verdict.by; /* what follows from a verdict is its giver's doing */
 
@@ -106,9 +111,21 @@ static Value judge(Op *op, bool approves) {
 }
 
 Value op_approve(Op *op) {
-  return judge(op, true);
+  return judge(op, (Verdict){.approves = true, .comment = arg_text(op->args, "comment", TEXT_LIMIT)});
 }
 
 Value op_reject(Op *op) {
-  return judge(op, false);
+  return judge(op, (Verdict){.comment = arg_text(op->args, "comment", TEXT_LIMIT)});
+}
+
+Value op_answer(Op *op) {
+  const char *text = arg_content(op->args, "text", TEXT_LIMIT);
+  const Task *task = op_task(op);
+  if (!task->asking)
+    fail(PDB_CONFLICT,
+         task->status == IN_REVIEW || task_awaits_approval(task)
+             ? format("plandb approve %s, or reject, with --comment", task->id)
+             : format("plandb approvals lists the open ones; plandb note %s TEXT leaves a note", task->id),
+         "%s has no open question: it is %s", task->id, status_name(task->status));
+  return judge(op, (Verdict){.is_answer = true, .comment = text});
 }

@@ -1,43 +1,12 @@
 #include "engine/work/attempts.h"
 
+#include "engine/core/args.h"
 #include "engine/core/events.h"
 #include "engine/core/state.h"
 #include "engine/operations.h"
 #include "engine/work/holder.h"
 
 enum { BACKOFF_CAP_MS = 3600 * 1000, EVENT_ERROR_BYTES = 500 };
-
-void attempt_record(Op *op, const Task *task, const char *outcome, const char *error) {
-  store_run(op->store,
-            SQL("INSERT INTO task_attempts (task_id, number, attempt, agent_id, outcome, error, ended_at)"
-                " VALUES (?1, (SELECT count(*) + 1 FROM task_attempts WHERE task_id = ?1), ?2, ?3, ?4, ?5, ?6)",
-                task->id, task->attempt, task->agent_id, outcome, error, op->now));
-}
-
-List *task_attempts(Op *op, const Task *task) {
-  return as_records(store_rows(op->store, SQL("SELECT attempt, agent_id, outcome, error, ended_at FROM task_attempts"
-                                              " WHERE task_id = ?1 ORDER BY number",
-                                              task->id)));
-}
-
-static const char *last_outcome(Op *op, const Task *task, const char *agent) {
-  return store_value(op->store, SQL("SELECT outcome FROM task_attempts WHERE task_id = ?1 AND agent_id = ?2"
-                                    " ORDER BY number DESC LIMIT 1",
-                                    task->id, agent))
-      .text;
-}
-
-bool attempt_lapsed_for(Op *op, const Task *task, const char *agent) {
-  if (!task->lapsed && (!task->contested || same(task->agent_id, agent)))
-    return false;
-  const char *outcome = last_outcome(op, task, agent);
-  return same(outcome, "lease_lost") || same(outcome, "timed_out");
-}
-
-bool attempt_overtaken_for(Op *op, const Task *task, const char *agent) {
-  return task->children ? same(last_outcome(op, task, agent), "split")
-                        : task->status == CANCELLED && same(task->agent_id, agent);
-}
 
 static int64_t backoff_ms(const Task *task) {
   int64_t delay = task->retry_delay_ms;
@@ -136,4 +105,16 @@ Value op_retry(Op *op) {
   retry(op, task, op->agent);
   settle(op);
   return VALUE(task_record(op, task));
+}
+
+/* A failure that turns out to have been no fault of the task's gives its attempt back. Returns whether it did. */
+Value op_excuse(Op *op) {
+  Task *task = op_task(op);
+  if (!attempt_excuse(op, task, arg_integer(op->args, "attempt", 0, INT64_MAX, task->attempt)))
+    return value_bool(false);
+  task->retry_count -= task->retry_count > 0;
+  task_changed(op, task);
+  if (task->status == FAILED)
+    retry(op, task, op->agent);
+  return value_bool(true);
 }

@@ -4,7 +4,7 @@
 #include "engine/insight/waits.h"
 #include "engine/operations.h"
 #include "engine/team/agents.h"
-#include "engine/work/attempts.h"
+#include "engine/work/ledger.h"
 
 enum { NAMED_IN_ERROR = 5 };
 

@@ -69,6 +69,26 @@ Value op_pause(Op *op) {
   return VALUE(task_record(op, task));
 }
 
+/* Hands a task back for a reason that is not its own. An open question stays open, and the task waits for the answer.
+ */
+Value op_release(Op *op) {
+  const char *outcome = arg_choice(op->args, "outcome", "released outage asked");
+  const char *reason = arg_text(op->args, "reason", TEXT_LIMIT);
+  Map *payload = NULL;
+  Task *task = held_task(op, "cannot be released", &payload);
+  attempt_record(op, task, outcome ? outcome : "released", reason);
+  PUT(payload, "outcome", outcome ? outcome : "released");
+  PUT(payload, "reason", reason ? text_cut(reason, EVENT_NOTE_BYTES) : NULL);
+  record_event(op, "task_released", task, payload);
+  bool is_asking = task->asking;
+  task->asking = false; /* or returning would withdraw it */
+  task_return(op, task);
+  task->asking = is_asking;
+  task_add_holds(op, task, is_asking);
+  settle(op);
+  return VALUE(task_record(op, task));
+}
+
 /* `done` and `fail` accept a task that was never claimed or never started. */
 static void fill_in_claim(Op *op, Task *task) {
   if (!is_held(task->status) && (op->named || !task->agent_id))
@@ -125,7 +145,10 @@ Value op_complete(Op *op) {
     return value_null();
   }
 
+  bool is_late = task->lapsed && (!op->named || attempt_lapsed_for(op, task, op->agent));
   fill_in_claim(op, task);
+  attempt_record(op, task, "done", NULL);
+  attempt_charge(op, task, is_late);
   task->result = result;
   task->error = NULL;
   task->progress = task->progress == ABSENT ? ABSENT : 100;
@@ -157,6 +180,7 @@ Value op_fail(Op *op) {
     fail_in_state(op, task, "cannot be failed");
   fill_in_claim(op, task);
   attempt_fail(op, task, "failed", error, !arg_flag(op->args, "no_retry"), payload);
+  attempt_charge(op, task, false);
   settle(op);
   return VALUE(task_record(op, task));
 }

@@ -49,13 +49,16 @@ local FINDERS = {
   parser = function(name)
     return sources.replacement("parser", name)
   end,
+  runner = function(name)
+    return sources.replacement("runner", name)
+  end,
   plugin = plugin_source,
   alias = alias_source,
 }
-local KINDS = { "command", "parser", "plugin", "alias" }
+local KINDS = { "command", "parser", "runner", "plugin", "alias" }
 
 plandb.command("plugin eject", {
-  summary = "Copy a built-in command, parser, alias or bundled plugin into the project, to edit",
+  summary = "Copy a built-in command, parser, runner, alias or bundled plugin into the project, to edit",
   group = "Lua",
   local_only = true,
   arguments = {

@@ -4,6 +4,7 @@ local plandb = require "plandb"
 local report = {
   error = { required = true, long = true, aliases = { "reason" }, help = "What went wrong; the next holder reads it" },
   no_retry = { type = "boolean", help = "Trying again will not help" },
+  usage = options.usage,
 }
 
 plandb.command("task fail", {
@@ -15,7 +16,7 @@ plandb.command("task fail", {
   options = options.join(report, options.holder),
 
   run = function(db, args)
-    return db:fail(args.task_id, options.pick(args, report, options.holder))
+    return require("plandb.work").report(db, "fail", args.task_id, options.pick(args, report, options.holder))
   end,
 
   render = function(task)

@@ -1,0 +1,45 @@
+-- Format 2, with the same tables and columns as in SQLite.
+
+ALTER TABLE task_attempts ADD COLUMN started_at BIGINT;
+ALTER TABLE task_attempts ADD COLUMN runner TEXT COLLATE "C";
+ALTER TABLE task_attempts ADD COLUMN session TEXT COLLATE "C";
+ALTER TABLE task_attempts ADD COLUMN cost DOUBLE PRECISION;
+ALTER TABLE task_attempts ADD COLUMN input_tokens BIGINT;
+ALTER TABLE task_attempts ADD COLUMN output_tokens BIGINT;
+
+-- Format 1 kept the attempt that succeeded on the task alone.
+INSERT INTO task_attempts (task_id, number, attempt, agent_id, outcome, started_at, ended_at)
+SELECT id, (SELECT count(*) + 1 FROM task_attempts WHERE task_id = tasks.id), attempt, agent_id, 'done', started_at,
+  coalesce(completed_at, updated_at)
+FROM tasks WHERE status IN ('done', 'done_partial', 'in_review') AND claimed_at IS NOT NULL AND origin IS NULL;
+
+ALTER TABLE projects ADD COLUMN cost DOUBLE PRECISION;
+ALTER TABLE projects ADD COLUMN input_tokens BIGINT;
+ALTER TABLE projects ADD COLUMN output_tokens BIGINT;
+
+CREATE TABLE log_chunks (
+  task_id TEXT COLLATE "C" REFERENCES tasks (id),
+  attempt BIGINT,
+  start BIGINT,
+  content BYTEA,
+  PRIMARY KEY (task_id, attempt, start)
+);
+
+DROP VIEW task_readiness;
+CREATE VIEW task_readiness AS
+WITH RECURSIVE lineage (id, member) AS (
+  SELECT id, id FROM tasks
+  UNION
+  SELECT l.id, t.parent_task_id FROM lineage l JOIN tasks t ON t.id = l.member WHERE t.parent_task_id IS NOT NULL
+), waits AS (
+  SELECT l.id,
+    sum((SELECT count(*) FROM dependencies d JOIN tasks u ON u.id = d.from_task
+         WHERE d.to_task = m.id AND d.kind <> 'suggests' AND u.status NOT IN ('done', 'done_partial')))::bigint AS unmet_deps,
+    count(*) FILTER (WHERE m.requires_approval <> 0 AND m.approval_status = 'pending')
+      + count(*) FILTER (WHERE m.asking <> 0 AND m.status = 'pending') AS open_approvals
+  FROM lineage l JOIN tasks m ON m.id = l.member GROUP BY l.id
+)
+SELECT t.id, t.project_id, t.status, unmet_deps, open_approvals,
+  t.status IN ('pending', 'ready') AND unmet_deps + open_approvals = 0
+    AND NOT EXISTS (SELECT 1 FROM tasks c WHERE c.parent_task_id = t.id) AS ready
+FROM waits JOIN tasks t ON t.id = waits.id;
