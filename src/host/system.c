@@ -1,8 +1,10 @@
 /* plandb.native.system: clocks and the terminal. */
 #include "base/clock.h"
+#include "base/platform.h"
 #include "host/host.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <termios.h>
 #include <unistd.h>
@@ -57,6 +59,16 @@ static int set_variable(lua_State *L) {
   return luaL_fileresult(L, (value ? setenv(name, value, 1) : unsetenv(name)) == 0, name);
 }
 
+/* variable_names() -> the names in the environment */
+static int variable_names(lua_State *L) {
+  lua_newtable(L);
+  for (int i = 0; environ[i]; i++) {
+    lua_pushlstring(L, environ[i], strcspn(environ[i], "="));
+    lua_rawseti(L, -2, i + 1);
+  }
+  return 1;
+}
+
 /* identity() -> this machine's name, and this process's id */
 static int identity(lua_State *L) {
   char name[256] = "";
@@ -73,6 +85,7 @@ int open_system_module(lua_State *L) {
                                        {"take_keys", take_keys},
                                        {"identity", identity},
                                        {"setenv", set_variable},
+                                       {"variable_names", variable_names},
                                        {NULL, NULL}};
   luaL_newlib(L, functions);
   return 1;

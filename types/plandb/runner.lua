@@ -1,0 +1,22 @@
+---@meta _
+-- What a runner declares, and what it is given. docs/runners.md explains them.
+
+---@class plandb.Launch
+---@field session? string the session to resume
+---@field words string[] the user's, after --
+---@field allow_commands boolean
+---@field plandb string the absolute path of this program
+---@field variables table<string, string|integer> the PLANDB_* that the program gets; PLANDB_DB may hold a password
+---@field folder string where the program runs
+---@field plan_folder? string the database's; nil for PostgreSQL
+
+---@class plandb.Runner
+---@field name? string set by the registry
+---@field program string found on PATH
+---@field start fun(launch: plandb.Launch): {args: string[], env?: table<string, string>} it must not block
+---@field read fun(event: table, reading: plandb.Reading) gets each line of stdout that is a JSON object, without nulls
+---@field read_stderr? fun(line: string, reading: plandb.Reading)
+---@field cumulative? ("cost"|"input_tokens"|"output_tokens")[] those that count the whole session after a resume
+---@field exits? table<integer, plandb.Cause> what its exit statuses mean
+---@field reports_by? "mcp"|"shell" which way the prompt teaches; "mcp" by default
+---@field replace? boolean
