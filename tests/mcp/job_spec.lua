@@ -7,7 +7,8 @@ local plugins = require "support.plugins"
 local function job_in(box, variables)
   box:ok("go", "t-a", "--agent", "worker")
   box:ok("go", "t-b", "--agent", "worker")
-  return { env = json.merge({ PLANDB_AGENT = "worker", PLANDB_TASK_ID = "t-a", PLANDB_ATTEMPT = "1" }, variables or {}) }
+  local env = { PLANDB_AGENT = "worker", PLANDB_TASK_ID = "t-a", PLANDB_ATTEMPT = "1" }
+  return { env = json.merge(env, variables or {}) }
 end
 
 local function holder(box, id)
@@ -93,7 +94,7 @@ describe("an MCP server in a job", function()
     local client = mcp.start(box, { "--agent", "editor" }, job_in(box))
     plugins.has("t-a", client:ask("initialize").result.instructions)
     assert.equal("t-a", client:ok("go", { agent_id = "me" }).task.id)
-    client:ok("task_done", { agent_id = "me", attempt = 7, next = true })
+    client:ok("task_done", { agent_id = "me", attempt = 7, handle = "t-a:7:gone", next = true })
     assert.same({ { "done", "worker" }, { "running", "worker" } }, { holder(box, "a"), holder(box, "b") })
     plugins.has("end your turn", client:ok("go").next_step)
     assert.equal("ready", cli.status(box, "c"))

@@ -149,7 +149,7 @@ describe("MCP on stdio", function()
     local client, seen, count, cursor = mcp.start(box), {}, 0, nil
     repeat
       local page, text = client:ok("task_list", { cursor = cursor })
-      assert.is_true(#text <= 32000)
+      assert.is_true(#json.encode(text) <= 24000)
       for _, task in ipairs(page.items) do
         assert(not seen[task.id], task.id)
         seen[task.id], count = true, count + 1

@@ -19,6 +19,14 @@ function mcp.start(box, words, options)
   return setmetatable({ child = child, last_id = 0 }, Client)
 end
 
+-- The same calls, each posted to the /mcp of a server from support.http.
+function mcp.over_http(server)
+  local function ask(_, method, params)
+    return server:ok("POST /mcp", { jsonrpc = "2.0", id = 1, method = method, params = params })
+  end
+  return setmetatable({ ask = ask }, Client)
+end
+
 -- The next message from the server.
 function Client:read()
   local line, rest = process

@@ -1,13 +1,17 @@
 -- The job that runs one tool call.
 local assignment = require "plandb.assignment"
+local cutting = require "plandb.mcp.cutting"
 local errors = require "plandb.errors"
 local in_job = require "plandb.mcp.in_job"
 local json = require "plandb.json"
 local paging = require "plandb.mcp.paging"
 local parameters = require "plandb.parameters"
 local remote = require "plandb.server.remote"
+local reports = require "plandb.mcp.reports"
 local text = require "plandb.text"
 local tools = require "plandb.mcp.tools"
+
+local LONGEST_WAIT = 50 -- seconds; clients give up on a call after 60
 
 ---Some clients can send JSON only inside a string.
 ---@param command plandb.Command
@@ -22,69 +26,57 @@ local function unwrap_json(command, given)
   end
 end
 
----The claim that a report is about: the one that it names, or else the only one held, or else the last one lost.
----@param claims table<string, plandb.Claim>
----@param given table
----@return string? id
-local function reported_claim(claims, given)
-  if type(given.task_id) == "string" then
-    return claims[given.task_id] and given.task_id or claims["t-" .. given.task_id] and "t-" .. given.task_id or nil
-  end
-  local only, count, lost = nil, 0, nil
-  for id, claim in pairs(claims) do
-    local is_callers = (given.agent_id or claim.agent) == claim.agent
-    if is_callers and not claim.lost then
-      only, count = id, count + 1
-    elseif is_callers and (not lost or claim.number > claims[lost].number) then
-      lost = id
-    end
-  end
-  return count == 1 and only or count == 0 and lost or nil
-end
-
----Takes a short lease, since the server renews it; and says with each report which claim it is about.
----@param session {lease: number, tasks: table<string, plandb.Claim>}
 ---@param command plandb.Command
 ---@param given table
----@return string? id of the claim that is reported on
-local function vouch(session, command, given)
-  local declared = parameters.of(command)
-  if declared.lease and given.lease == nil and command.name ~= "task heartbeat" then
-    given.lease = session.lease
+local function limit_wait(command, given)
+  local declared, wait = parameters.of(command).wait, given.wait
+  if not (declared and declared.type == "duration") then
+    return
   end
-  local id = declared.attempt and reported_claim(session.tasks, given)
-  local claim = id and session.tasks[id]
-  if claim and (given.agent_id or claim.agent) == claim.agent then
-    given.agent_id, given.attempt = claim.agent, given.attempt or claim.attempt
-    given.task_id = declared.task_id and (given.task_id or id) -- another task may be at the same attempt
-    return id
+  local seconds = type(wait) == "string" and text.duration(wait) or tonumber(wait)
+  if seconds and seconds > LONGEST_WAIT or not seconds and declared.bare and parameters.as_boolean(wait) then
+    given.wait = LONGEST_WAIT
   end
 end
 
----@param command plandb.Command
----@param data any
----@param reported? string
----@return table reply for plandb.Claims
-local function claims_in(command, data, reported)
-  data = type(data) == "table" and data or {}
-  local task = parameters.of(command).lease
-    and (data.next and data.next.task or data.task or data.is_composite ~= nil and data)
-  local outcome = reported and (data.completed or data).status
-  return {
-    claimed = task and task.lease_until and { id = task.id, agent = task.agent_id, attempt = task.attempt } or nil,
-    released = outcome and not data.lease_until and not data.number and reported or nil, -- a request has a status too
-  }
+---@param problem any
+---@return string
+local function refusal(problem)
+  local failure = errors.public(errors.from(problem))
+  if failure.code == "not_found" and failure.message:find("^no plan here") then
+    failure.hint =
+      "start this server with --db FILE, PLANDB_DB or in the project's folder; or call plandb_project_create"
+  end
+  local whole = json.encode { error = failure }
+  return cutting.fits(whole) and whole or cutting.shrink({ error = failure }, "the command line prints all of it")
 end
 
----After a restart, a client takes up again a task that it claimed through an earlier server.
+---Runs a command for a client that claims its own tasks.
 ---@param db plandb.Database
+---@param session? {lease: number, claims: table<string, plandb.Claim>} nil where the server has many clients
 ---@param command plandb.Command
----@param data any
----@return table? claimed
-local function taken_up(db, command, data)
-  local about_own_task = (parameters.of(command).task_id or {}).own and type(data) == "table" and (data.task or data)
-  local task = about_own_task and about_own_task.lease_until and db:get(about_own_task.id)
-  return task and task.agent_id == db.agent and { id = task.id, agent = task.agent_id, attempt = task.attempt } or nil
+---@param given table
+---@param page plandb.Page
+---@return plandb.ClaimNews reply
+---@return string text
+local function run_with_claims(db, session, command, given, page)
+  local claims = session and session.claims
+  if session and parameters.of(command).lease and given.lease == nil and command.name ~= "task heartbeat" then
+    given.lease = session.lease -- a short one, since the server renews it
+  end
+  local reported = reports.address(db, claims, command, given)
+  local ok, data, args = pcall(remote.run, db, command, given)
+  -- The call has had its effect, so a failure to look again must not be taken for its own.
+  local is_known, is_held = false, nil
+  if session and reported then
+    is_known, is_held = pcall(reports.is_held, db, reported)
+  end
+  local ended = is_known and not is_held and reported or nil
+  if not ok then
+    return { is_error = true, refused = ended }, refusal(data)
+  end
+  local claimed = reports.claim_in(db, claims, command, args, data)
+  return { claimed = claimed, released = command.writes and ended or nil }, paging.fit(page, data, claimed)
 end
 
 ---@param db plandb.Database
@@ -99,18 +91,14 @@ local function run(db, header, command, given)
     given.cursor = nil
   end
   unwrap_json(command, given)
-  local reported = header.session and vouch(header.session, command, given)
+  limit_wait(command, given)
   local page = paging.prepare(command, given, cursor)
-  if header.tools == "task" then
+  if not header.job then
+    return run_with_claims(db, header.session, command, given, page)
+  elseif header.tools == "task" then
     in_job.confine(header.job, command, given)
   end
-  if header.job then
-    command, given = in_job.assume(header.job, db, command, given)
-  end
-  local data = remote.run(db, command, given)
-  local reply = claims_in(command, data, reported)
-  reply.claimed = reply.claimed or header.session and not reported and taken_up(db, command, data) or nil
-  return reply, paging.fit(page, data)
+  return {}, paging.fit(page, (remote.run(db, in_job.assume(header.job, db, command, given))))
 end
 
 ---@param db plandb.Database
@@ -130,7 +118,7 @@ local function through_gateway(db, header, request)
   end
   local command, preset = tools.resolve((request.command:gsub("^plandb[_ ]", "")))
   if request.help then
-    local tool = tools.describe(command)
+    local tool = tools.describe(command, nil, header.job ~= nil)
     return {},
       json.encode {
         command = command.name,
@@ -155,7 +143,7 @@ local function call(db, header, body)
     assignment.pulse()
   end
   if header.tools == "task" then
-    local objection = tools.keep_to_task(name)
+    local objection = tools.objection_in_task(name)
     if objection then
       return { unknown = ("no tool is named %s: %s"):format(header.tool, objection) }
     end
@@ -180,10 +168,5 @@ return function(db, header, body)
   if ok then
     return reply, answer and text.valid(answer)
   end
-  local failure = errors.public(errors.from(reply))
-  if failure.code == "not_found" and failure.message:find("^no plan here") then
-    failure.hint =
-      "start this server with --db FILE, PLANDB_DB or in the project's folder; or call plandb_project_create"
-  end
-  return { is_error = true }, text.valid(json.encode { error = failure })
+  return { is_error = true }, text.valid(refusal(reply))
 end

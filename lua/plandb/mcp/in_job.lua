@@ -1,6 +1,7 @@
 -- Tool calls to a server that was started inside a job of `plandb work`.
 local assignment = require "plandb.assignment"
 local errors = require "plandb.errors"
+local handle = require "plandb.mcp.handle"
 local parameters = require "plandb.parameters"
 
 local in_job = {}
@@ -31,7 +32,7 @@ function in_job.confine(job, command, given)
   given.force, given.project_id = nil, nil
 end
 
----A model makes up names, and a resumed one remembers an earlier attempt. Here neither counts.
+---A model makes up names, and a resumed one remembers an earlier attempt and its handle. Here none of them counts.
 ---@param job plandb.Assignment
 ---@param db plandb.Database
 ---@param command plandb.Command
@@ -39,6 +40,7 @@ end
 ---@return plandb.Command command to run instead
 ---@return table given
 function in_job.assume(job, db, command, given)
+  handle.take(command, given)
   if command.writes or (parameters.of(command).task_id or {}).own then
     given.agent_id = nil
   end

@@ -3,6 +3,7 @@
 local LOOP = [[
 plandb holds a plan of tasks that many agents share. Work in this loop:
 1. plandb_go claims a ready task that nobody else has. Its `handoff` holds the results that the task builds on.
+   Keep its `handle`, and pass it with every report: it says which claim is yours.
 2. Do the task. Then plandb_task_done with a `result` that says what later tasks need; `next: true` claims another.
    If you cannot do it, plandb_task_fail says why. If it is too large, plandb_task_split it and go again.
 3. With no task, `reason` is finished or stuck (stop), or waiting (go again with `wait` seconds).

@@ -2,5 +2,5 @@
 
 ---@type plandb.Job
 return function(_, header)
-  return {}, require("plandb.json").encode(require("plandb.mcp.tools").list(header.tools))
+  return {}, require("plandb.json").encode(require("plandb.mcp.tools").list(header.tools, header.job ~= nil))
 end

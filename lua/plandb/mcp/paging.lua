@@ -1,5 +1,6 @@
--- Fitting a reply into a model's context. Clients cut a result at about 25,000 tokens, and say nothing of it.
+-- Fitting a reply into a model's context. Clients cut a long result, and some say nothing of it.
 local compact = require "plandb.compact"
+local cutting = require "plandb.mcp.cutting"
 local errors = require "plandb.errors"
 local json = require "plandb.json"
 local parameters = require "plandb.parameters"
@@ -7,7 +8,7 @@ local text = require "plandb.text"
 
 local paging = {}
 
-local BUDGET, PAGE_ITEMS, LONG_TEXT = 32000, 100, 2000
+local PAGE_ITEMS = 100
 
 ---@class plandb.Page
 ---@field offset integer of the first item, or with `in_bytes` of the first byte
@@ -66,74 +67,55 @@ local function window(page, short, total, count)
   return shown
 end
 
----@param holder table
----@param key string
----@param where string how to read the whole
-local function cut_field(holder, key, where)
-  local whole = json.text(holder, key)
-  if whole and #whole > LONG_TEXT then
-    holder[key] = ("%s [cut: %d of %d bytes; %s]"):format(text.head(whole, LONG_TEXT), LONG_TEXT, #whole, where)
-  end
-end
-
----A claim cannot be asked for again, so what is long in its order is cut in place, with the way to the rest.
----@param order table
-local function cut_order(order)
-  local where = ("plandb_task_get_context with task_id %s gives all of it"):format(order.task.id)
-  cut_field(order.task, "description", where)
-  for list, key in pairs {
-    handoff = "result",
-    notes = "content",
-    relevant_context = "content",
-    attempts = "error",
-    messages = "text",
-  } do
-    for _, entry in ipairs(order[list] or {}) do
-      cut_field(entry, key, where)
-      cut_field(entry, "payload", where)
-    end
-  end
-  for key, list in pairs(order) do
-    while json.is_array(list) and #list > 1 and #json.encode(list) > BUDGET // 3 do
-      order.cut = ("lists are cut short; %s"):format(where)
-      list = slice(list, 0, #list // 2)
-      order[key] = list
-    end
-  end
-end
-
 ---@param page plandb.Page
 ---@param whole string
 ---@return string
 local function bytes_of(page, whole)
-  local offset = page.in_bytes and page.offset or 0
-  local part = text.head(whole:sub(offset + 1, offset + BUDGET), BUDGET * 3 // 4) -- it grows when it is quoted
-  local more = offset + #part < #whole and page.repeatable and "b" .. offset + #part or nil
+  local offset, size = page.in_bytes and page.offset or 0, cutting.BUDGET
   local note = "this is a part of the reply's JSON text" .. (page.repeatable and "; join the parts" or "")
-  return json.encode { note = note, total_bytes = #whole, next_cursor = more, part = part }
+  local shown
+  repeat -- a part grows as it is quoted, by as much as its characters need
+    size = size * 7 // 8
+    local part = text.head(whole:sub(offset + 1, offset + cutting.BUDGET), size)
+    local more = offset + #part < #whole and page.repeatable and "b" .. offset + #part or nil
+    shown = json.encode { note = note, total_bytes = #whole, next_cursor = more, part = part }
+  until cutting.fits(shown)
+  return shown
+end
+
+---A claim cannot be asked for again, so its order is cut in place, with the way to the rest.
+---@param reply table
+---@param order table the reply, or its `next`
+---@return string
+local function cut_order(reply, order)
+  local note = ("plandb_task_get_context with task_id %s gives all of it"):format(order.task.id)
+  return cutting.shrink(reply, note) or json.encode { task = { id = order.task.id }, handle = order.handle, cut = note }
 end
 
 ---The reply as compact JSON; or, if that is too long, a part of it with the cursor for the next.
 ---@param page plandb.Page
 ---@param data any
+---@param handle? string of the claim that it gives
 ---@return string
-function paging.fit(page, data)
+function paging.fit(page, data, handle)
   local short, is_list = compact(data), json.is_array(data)
   local total = is_list and page.by_command and math.max(data.total or 0, page.offset + #data) or nil
+  local order = type(short) == "table" and (type(short.next) == "table" and short.next or short)
+  local is_order = order and order.handoff and type(order.task) == "table"
+  if handle then
+    order.handle = handle
+  end
   local whole = json.encode(short)
-  local order = type(short) == "table" and (short.next or short)
-  local is_order = type(order) == "table" and order.handoff and type(order.task) == "table"
-  if #whole <= BUDGET and page.offset == 0 and not (total and total > #data) then
+  if cutting.fits(whole) and page.offset == 0 and not (total and total > #data) then
     return whole
   elseif is_order and not page.repeatable then
-    cut_order(order)
-    return json.encode(short)
+    return cut_order(short, order)
   end
 
   local count = PAGE_ITEMS
   while type(short) == "table" and not is_order and not page.in_bytes and count >= 1 do
     local shown = json.encode(window(page, is_list and { items = short } or short, total, count))
-    if #shown <= BUDGET then
+    if cutting.fits(shown) then
       return shown
     end
     count = count // 2

@@ -6,6 +6,7 @@ local plandb = require "plandb"
 local NEWEST_WITH_HANDSHAKE, STATELESS = "2025-11-25", "2026-07-28"
 local VERSIONS = { STATELESS, NEWEST_WITH_HANDSHAKE, "2025-06-18", "2025-03-26", "2024-11-05" }
 local VERSION_KEY, SERVER_KEY = "io.modelcontextprotocol/protocolVersion", "io.modelcontextprotocol/serverInfo"
+local CAPABILITIES_KEY = "io.modelcontextprotocol/clientCapabilities"
 local SERVER = { name = "plandb", version = plandb.version }
 local CAPABILITIES = { tools = json.object() }
 
@@ -38,8 +39,9 @@ Protocol.__index = Protocol
 
 ---How one transport takes a message's answer.
 ---@class plandb.Exchange
----@field respond fun(text?: string, error_code?: integer) called once; with nothing if there is no reply
+---@field respond fun(text?: string, error_code?: integer, is_unfit?: boolean) called once; bare if there is no reply
 ---@field caller? string tells apart clients whose ids may collide; nil if its calls cannot be cancelled by id
+---@field version? string the one that the transport was told of
 ---@field vet? fun(request: plandb.Rpc): integer?, string? an error for a request that the transport refuses
 ---@field on_park? fun(cancel: fun()) called when a call first has to wait
 
@@ -146,6 +148,19 @@ local function parse(text)
   return request
 end
 
+---With no handshake, each request must say what a handshake would.
+---@param request plandb.Rpc
+---@param exchange plandb.Exchange
+---@return string? key that its _meta lacks
+local function missing_meta(request, exchange)
+  if not request.version and (exchange.version == STATELESS or request.method == "server/discover") then
+    return VERSION_KEY
+  elseif request.version == STATELESS then
+    local capabilities = json.text(request.params._meta, CAPABILITIES_KEY) or ""
+    return not capabilities:find("^{") and CAPABILITIES_KEY or nil
+  end
+end
+
 ---@private
 ---@param request plandb.Rpc
 ---@param exchange plandb.Exchange
@@ -220,12 +235,14 @@ function Protocol:receive_one(text, exchange)
     return exchange.respond()
   end
 
-  local code, objection
-  if exchange.vet then
+  local missing, code, objection = missing_meta(request, exchange), nil, nil
+  if missing then
+    code, objection = Protocol.INVALID_PARAMS, ("a request of %s needs %s in params._meta"):format(STATELESS, missing)
+  elseif exchange.vet then
     code, objection = exchange.vet(request)
   end
   if code then
-    exchange.respond(Protocol.error(request.id, code, objection))
+    exchange.respond(Protocol.error(request.id, code, objection), code, true)
   elseif request.version and not Protocol.speaks(request.version) then
     exchange.respond(
       Protocol.error(request.id, Protocol.UNSUPPORTED_VERSION, "unsupported protocol version", request.version)

@@ -7,9 +7,16 @@ local replies = require "plandb.http.replies"
 local STATUSES = {
   [Protocol.PARSE_ERROR] = 400,
   [Protocol.INVALID_REQUEST] = 400,
-  [Protocol.HEADER_MISMATCH] = 400,
   [Protocol.UNSUPPORTED_VERSION] = 400,
 }
+
+---A value that a header cannot carry as it is comes as =?base64?...?=.
+---@param value? string
+---@return string?
+local function decoded(value)
+  local encoded = value and value:match("^=%?base64%?(.*)%?=$")
+  return encoded and require("plandb.base64").decode(encoded) or value
+end
 
 ---A stateless request repeats parts of its body in headers, for proxies to route by; they must agree.
 ---@param headers table<string, string>
@@ -17,17 +24,13 @@ local STATUSES = {
 ---@return integer? code
 ---@return string? message
 local function check_headers(headers, rpc)
-  local version = headers["mcp-protocol-version"]
-  if version == Protocol.STATELESS and not rpc.version then
-    return Protocol.INVALID_PARAMS, "a stateless request needs its protocol version in params._meta"
-  end
   local expected = {
     ["mcp-protocol-version"] = rpc.version,
     ["mcp-method"] = rpc.method,
     ["mcp-name"] = rpc.method == "tools/call" and rpc.params.name or nil,
   }
   for name, value in pairs(expected) do
-    if headers[name] ~= value and (headers[name] or rpc.version == Protocol.STATELESS) then
+    if decoded(headers[name]) ~= value and (headers[name] or rpc.version == Protocol.STATELESS) then
       return Protocol.HEADER_MISMATCH, ("the header %s must be '%s', as in the body"):format(name, value)
     end
   end
@@ -53,18 +56,19 @@ return function(protocol, request)
     )
   end
 
-  local exchange = { caller = headers["mcp-session-id"] }
+  local exchange = { caller = headers["mcp-session-id"], version = version }
   function exchange.vet(rpc)
     -- A session is only a name, which lets a client's cancellation find its call.
     extra["Mcp-Session-Id"] = rpc.method == "initialize" and random_hex(16) or extra["Mcp-Session-Id"]
     return check_headers(headers, rpc)
   end
-  function exchange.respond(reply, code)
+  function exchange.respond(reply, code, is_unfit)
     local is_missing = code == Protocol.NO_SUCH_METHOD and version == Protocol.STATELESS
     if exchange.has_left then
       replies.drop_soon(request)
     else
-      replies.send(request, not reply and 202 or is_missing and 404 or STATUSES[code] or 200, reply, extra)
+      local status = not reply and 202 or is_missing and 404 or is_unfit and 400 or STATUSES[code] or 200
+      replies.send(request, status, reply, extra)
     end
   end
   local cancels = {}

@@ -1,5 +1,6 @@
 -- Commands as MCP tools.
 local errors = require "plandb.errors"
+local handle = require "plandb.mcp.handle"
 local json = require "plandb.json"
 local registry = require "plandb.registry"
 local remote = require "plandb.server.remote"
@@ -94,15 +95,17 @@ end
 
 ---@param command plandb.Command
 ---@param shown? string the space-separated parameters to list; all by default
----@param implied? string a parameter that the server fills in
+---@param in_job? boolean the server knows the caller's task and claim
 ---@return table
-function tools.describe(command, shown, implied)
+function tools.describe(command, shown, in_job)
   local function wanted(name, parameter)
-    return not shown
-      or parameter.required and name ~= implied
-      or (" " .. shown .. " "):find(" " .. name .. " ", 1, true)
+    local is_implied = in_job and command.name == "task note" and name == "task_id"
+    return not shown or parameter.required and not is_implied or (" " .. shown .. " "):find(" " .. name .. " ", 1, true)
   end
   local input = schema.of_command(command, { json_as = "string", wanted = wanted })
+  if handle.fits(command) and not in_job then
+    input.properties.handle = handle.SCHEMA -- not `required`: Gemini would then refuse an old call by itself
+  end
   if not command.writes and wanted("cursor", {}) then
     input.properties.cursor = input.properties.cursor or CURSOR
   end
@@ -141,7 +144,7 @@ local function task_tools()
   for _, entry in ipairs(TASK) do
     local offered, command = pcall(tools.resolve, entry[1])
     if offered then
-      list[#list + 1] = tools.describe(command, entry[2], "task_id")
+      list[#list + 1] = tools.describe(command, entry[2], true)
     end
   end
   return list
@@ -149,7 +152,7 @@ end
 
 ---@param name? string a tool's, without the prefix
 ---@return string? objection if a runner's model may not call it
-function tools.keep_to_task(name)
+function tools.objection_in_task(name)
   local names = {}
   for index, entry in ipairs(TASK) do
     if entry[1] == name then
@@ -161,8 +164,9 @@ function tools.keep_to_task(name)
 end
 
 ---@param which "core"|"all"|"task"
+---@param in_job? boolean
 ---@return table[]
-function tools.list(which)
+function tools.list(which, in_job)
   if which == "task" then
     return task_tools()
   end
@@ -170,7 +174,7 @@ function tools.list(which)
   for _, entry in ipairs(which == "core" and CORE or {}) do
     local offered, command = pcall(tools.resolve, entry[1])
     if offered then
-      list[#list + 1], listed[command] = tools.describe(command, entry[2]), true
+      list[#list + 1], listed[command] = tools.describe(command, entry[2], in_job), true
     end
   end
   list[#list + 1] = GATEWAY
@@ -178,7 +182,7 @@ function tools.list(which)
     local name = tools.name_of(command)
     local is_nameable = name ~= tools.GATEWAY and #tools.PREFIX + #name < 50
     if is_nameable and not listed[command] and (which == "all" or registry.is_added(command.name)) then
-      list[#list + 1] = tools.describe(command)
+      list[#list + 1] = tools.describe(command, nil, in_job)
     end
   end
   return list

@@ -30,9 +30,10 @@ Give yourself a name that no other agent has, with `--agent NAME` on every comma
 ]] .. CLOSING,
 
   mcp = OPENING .. [[
-Use the plandb tools, and repeat:
+If `plandb work` started you for one task, do that one, report on it, and stop. Else use the plandb tools, and repeat:
 
 1. `plandb_go` claims a ready task. Its `handoff` holds the results that it builds on. `wait` is seconds to wait.
+   Keep its `handle`, and pass it with every report: it says which claim is yours.
 2. Do the task, and check its post-condition if it has one.
 3. `plandb_task_done` with a `result` that says what later tasks need to know. `next: true` claims another.
 
