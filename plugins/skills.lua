@@ -33,6 +33,15 @@ local function suits(task, skills)
   return task.assignee and "own" or whom
 end
 
+if strict then
+  plandb.restrict("skills", function(db, agent)
+    local skills = team_skills(db, agent)
+    return function(task)
+      return suits(task, skills) ~= "others"
+    end
+  end)
+end
+
 plandb.router("skills", function(db, agent, candidates)
   local skills, fallback, seen = team_skills(db, agent), nil, 0
   if not next(skills) then
@@ -43,12 +52,12 @@ plandb.router("skills", function(db, agent, candidates)
     if whom == "own" then
       return task
     end
-    fallback, seen = fallback or whom == "anyone" and task, seen + 1
+    fallback, seen = fallback or whom == "anyone" and task or nil, seen + 1
     if fallback and seen >= lookahead then
       break
     end
   end
-  if fallback or strict then
-    return fallback or false
+  if not strict then -- otherwise all that is left suits anyone, and another router may order it
+    return fallback
   end
 end)

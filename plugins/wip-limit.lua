@@ -9,7 +9,7 @@ assert(math.type(max) == "integer" and max > 0, "max must be a whole number abov
 assert(not per_agent or math.type(per_agent) == "integer" and per_agent > 0, "per_agent must be a whole number above 0")
 
 -- At the limit there is no task to be had, so that `go --wait` waits for room.
-plandb.router("wip-limit", function(db)
+plandb.restrict("wip-limit", function(db)
   if db:counts().running >= max or (per_agent and #db:held() >= per_agent) then
     return false
   end

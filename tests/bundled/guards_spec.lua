@@ -1,3 +1,5 @@
+local cli = require "support.cli"
+local json = require "plandb.json"
 local sandbox = require "support.sandbox"
 
 describe("the budget plugin", function()
@@ -31,6 +33,81 @@ describe("the budget plugin", function()
       box:ok(verdict, "a")
     end
     assert.equal(8, box:json("budget").spent)
+  end)
+
+  it("counts the usage of failed attempts, and a result's cost only where there is none", function()
+    local box = cli.plan("a --retry-delay-ms 0", "b", "c", "d")
+    box:ok("plugin", "enable", "budget")
+    box:ok("go", "a")
+    box:ok("fail", "--error", "broken", "--usage", '{"cost": 1}')
+    box:ok("go", "a")
+    box:ok("done", "--result", '{"cost": 50}', "--usage", '{"cost": 2}')
+    box:ok("go", "b")
+    box:ok("done", "--result", '{"cost": 4}', "--usage", '{"input_tokens": 9}')
+    assert.equal(7, box:json("budget").spent)
+
+    box:ok("go", "c")
+    box:ok("done", "--result", '{"cost": 50}')
+    assert.equal(57, box:json("budget").spent)
+    box:open({ plugins = false }):record_usage("c", { attempt = 1, usage = { cost = 8 } }) -- as a runner does, once its program ends
+    assert.equal(15, box:json("budget").spent)
+  end)
+
+  it("counts every run whose result another plugin refuses, whichever is loaded first", function()
+    for _, name in ipairs { "a-first", "z-last" } do
+      local box = cli.plan("a", "b", "c", "d")
+      for _, id in ipairs { "a", "b", "c", "d" } do
+        box:ok("update", id, "--retry-delay-ms", "0")
+      end
+      box:ok("plugin", "enable", "budget")
+      box:write(".plandb/plugins/" .. name .. ".lua", 'require("plandb").use("verify", { command = "false" })')
+      box:ok("trust")
+      box:run("work", "--", "echo", '{"cost": 5}')
+      assert.same({ 4, 60 }, { box:json("status").failed, box:json("budget").spent })
+    end
+  end)
+
+  it("counts an attempt once, however often it is reported, and never for another agent", function()
+    local box = cli.plan("a")
+    box:ok("plugin", "enable", "budget", "field=usd")
+    box:ok("plugin", "enable", "verify", "command=test -e fixed")
+    box:ok("go", "--agent", "ann")
+    for _, cost in ipairs { 5, 5, 6.5 } do
+      box:refused("done", "--agent", "ann", "--result", ('{"usd": %g}'):format(cost))
+      assert.equal(cost, box:json("budget").spent)
+    end
+    box:refused("done", "a", "--agent", "bob", "--result", '{"usd": 90}')
+    assert.equal(6.5, box:json("budget").spent)
+    box:write("fixed", "")
+    box:ok("done", "--agent", "ann", "--result", '{"usd": 7}')
+    assert.equal(7, box:json("budget").spent)
+  end)
+
+  it("counts results that had no attempt of their own", function()
+    local box = cli.plan("a --requires-review")
+    box:open():add { title = "Earlier", done = true, result = { cost = 1 } }
+    box:ok("plugin", "enable", "budget")
+    assert.equal(1, box:json("budget").spent)
+    for _, total in ipairs { 3, 5 } do
+      box:ok("done", "a", "--result", '{"cost": 2}')
+      box:ok("reject", "a")
+      assert.equal(total, box:json("budget").spent)
+    end
+  end)
+
+  it("caps tokens, and then cost only if asked to", function()
+    local box = cli.plan("a", "b", "c")
+    box:ok("plugin", "enable", "budget", "tokens=1000")
+    box:ok("done", "a", "--usage", '{"cost": 500, "input_tokens": 600, "output_tokens": 300}')
+    assert.same({ 500, json.null, 900, 100 }, cli.fields(box:json("budget"), "spent cap tokens_spent tokens_left"))
+    box:ok("go")
+    box:ok("fail", "--error", "broken", "--usage", '{"output_tokens": 100}')
+    local refusal = box:refused("go")
+    assert.matches("1000 of 1000 tokens", refusal.message)
+    assert.matches("tokens=N", refusal.hint)
+    box:ok("plugin", "enable", "budget", "tokens=2000", "cap=500")
+    assert.matches("500 of 500", box:refused("go").message)
+    assert.matches("tokens must be", box:refused("plugin", "enable", "budget", "tokens=many").message)
   end)
 
   it("is not switched on with a misspelt setting", function()

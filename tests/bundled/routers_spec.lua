@@ -92,3 +92,54 @@ describe("the skills plugin", function()
     assert.same({ "t-rust", "t-any", "t-css" }, { claimed(box, "back"), claimed(box, "back"), claimed(box, "back") })
   end)
 end)
+
+describe("restrictions", function()
+  local ROUTERS = {
+    ["critical-path"] = 'require("plandb").use("critical-path")',
+    ["a router that looks past its candidates"] = [[
+      require("plandb").router("own", function(db)
+        return db:list({ status = "ready" })[1]
+      end)]],
+  }
+
+  local function plan_with(file, router)
+    local box = sandbox.with_project()
+    local db = box:open()
+    db:register_agent("back", { skills = { "rust" } })
+    db:register_agent("front", { skills = { "css" } })
+    db:add { title = "Styles", as = "css", tags = { "css" } }
+    db:add { title = "After the styles", deps = { "css" } }
+    db:add { title = "Anyone's", as = "any" }
+    db:add { title = "Anyone's too", as = "more" }
+    box:write(".plandb/plugins/" .. file .. ".lua", router)
+    box:ok("trust")
+    return box
+  end
+
+  for name, router in pairs(ROUTERS) do
+    for _, file in ipairs { "a-first", "z-last" } do
+      it(("all hold under %s, in the file %s"):format(name, file), function()
+        local box = plan_with(file, router)
+        box:ok("plugin", "enable", "skills")
+        box:ok("plugin", "enable", "wip-limit", "max=2")
+        box:ok("plugin", "enable", "budget", "cap=1")
+        assert.same({ "t-any", "t-more" }, { claimed(box, "back"), claimed(box, "back") })
+        assert.equal("waiting", claimed(box, "front"))
+        box:ok("done", "any")
+        assert.same({ "waiting", "t-css" }, { claimed(box, "back"), claimed(box, "front") })
+        box:ok("done", "css", "--usage", '{"cost": 1}')
+        assert.matches("budget is spent", box:refused("go", "--agent", "front").message)
+      end)
+    end
+  end
+
+  it("hold when their plugins are ejected", function()
+    local box = plan_with("a-first", ROUTERS["critical-path"])
+    for _, name in ipairs { "skills", "wip-limit", "budget" } do
+      box:ok("plugin", "eject", name)
+    end
+    assert.same({ "t-any", "t-more", "waiting" }, { claimed(box, "back"), claimed(box, "back"), claimed(box, "back") })
+    box:ok("done", "any", "--result", '{"cost": 100}')
+    assert.matches("100 of 100", box:refused("go", "--agent", "front").message)
+  end)
+end)
