@@ -19,6 +19,11 @@
  *
  * @typedef {{ id: string, name: string, size_bytes: number, task_id: string }} Artifact
  *
+ * @typedef {{
+ *   attempt: number, agent_id: ?string, outcome: string, error: ?string, started_at: string, ended_at: ?string,
+ *   seconds?: number, usage: ?{ cost: ?number, input_tokens: ?number, output_tokens: ?number },
+ * }} Attempt
+ *
  * @typedef {Common & {
  *   parent_task_id: ?string, description: ?string, result: unknown, error: ?string, progress_note: ?string,
  *   pre_condition: ?string, post_condition: ?string, created_at: string, completed_at: ?string,
@@ -26,8 +31,8 @@
  *   dependencies: (Brief & { kind: string })[], dependents: Brief[], children: Brief[], blockers: Need[],
  *   waits_for: (Brief & { why: string })[],
  *   notes: { agent_id: ?string, content: string, created_at: string }[],
- *   asks: { agent_id: string, text: string, status: string, created_at: string }[],
- *   attempts: { attempt: number, agent_id: ?string, outcome: string, error: ?string, ended_at: string }[],
+ *   asks: { agent_id: string, text: string, status: string, comment: ?string, created_at: string }[],
+ *   ledger: Attempt[],
  * }} Task
  *
  * @typedef {{ id: string, name: string, status: string, current: boolean }} Project

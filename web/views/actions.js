@@ -94,6 +94,15 @@ async function openReject(task, gate) {
   confirmDialog(`Reject “${task.title}”?`, ["Reject", "Not now"], work, ...content);
 }
 
+/** @param {Brief} task */
+async function openAnswer(task) {
+  const { asks } = await ask("show", { task_id: task.id });
+  const answer = h("textarea", { rows: 3, autofocus: true, required: true });
+  const work = () => act("task answer", { task_id: task.id, text: answer.value });
+  const content = [h("p", "text", asks.at(-1).text), field("Answer", answer)];
+  confirmDialog(`Answer “${task.title}”`, ["Send", "Not now"], work, ...content);
+}
+
 /**
  * The buttons that suit a task, with a place for their errors.
  * @param {Brief & { stranded_by?: string[] }} task
@@ -113,7 +122,8 @@ export function actions(task, need) {
     for (const id of task.stranded_by ?? []) await act("task remove-dep", { to_task: task.id, from_task: id });
   };
   const buttons = [
-    gate && action("Approve", () => act("task approve", args), "primary"),
+    gate === "question" && action("Answer", () => openAnswer(task), "primary"),
+    gate && action("Approve", () => act("task approve", args), gate === "question" ? "" : "primary"),
     gate && action("Reject", () => openReject(task, gate)),
     task.status === "failed" && action("Retry", () => act("task retry", args), need ? "primary" : ""),
     Boolean(task.stranded_by?.length) && action("Go on without it", free),

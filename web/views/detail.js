@@ -6,7 +6,7 @@ import { go, linkTo, place } from "../lib/route.js";
 import { actions } from "./actions.js";
 import { eventRow } from "./history.js";
 
-/** @import { Artifact, Brief, PlanEvent, Task } from "../lib/types.js" */
+/** @import { Artifact, Attempt, Brief, PlanEvent, Task } from "../lib/types.js" */
 /** @import { Child } from "../lib/dom.js" */
 
 const LISTED = 50;
@@ -50,6 +50,17 @@ function artifactRow(artifact) {
   const slot = errorSlot();
   const save = guarded(slot, () => download(artifact));
   return [button(artifact.name, save, "link"), h("span", "muted", `${figure(artifact.size_bytes)} bytes`), slot];
+}
+
+/** @param {Attempt} attempt */
+function took({ ended_at, seconds, usage }) {
+  const parts = [
+    ended_at && typeof seconds === "number" && `${figure(Math.round(seconds))} s`,
+    typeof usage?.cost === "number" && `cost ${usage.cost}`,
+    typeof usage?.input_tokens === "number" && `${figure(usage.input_tokens)} tokens in`,
+    typeof usage?.output_tokens === "number" && `${figure(usage.output_tokens)} tokens out`,
+  ];
+  return parts.filter(Boolean).join(", ");
 }
 
 /** @param {Task} task */
@@ -102,14 +113,21 @@ function sections(task, { handoff }, history) {
       task.waits_for,
       () =>
         rows(task.waits_for, (wait) => [
-          badge(wait.why === "approval" ? wait.why : wait.status),
+          badge(wait.why === "dependency" ? wait.status : wait.why),
           taskLink(wait.id, wait.title),
         ]),
     ],
     [
       "Questions",
       task.asks,
-      () => rows(task.asks, (item) => [by(item.agent_id), badge(item.status), when(item.created_at), block(item.text)]),
+      () =>
+        rows(task.asks, (item) => [
+          by(item.agent_id),
+          badge(item.status),
+          when(item.created_at),
+          block(item.text),
+          item.comment && block(item.comment),
+        ]),
     ],
     ["Result", task.result, () => block(task.result)],
     ["Error", task.error, () => block(task.error)],
@@ -131,13 +149,14 @@ function sections(task, { handoff }, history) {
     ["Needed by", task.dependents, () => relatives(task.dependents)],
     [
       "Attempts",
-      task.attempts,
+      task.ledger.map((item) => (item.ended_at ? item : { ...item, seconds: null })), // the clock alone redraws nothing
       () =>
-        rows(task.attempts, (item) => [
+        rows(task.ledger, (item) => [
           `#${item.attempt}`,
           by(item.agent_id),
           spoken(item.outcome),
-          when(item.ended_at),
+          when(item.ended_at ?? item.started_at),
+          h("span", "muted", took(item)),
           item.error && block(item.error),
         ]),
     ],

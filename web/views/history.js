@@ -42,6 +42,7 @@ const TURNS = {
 
 /** @param {PlanEvent} event */
 function verb({ event_type, payload }) {
+  if (event_type === "approval_resolved" && payload?.answered) return "answered the question of";
   if (event_type === "approval_resolved") return payload?.approved ? "approved" : "rejected";
   return DEEDS[event_type] ?? spoken(event_type.replace(/^task_/, ""));
 }

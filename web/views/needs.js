@@ -24,7 +24,7 @@ function explanation(need) {
       need.stranded_by.flatMap((id) => [taskLink(id), " "]),
     );
   } else {
-    const words = need.question ? `${need.agent_id} asks: ${need.question}` : need.error;
+    const words = need.question ? `${need.agent_id ?? "Its agent"} asks: ${need.question}` : need.error;
     fill(line, words?.slice(0, PREVIEW_LENGTH) ?? "Nobody can start it until you approve.");
   }
   return line;

@@ -34,6 +34,27 @@ scenario("a Done card gives a result in words", async (board) => {
   }
 });
 
+scenario("a question that its agent left behind is answered in words", async (board, page) => {
+  board.lua(`
+    db:run("go", { task_id = db:add { title = "Ask", as = "ask" }.id })
+    db:ask("Which database?", { task_id = "t-ask" })
+    db:record_usage("t-ask", { usage = { cost = 0.25, input_tokens = 1200 } })
+    db:release("t-ask", { outcome = "asked" })`);
+  await board.open();
+  const row = board.task("Needs you", "t-ask");
+  await says(row, "Its agent asks: Which database?");
+  await press(row, "Answer");
+  const dialog = page.getByRole("dialog");
+  await dialog.getByLabel("Answer", { exact: true }).fill("PostgreSQL");
+  await press(dialog, "Send");
+  await row.waitFor({ state: "detached" });
+  assert.equal(board.cli("show", "t-ask").status, "ready");
+  await board.task("Queued", "t-ask").getByText("Ask", { exact: true }).click();
+  for (const words of ["PostgreSQL", "cost 0.25, 1,200 tokens in", "answered the question of"]) {
+    await says(page.getByRole("dialog", { name: "Task" }), words);
+  }
+});
+
 scenario("whatever needs a person is settled where it is shown", async (board) => {
   board.lua(`
     for _, name in ipairs { "yes", "no" } do
