@@ -63,6 +63,9 @@ options.holder = {
 ---@type plandb.Parameter
 options.usage = { type = "json", help = 'What this attempt took in all: {"cost", "input_tokens", "output_tokens"}' }
 
+---@type plandb.Parameter
+options.since = { help = "Only from this time on: RFC 3339, or how long ago (2h)" }
+
 ---@type table<string, plandb.Parameter>
 options.lease = {
   lease = { type = "duration", help = "How long the claim holds without a sign of life (default 30m)" },

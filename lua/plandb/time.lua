@@ -41,6 +41,22 @@ function time.parse(written)
   return math.floor(minutes * 60000 + second * 1000 + 0.5)
 end
 
+---Reads the value of a --since: a time, or how long ago.
+---@param written string
+---@param now integer
+---@return integer epoch milliseconds
+function time.since(written, now)
+  local ago = require("plandb.text").duration(written)
+  local moment = ago and now - math.floor(math.min(ago, 1e10) * 1000) or time.parse(written)
+  if not moment then
+    require("plandb.errors").usage(
+      ("'%s' is neither a time nor a duration"):format(written),
+      "write it as 2h or 2025-01-31T09:00:00Z"
+    )
+  end
+  return moment
+end
+
 ---@param milliseconds integer since the epoch
 ---@return string
 function time.format(milliseconds)

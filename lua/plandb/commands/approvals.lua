@@ -9,13 +9,14 @@ local json = plandb.json
 ---@return table
 local function entry_for(db, waiting)
   local task = db:get(waiting.id)
+  local asks = waiting.question and db:asks(task.id) -- whoever asked may have left the task since
   local entry = {
     task_id = task.id,
     id = task.id,
     gate = waiting.why == "stranded" and "approval" or waiting.why,
     title = task.title,
     status = task.status,
-    agent_id = task.agent_id,
+    agent_id = asks and asks[#asks].agent_id or task.agent_id,
     question = waiting.question,
     since = waiting.since,
   }
@@ -30,7 +31,14 @@ local function describe(entry)
   local detail = entry.question or entry.gate == "review" and require("plandb.views.order").result(entry)
   local by = entry.agent_id and ", from " .. text.line(entry.agent_id) or ""
   local heading = ("%s  %s%s"):format(style.paint("magenta", entry.gate), require("plandb.views.tasks").name(entry), by)
-  return style.join("\n    ", heading, detail and text.line(detail, 500))
+  local answer = entry.question and ("plandb answer %s TEXT"):format(entry.id)
+  return style.join("\n    ", heading, detail and text.line(detail, 500), answer)
+end
+
+---@param entry table
+---@return string
+local function next_step(entry)
+  return ("next: plandb approve %s, or plandb reject %s --comment WHY"):format(entry.id, entry.id)
 end
 
 plandb.command("approvals", {
@@ -57,9 +65,7 @@ plandb.command("approvals", {
       lines[index] = describe(entry)
     end
     lines[#lines + 1] = require("plandb.views.tasks").shortened(#entries, entries.total, "task")
-    lines[#lines + 1] = entries[1]
-        and ("next: plandb approve %s, or plandb reject %s --comment WHY"):format(entries[1].id, entries[1].id)
-      or "nothing waits for a person"
+    lines[#lines + 1] = entries[1] and next_step(entries[1]) or "nothing waits for a person"
     return table.concat(lines, "\n")
   end,
 })

@@ -1,3 +1,5 @@
+local amounts = require "plandb.views.amounts"
+local ledger = require "plandb.ledger"
 local options = require "plandb.options"
 local order = require "plandb.views.order"
 local plandb = require "plandb"
@@ -40,6 +42,10 @@ local function facts(task)
         task.max_retries
       )
   )
+  add(
+    "took",
+    task.ledger[1] and style.join(", ", amounts.duration(ledger.seconds(task.ledger)), amounts.usage(task.usage))
+  )
   add("retry at", task.retry_at)
   add("timeout", task.timeout_seconds and task.timeout_seconds .. "s")
   add("approval", task.approval_status)
@@ -68,16 +74,36 @@ end
 ---@param wait table
 ---@return string
 local function describe_wait(wait)
-  local what = wait.why == "approval" and "the approval of " .. tasks.name(wait)
-    or tasks.name(wait) .. ", " .. wait.status
-  return what
-    .. (wait.through and wait.why ~= "approval" and (", because its ancestor %s does"):format(wait.through) or "")
+  if wait.why == "approval" then
+    return "the approval of " .. tasks.name(wait)
+  elseif wait.why == "question" then
+    return "the answer to the question of " .. tasks.name(wait)
+  end
+  local through = wait.through and (", because its ancestor %s does"):format(wait.through) or ""
+  return ("%s, %s%s"):format(tasks.name(wait), wait.status, through)
+end
+
+---@param attempt table
+---@return string, string?
+local function describe_attempt(attempt)
+  local line, error = order.describe_attempt(attempt)
+  local took = style.join(
+    ", ",
+    attempt.seconds and ("%s from %s"):format(amounts.duration(attempt.seconds), attempt.started_at),
+    amounts.usage(attempt.usage),
+    attempt.runner and "runner " .. text.line(attempt.runner),
+    attempt.session and "session " .. text.line(attempt.session)
+  )
+  return style.join("; ", line, took), error
 end
 
 ---@param ask table
 ---@return string, string
 local function describe_ask(ask)
   local answer = style.join(" ", ask.status, ask.answered_by and "by " .. text.line(ask.answered_by))
+  if ask.status == "open" then
+    answer = ("open (plandb answer %s TEXT, or approve, or reject)"):format(ask.task_id)
+  end
   return ("%s asked, %s"):format(text.line(ask.agent_id), answer), style.join("\nanswer: ", ask.text, ask.comment)
 end
 
@@ -87,7 +113,12 @@ plandb.command("show", {
   arguments = { options.task },
 
   run = function(db, args)
-    return db:show(args.task_id)
+    return db:snapshot(function()
+      local task = db:show(args.task_id)
+      task.ledger = ledger.read(db:with { project = task.project_id }, { task_id = task.id })
+      task.usage = ledger.usage(task.ledger)
+      return task
+    end)
   end,
 
   render = function(task)
@@ -113,9 +144,9 @@ plandb.command("show", {
       relatives("depends on", task.dependencies),
       relatives("needed by", task.dependents),
       relatives("subtasks", task.children),
-      order.section { heading = "earlier attempts", entries = task.attempts, describe = order.describe_attempt },
+      order.section { heading = "attempts", entries = task.ledger, describe = describe_attempt },
       order.section { heading = "artifacts", entries = task.artifacts, describe = order.describe_artifact },
-      order.section { heading = "requests for sign-off", entries = task.asks, describe = describe_ask },
+      order.section { heading = "questions", entries = task.asks, describe = describe_ask },
       order.section { heading = "notes", entries = task.notes, describe = order.describe_note }
     )
   end,

@@ -93,6 +93,19 @@ function order.describe_attempt(attempt)
   return ("attempt %d%s, %s"):format(attempt.attempt, by, (attempt.outcome:gsub("_", " "))), attempt.error
 end
 
+---An answer is cut apart from its question, so that a long question cannot push it out of the order.
+---@param asks table[]
+---@return {line: string, body: string?}[]
+local function exchanges(asks)
+  local entries = {}
+  for _, ask in ipairs(asks) do
+    entries[#entries + 1] = { line = text.line(ask.agent_id) .. " asked", body = ask.text }
+    local reply = ask.answered_by and ("%s by %s"):format(ask.status, text.line(ask.answered_by))
+    entries[#entries + 1] = { line = reply or "not answered: it is " .. ask.status, body = ask.comment }
+  end
+  return entries
+end
+
 ---@param entry table
 ---@return string, string?, string
 local function describe_handoff(entry)
@@ -207,6 +220,9 @@ function order.render(data, args)
     section("artifacts", data.artifacts, order.describe_artifact),
     section("relevant context", data.relevant_context, describe_context),
     section("earlier attempts", data.attempts, order.describe_attempt),
+    section("questions", exchanges(data.asks or {}), function(entry)
+      return entry.line, entry.body
+    end),
     section("notes", data.notes, order.describe_note),
     section("file conflicts", data.file_conflicts, describe_conflict),
     order.mail(data, args),

@@ -15,8 +15,8 @@ function progress.counts(counts)
   return table.concat(parts, ", ")
 end
 
----What each kind of blocker is doing, and what frees it.
----@type table<string, fun(task: table): string>
+---For each kind of blocker: what it is doing, and then any command that frees it, and the other ways.
+---@type table<string, fun(task: table): string, string?, string?>
 local WAYS_OUT = {
   running = function(task)
     return "is with " .. text.line(task.agent_id)
@@ -29,41 +29,58 @@ local WAYS_OUT = {
     return "failed, and is retried at " .. task.retry_at
   end,
   approval = function(task)
-    return ("awaits approval: plandb approve %s (or reject)"):format(task.id)
+    return "awaits approval", "plandb approve " .. task.id, "reject"
   end,
   review = function(task)
-    return ("awaits review: plandb approve %s (or reject)"):format(task.id)
+    return "awaits review", "plandb approve " .. task.id, "reject"
   end,
   question = function(task)
-    return ("asks for sign-off (%s): plandb approve %s (or reject)"):format(
-      text.line(task.question or "", 200),
-      task.id
-    )
+    local what = ("asks (%s)"):format(text.line(task.question or "", 200))
+    return what, ("plandb answer %s TEXT"):format(task.id), ("plandb approve %s, or reject"):format(task.id)
   end,
   failed = function(task)
-    return ("has failed (%s): plandb retry %s (or cancel)"):format(
-      text.line(task.error or "no error given", 80),
-      task.id
-    )
+    return ("has failed (%s)"):format(text.line(task.error or "no error given", 80)),
+      "plandb retry " .. task.id,
+      "cancel"
   end,
   stranded = function(task)
-    return ("is stranded by cancelled %s: plandb remove-dep %s --after %s (or cancel %s)"):format(
-      tasks.names(task.stranded_by),
-      task.id,
-      task.stranded_by[1],
-      task.id
-    )
+    local command = ("plandb remove-dep %s --after %s"):format(task.id, task.stranded_by[1])
+    return "is stranded by cancelled " .. tasks.names(task.stranded_by), command, "cancel " .. task.id
   end,
 }
+
+---@param blocker table
+---@return string what it is doing
+---@return string? command that frees it
+---@return string? other ways
+function progress.way_out(blocker)
+  return WAYS_OUT[blocker.why](blocker)
+end
 
 ---@param blockers table[]
 ---@return string
 function progress.blockers(blockers)
   local lines = {}
   for index, task in ipairs(blockers) do
-    lines[index] = ("  %s %s"):format(tasks.name(task), WAYS_OUT[task.why](task))
+    local what, command, other = progress.way_out(task)
+    lines[index] = ("  %s %s%s"):format(
+      tasks.name(task),
+      what,
+      command and (": %s (or %s)"):format(command, other) or ""
+    )
   end
   return table.concat(lines, "\n")
+end
+
+---@param pause {runner: string, cause: string, since: string, retry_at: string, trying: boolean}
+---@return string
+function progress.pause(pause)
+  return ("%s is paused since %s (%s); %s"):format(
+    text.line(pause.runner, 40),
+    pause.since,
+    text.line(pause.cause or "no cause given", 200),
+    pause.trying and "one job is trying now" or "it tries again at " .. pause.retry_at
+  )
 end
 
 ---@param stranded? string[]

@@ -4,7 +4,7 @@ local text = require "plandb.text"
 
 local tasks = {}
 
-local TITLE_COLUMNS = 80
+local TITLE_COLUMNS, GIST_COLUMNS = 80, 200
 local NAMED = 10
 
 local COLOURS = {
@@ -34,6 +34,14 @@ end
 ---@return string # t-api (Build the API)
 function tasks.name(task)
   return ("%s (%s)"):format(task.id, tasks.title(task.title))
+end
+
+---@param task table
+---@return string? # the start of its result on one line; of one that is a string or has a summary, just those words
+function tasks.gist(task)
+  local written = require("plandb.json").text(task, "result")
+  local words = written and (type(task.result) == "table" and task.result.summary or task.result)
+  return written and text.line(text.head(type(words) == "string" and words or written, 4 * GIST_COLUMNS), GIST_COLUMNS)
 end
 
 ---A few of many, with how many there are.

@@ -8,6 +8,7 @@
 #include "engine/operations.h"
 #include "engine/plan/fields.h"
 #include "engine/plan/projects.h"
+#include "engine/team/asks.h"
 #include "engine/team/messages.h"
 #include "engine/work/attempts.h"
 #include "engine/work/brief.h"
@@ -103,6 +104,7 @@ Value op_work_order(Op *op) {
   Sources sources = find_sources(op, task);
   List *files = task_files(op, task);
   bool is_untried = task->attempt == is_held(task->status) && !task->retry_count && !task->approved_by;
+  bool is_untouched = is_untried && !task->asking && task->updated_at == task->claimed_at;
 
   Map *order = record_of("task", VALUE(task_record(op, task)));
   PUT(order, "handoff", handoff(&sources.feeding));
@@ -111,6 +113,7 @@ Value op_work_order(Op *op) {
   PUT(order, "relevant_context", relevant_context(op, task, &sources.feeding));
   mention_messages(op, order);
   PUT(order, "attempts", is_untried ? list_new() : task_attempts(op, task));
+  PUT(order, "asks", is_untouched ? list_new() : task_asks(op, task));
   PUT(order, "artifacts", artifacts(op, task, &sources.feeding));
   PUT(order, "files", files);
   PUT(order, "ancestors", ancestors(op, task));

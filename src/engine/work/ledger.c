@@ -11,7 +11,7 @@ static const double MAX_COST = 1e9;
 #define SETBACKS " outcome NOT IN ('running', 'done', 'cancelled')"
 
 void attempt_record(Op *op, const Task *task, const char *outcome, const char *error) {
-  int64_t began = task->status == IN_REVIEW ? 0 : task->started_at ? task->started_at : task->claimed_at;
+  int64_t began = task->status == IN_REVIEW ? 0 : task->claimed_at;
   store_run(op->store,
             SQL("INSERT INTO task_attempts (task_id, number, attempt, agent_id, outcome, error, started_at, ended_at)"
                 " VALUES (?1, (SELECT count(*) + 1 FROM task_attempts WHERE task_id = ?1 AND outcome <> 'running'),"

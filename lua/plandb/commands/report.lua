@@ -1,0 +1,103 @@
+local ledger = require "plandb.ledger"
+local options = require "plandb.options"
+local plandb = require "plandb"
+local time = require "plandb.time"
+
+local json = plandb.json
+
+local KEYS = "project since until usage totals remaining needs holders paused outages agents attempts"
+
+---@param attempts table[]
+---@return table
+local function tally(attempts)
+  local totals = { attempts = #attempts, done = 0, failed = 0, without_cost = 0, seconds = ledger.seconds(attempts) }
+  for _, attempt in ipairs(attempts) do
+    if attempt.outcome == "done" then
+      totals.done = totals.done + 1
+    elseif ledger.FAILURES[attempt.outcome] then
+      totals.failed = totals.failed + 1
+    end
+    if attempt.outcome ~= "outage" and not (attempt.usage and attempt.usage.cost) then
+      totals.without_cost = totals.without_cost + 1
+    end
+  end
+  return totals
+end
+
+---@param attempts table[]
+---@return table[] by name
+local function by_agent(attempts)
+  local own, agents = {}, {}
+  for _, attempt in ipairs(attempts) do
+    local name = attempt.agent_id or "default"
+    own[name] = own[name] or {}
+    table.insert(own[name], attempt)
+  end
+  local names = json.keys(own)
+  table.sort(names)
+  for index, name in ipairs(names) do
+    agents[index] =
+      json.record("agent_id", json.merge({ agent_id = name, usage = ledger.usage(own[name]) }, tally(own[name])))
+  end
+  return agents
+end
+
+---Says of each attempt what has become of its task, and of a finished one what it gave.
+---@param db plandb.Database
+---@param attempts table[]
+local function add_sequels(db, attempts)
+  local gist = require("plandb.views.tasks").gist
+  for _, attempt in ipairs(attempts) do
+    local task = db:get(attempt.task_id)
+    attempt.task_status = task.status
+    attempt.summary = attempt.outcome == "done" and gist(task) or nil
+  end
+end
+
+---@param db plandb.Database
+---@param since? integer
+---@return table
+local function gather(db, since)
+  local project, now = db:get_project(), db:clock()
+  local attempts, paused = ledger.read(db, { since = since }), {}
+  add_sequels(db, attempts)
+  local totals, outages = tally(attempts), nil
+  outages, totals.outage_seconds = ledger.outages(attempts, paused, now)
+  return json.record(KEYS, {
+    project = { id = project.id, name = project.name },
+    since = since and time.format(math.max(since, 0)),
+    ["until"] = time.format(now),
+    usage = ledger.usage(attempts),
+    totals = totals,
+    remaining = db:counts(),
+    needs = db:attention().tasks,
+    holders = db:holdings(),
+    paused = paused,
+    outages = outages,
+    agents = by_agent(attempts),
+    attempts = attempts,
+  })
+end
+
+plandb.command("report", {
+  summary = "Say what was done, by whom and at what cost, what failed, and what needs you",
+  example = "plandb report --since 8h",
+  group = "The loop",
+  options = {
+    since = options.since,
+    format = { choices = { "text", "markdown" }, default = "text", help = "How to write it" },
+    all = { type = "boolean", help = "Shorten no list" },
+  },
+
+  run = function(db, args)
+    local since = args.since and time.since(args.since, db:clock())
+    return db:snapshot(function()
+      return gather(db, since)
+    end)
+  end,
+
+  render = function(report, args)
+    local document = require("plandb.views.report").document(report)
+    return require("plandb.views.document")[args.format](document, args.all)
+  end,
+})
