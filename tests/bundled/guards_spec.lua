@@ -49,7 +49,8 @@ describe("the budget plugin", function()
     box:ok("go", "c")
     box:ok("done", "--result", '{"cost": 50}')
     assert.equal(57, box:json("budget").spent)
-    box:open({ plugins = false }):record_usage("c", { attempt = 1, usage = { cost = 8 } }) -- as a runner does, once its program ends
+    -- A runner does this once its program has ended.
+    box:open({ plugins = false }):record_usage("c", { attempt = 1, usage = { cost = 8 } })
     assert.equal(15, box:json("budget").spent)
   end)
 

@@ -61,14 +61,13 @@ local function gather(db, since)
   local project, now = db:get_project(), db:clock()
   local attempts, paused = ledger.read(db, { since = since }), {}
   add_sequels(db, attempts)
-  local totals, outages = tally(attempts), nil
-  outages, totals.outage_seconds = ledger.outages(attempts, paused, now)
+  local outages, lost = ledger.outages(attempts, paused, now)
   return json.record(KEYS, {
     project = { id = project.id, name = project.name },
     since = since and time.format(math.max(since, 0)),
     ["until"] = time.format(now),
     usage = ledger.usage(attempts),
-    totals = totals,
+    totals = json.merge({ outage_seconds = lost }, tally(attempts)),
     remaining = db:counts(),
     needs = db:attention().tasks,
     holders = db:holdings(),

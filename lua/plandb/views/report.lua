@@ -149,7 +149,7 @@ local function facts(data)
 end
 
 ---@param attempts table[]
----@return table<"done"|"failed"|"stopped", table[]> # the latest first; outages and running work have tables of their own
+---@return table<"done"|"failed"|"stopped", table[]> # latest first; outages and running work are listed apart
 local function by_outcome(attempts)
   local groups = { done = {}, failed = {}, stopped = {} }
   for index = #attempts, 1, -1 do
