@@ -7,6 +7,7 @@ local steady = require("plandb.native.system").steady
 local NO_SUCH_FILE = 2
 local MAX_OUTPUT = 16 << 20
 local READS_AT_ONCE = 16 -- enough to empty the largest pipe
+local SIGN_OF_LIFE_SECONDS = 30
 local USAGE = 'as in plandb.exec({ "git", "status" }, { timeout = 10 })'
 local OPTIONS = { input = "string", timeout = "number", env = "table", cwd = "string", max_output = "number" }
 
@@ -83,6 +84,19 @@ local function collect(child, capture)
   end
 end
 
+---An agent program may end a command of its model's that stays silent for minutes, as `done` does while tests run.
+---@param program string|number
+---@return fun() # to call now and then
+local function signs_of_life(program)
+  local due = os.getenv("PLANDB_RUNNER") and steady() + SIGN_OF_LIFE_SECONDS or math.huge
+  return function()
+    if steady() >= due then
+      due = steady() + SIGN_OF_LIFE_SECONDS
+      io.stderr:write(("still waiting for %s\n"):format(program))
+    end
+  end
+end
+
 ---@param argv (string|number)[] the program, found on our own PATH, and its arguments
 ---@param options? plandb.ExecOptions
 ---@return plandb.ExecResult
@@ -99,7 +113,7 @@ local function exec(argv, options)
   local child <close> = spawn(argv, options)
   local deadline, room = steady() + (options.timeout or math.huge), math.floor(options.max_output or MAX_OUTPUT)
   local stdout, stderr = { stream = "stdout", room = room }, { stream = "stderr", room = room }
-  local sent, timed_out = 0, false
+  local sent, timed_out, show_life = 0, false, signs_of_life(argv[1])
   repeat -- until the child ends, not its pipes: something that it left running may hold those open
     process.poll({ child, wake_up }, math.min(deadline - steady(), 1))
     local interrupted, ended = signals.trapped(), child:ended()
@@ -110,6 +124,7 @@ local function exec(argv, options)
     sent = child:feed(options.input or "", sent)
     collect(child, stdout)
     collect(child, stderr)
+    show_life()
   until ended or timed_out or interrupted
 
   local code, signal = child:reap()

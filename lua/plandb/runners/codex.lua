@@ -10,6 +10,18 @@ local function set(key, value)
   return { "-c", key .. "=" .. plandb.json.encode(value) }
 end
 
+---Codex reads files only by running commands, so without them it needs another way.
+---@param launch plandb.Launch
+---@return string[]
+local function without_commands(launch)
+  return kit.join(
+    set("features.shell_tool", false),
+    set("mcp_servers.plandb_files.command", launch.plandb),
+    set("mcp_servers.plandb_files.args", { "--no-plugins", "serve-files" }),
+    set("mcp_servers.plandb_files.required", true)
+  )
+end
+
 ---@param item table
 ---@param reading plandb.Reading
 local function read_start(item, reading)
@@ -52,7 +64,7 @@ plandb.runner("codex", {
       args = kit.join(
         { "exec" },
         set("sandbox_mode", "workspace-write"),
-        set("features.shell_tool", launch.allow_commands == true),
+        not launch.allow_commands and without_commands(launch),
         set("features.unbounded_connection_retries", false), -- or it waits for a network for ever
         set("mcp_servers.plandb.command", launch.plandb),
         set("mcp_servers.plandb.args", kit.server_args()),
