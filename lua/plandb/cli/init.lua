@@ -105,6 +105,9 @@ local function run(argv, globals)
   local command, given = choose_command(words, globals)
   local db <close> = plandb.open(globals.db, { create = command.creates, lazy = true })
   local job = assignment and assignment.current()
+  if job and os.getenv("PLANDB_CONFINED") then
+    require "plandb.runner.confine"(job, command, given, globals)
+  end
   if job then
     command, given = assignment.assume(job, db, command, given)
   end

@@ -25,7 +25,7 @@ end
 ---@param given table
 function in_job.confine(job, command, given)
   if command.writes and not assignment.is_about(job, given.task_id) then
-    errors.raise("refused", ("this server is only for the task %s"):format(job.task_id), "leave out task_id")
+    errors.raise("refused", ("this job is only for the task %s"):format(job.task_id), "leave out task_id")
   elseif command.name == "task split" then
     refuse_hooks(given)
   end

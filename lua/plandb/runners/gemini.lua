@@ -47,6 +47,7 @@ plandb.runner("gemini", {
       env = {
         GEMINI_CLI_TRUST_WORKSPACE = os.getenv("GEMINI_CLI_TRUST_WORKSPACE") or "true", -- for this run only
         PATH = kit.path(launch),
+        PLANDB_CONFINED = not launch.allow_commands and "1" or nil,
       },
     }
   end,
