@@ -6,7 +6,7 @@ local MAX_BYTES = 4 << 20
 local UTF16_UNITS = { ["\xFF\xFE"] = "<I2", ["\xFE\xFF"] = ">I2" }
 
 ---Gives the text with the addition in it, or nil and what is wrong with the text.
----@alias plandb.Splice fun(text: string, addition: string): string?, string?
+---@alias plandb.Splice fun(text: string, addition: any): string?, string?
 
 ---Each unit becomes one character, half a surrogate pair too, so that `widen` gives back the same bytes.
 ---@param bytes string
@@ -32,11 +32,18 @@ end
 
 ---@param path string
 ---@param splice plandb.Splice
----@param addition string
+---@param addition any
 ---@param blank? string what a new file starts with
 ---@return "create"|"update"|"keep" action
 ---@return string bytes
 return function(path, splice, addition, blank)
+  local folder = path:match("^(.*)/")
+  while folder and not files.kind(folder) do
+    folder = folder:match("^(.*)/")
+  end
+  if folder and files.kind(folder) ~= "folder" then
+    errors.raise("bad_request", ("cannot add %s: %s is not a folder"):format(path, folder), "move it away, and retry")
+  end
   local old = files.kind(path) and files.read(path, MAX_BYTES)
   local unit = old and #old % 2 == 0 and UTF16_UNITS[old:sub(1, 2)]
   local text = unit and narrow(old, unit) or old or blank or ""
