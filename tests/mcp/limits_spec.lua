@@ -60,6 +60,21 @@ describe("a reply over MCP", function()
     assert.equal(long, json.decode(table.concat(parts)).task.description)
   end)
 
+  it("has a long brief cut by go, and whole in the parts of task_get_context", function()
+    local box, long = cli.plan(), ("word "):rep(20000)
+    box:ok("add", "Goal", "--as", "goal", "--description", long)
+    box:ok("split", "goal", "--into", "One, Two")
+    local client, parts, cursor = mcp.start(box), {}, nil
+    local order, text = client:ok("go")
+    assert_fits(text)
+    assert.matches("^word word.*%[cut", order.brief.ancestors[1].description)
+    repeat
+      local page = client:ok("task_get_context", { handle = order.handle, cursor = cursor })
+      parts[#parts + 1], cursor = page.part, page.next_cursor
+    until not cursor
+    assert.equal(long, json.decode(table.concat(parts)).brief.ancestors[1].description)
+  end)
+
   it("is bounded when it is a refusal", function()
     local box = plugins.plan([[plandb.before("complete", function() plandb.refuse(("no "):rep(50000)) end)]], "a")
     local reply, is_error, text = mcp.start(box):call("task_done", { task_id = "t-a" })

@@ -79,7 +79,7 @@ describe("MCP's tools", function()
     box:write("plan.yaml", "- From a file")
     local client, before = mcp.start(box, { "--tools", "all" }), cli.state(box)
     local listed = json.encode(client:ask("tools/list").result)
-    local barred = "run trust work backup setup serve mcp plugin_eject task_approve reject yes save tell"
+    local barred = "run trust work backup setup serve mcp plugin_eject task_approve reject answer yes save tell"
     for name in barred:gmatch("%S+") do
       assert.not_matches('"plandb_' .. name .. '"', listed)
       assert.equal(-32602, client:ask("tools/call", { name = "plandb_" .. name }).error.code, name)

@@ -92,6 +92,9 @@ local function run(db, header, command, given)
   end
   unwrap_json(command, given)
   limit_wait(command, given)
+  if command.name == "resume" and parameters.of(command).full and given.full == nil then
+    given.full = true -- every cut order points here, and this comes in parts
+  end
   local page = paging.prepare(command, given, cursor)
   if not header.job then
     return run_with_claims(db, header.session, command, given, page)

@@ -7,7 +7,7 @@ local OPEN, CLOSE = "<!-- plandb:begin -->", "<!-- plandb:end -->"
 ---@param addition string
 ---@return string # the addition, with the text's kind of line end
 local function in_style_of(text, addition)
-  return (addition:gsub("\n", text:match("\r?\n") or "\n"))
+  return (addition:gsub("\n", text:match("\r?\n") or text:match("\r") or "\n"))
 end
 
 ---Adds a paragraph at the end.
@@ -15,7 +15,7 @@ end
 ---@param paragraph string
 ---@return string
 function section.append(text, paragraph)
-  local gap = (text == "" or text:find("\n\r?\n$")) and "" or text:find("\n$") and "\n" or "\n\n"
+  local gap = (text == "" or text:find("\n\r?\n$")) and "" or text:find("[\r\n]$") and "\n" or "\n\n"
   return text .. in_style_of(text, gap .. paragraph .. "\n")
 end
 
@@ -24,7 +24,7 @@ end
 ---@return integer[] # where it starts a line; elsewhere it is only being spoken of
 local function places_of(text, mark)
   local places = {}
-  for place in ("\n" .. text):gmatch("()\n" .. mark:gsub("%p", "%%%0")) do
+  for place in ("\n" .. text):gmatch("()[\r\n]" .. mark:gsub("%p", "%%%0")) do
     places[#places + 1] = place
   end
   return places
