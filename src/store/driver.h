@@ -36,6 +36,7 @@ typedef struct Driver {
   void (*rollback)(Store *store); /* never fails */
   int64_t (*now)(Store *store);
   int64_t (*last_key)(Store *store);
+  const char *(*text_head)(Store *store, Cell cell, size_t size);
   bool (*changed)(Store *store);
   int (*watch)(Store *store);
   List *(*check)(Store *store);

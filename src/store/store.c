@@ -172,6 +172,10 @@ int64_t store_now(Store *store) {
   return store->driver->now(store);
 }
 
+const char *store_text_head(Store *store, Cell cell, size_t size) {
+  return store->driver->text_head(store, cell, size);
+}
+
 int64_t store_last_key(Store *store) {
   return store->driver->last_key(store);
 }

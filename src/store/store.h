@@ -47,6 +47,14 @@ Map *store_row(Store *store, Query query);       /* the first row, or NULL */
 List *store_column(Store *store, Query query);   /* each row's first value */
 Value store_value(Store *store, Query query);    /* the first row's first value, or null */
 
+typedef struct Cell {
+  const char *table, *column;
+  int64_t seq; /* of its row */
+} Cell;
+
+/* The start of a text that is not NULL: at least `size` bytes, if it has them. The rest is never read. */
+const char *store_text_head(Store *store, Cell cell, size_t size);
+
 /* The key that the database gave to the row inserted last. */
 int64_t store_last_key(Store *store);
 

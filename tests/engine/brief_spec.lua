@@ -40,6 +40,16 @@ describe("the brief of a work order", function()
     assert.equal(("語"):rep(5995 // 3) .. "\n[cut; all of it: plandb show t-a]", a.notes[2].content)
   end)
 
+  it("marks a text as cut only if it is", function()
+    local db = steps.plan { { "a" }, { "b", parent = "a" } }
+    for _, case in ipairs { { ("x"):rep(16000), false }, { ("x"):rep(16001), true }, { ("😀"):rep(4001), true } } do
+      local whole, is_cut = table.unpack(case)
+      db:update("a", { description = whole })
+      local expected = is_cut and whole:sub(1, 16000) .. "\n[cut; all of it: plandb show t-a]" or whole
+      assert.equal(expected, db:work_order("b").brief.ancestors[1].description)
+    end
+  end)
+
   it("has the latest of many notes, and says where the others are", function()
     local db = steps.plan { { "a" }, { "b", parent = "a" } }
     for index = 1, 50 do

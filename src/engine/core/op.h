@@ -30,7 +30,8 @@ struct Op {
   int64_t counts[STATUS_COUNT]; /* of its tasks, kept up to date */
   bool counts_changed;
 
-  Table loaded; /* tasks by id */
+  Table loaded;   /* tasks by id */
+  Table outlines; /* by id; see core/relatives.c */
   Tasks unsettled, unsaved;
 
   /* What it has caused so far, for its reply. A later step may have moved a task on again. */

@@ -16,8 +16,8 @@ static const char *tag_lane(const char *tag) {
 List *queue_lanes(Op *op, Task *task) {
   List *lanes = list_new();
   PUSH(lanes, "");
-  for (const Task *ancestor = task_parent(op, task); ancestor; ancestor = task_parent(op, ancestor))
-    PUSH(lanes, ancestor->id);
+  EACH(id, task_ancestor_ids(op, task))
+    PUSH(lanes, *id);
   const char *kind = kind_lane(task->kind);
   if (kind)
     PUSH(lanes, kind);

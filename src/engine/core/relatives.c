@@ -18,6 +18,31 @@ Task *task_parent(Op *op, const Task *task) {
   return task->parent_task_id ? task_get(op, task->parent_task_id) : NULL;
 }
 
+const Map *task_outline(Op *op, const char *id) {
+  Map *outline = table_get(&op->outlines, id);
+  if (outline)
+    return outline;
+  outline = store_row(op->store, SQL("SELECT seq, id, parent_task_id, title, status,"
+                                     " CASE WHEN description IS NULL THEN 0 ELSE 1 END AS has_description,"
+                                     " CASE WHEN post_condition IS NULL THEN 0 ELSE 1 END AS has_post_condition"
+                                     " FROM tasks WHERE id = ?1",
+                                     id));
+  if (!outline)
+    fail(PDB_INTERNAL_ERROR, "plandb doctor", "the plan refers to a task %s that is missing", id);
+  table_set(&op->outlines, id, outline);
+  return outline;
+}
+
+List *task_ancestor_ids(Op *op, const Task *task) {
+  List *ids = list_new();
+  for (const char *id = task->parent_task_id; id;) {
+    PUSH(ids, id);
+    const Task *loaded = table_get(&op->loaded, id);
+    id = loaded ? loaded->parent_task_id : map_text(task_outline(op, id), "parent_task_id");
+  }
+  return ids;
+}
+
 Tasks *task_children(Op *op, const Task *task) {
   if (!task->children)
     return NEW(Tasks);
@@ -44,7 +69,10 @@ Tasks *task_subtree(Op *op, Task *task) {
 }
 
 bool task_is_within(Op *op, const Task *task, const char *ancestor_id) {
-  while (task && !same(task->id, ancestor_id))
-    task = task_parent(op, task);
-  return task != NULL;
+  if (!task || same(task->id, ancestor_id))
+    return task != NULL;
+  EACH(id, task_ancestor_ids(op, task))
+    if (same(id->text, ancestor_id))
+      return true;
+  return false;
 }

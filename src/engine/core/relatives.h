@@ -10,5 +10,11 @@ Tasks *task_dependents(Op *op, const Task *task); /* those that it holds back */
 Tasks *task_subtree(Op *op, Task *task);          /* itself, then its descendants, parents first */
 bool task_is_within(Op *op, const Task *task, const char *ancestor_id); /* or is that task */
 
+/* These two read none of a task's long texts, so that a claim costs the same whatever its ancestors hold. */
+List *task_ancestor_ids(Op *op, const Task *task); /* nearest first */
+/* {seq, id, parent_task_id, title, status, has_description, has_post_condition}, as in the file when first asked for.
+ */
+const Map *task_outline(Op *op, const char *id);
+
 /* Sorts in place. */
 Tasks *tasks_oldest_first(Tasks *tasks);

@@ -41,11 +41,11 @@ static void credit(Ranking *ranking, const List *seqs, double score) {
   }
 }
 
-static void credit_attached(Op *op, Ranking *ranking, const Task *task, double weight) {
+static void credit_attached(Op *op, Ranking *ranking, const char *task_id, double weight) {
   credit(ranking,
          store_column(op->store, SQL("SELECT seq FROM context_entries WHERE project_id = ?1 AND task_id = ?2"
                                      " ORDER BY seq DESC LIMIT ?3",
-                                     op->project_id, task->id, BROUGHT)),
+                                     op->project_id, task_id, BROUGHT)),
          weight);
 }
 
@@ -74,11 +74,11 @@ List *relevant_context(Op *op, Task *task, const Tasks *upstream) {
     return entries;
 
   Ranking ranking = {0};
-  credit_attached(op, &ranking, task, OWN_WEIGHT);
-  for (const Task *ancestor = task_parent(op, task); ancestor; ancestor = task_parent(op, ancestor))
-    credit_attached(op, &ranking, ancestor, RELATIVE_WEIGHT);
+  credit_attached(op, &ranking, task->id, OWN_WEIGHT);
+  EACH(id, task_ancestor_ids(op, task))
+    credit_attached(op, &ranking, id->text, RELATIVE_WEIGHT);
   for (size_t i = 0; i < upstream->count && i < UPSTREAMS_READ; i++)
-    credit_attached(op, &ranking, upstream->items[upstream->count - 1 - i], RELATIVE_WEIGHT);
+    credit_attached(op, &ranking, upstream->items[upstream->count - 1 - i]->id, RELATIVE_WEIGHT);
   credit_words(op, &ranking, task->title, TITLE_WEIGHT);
   EACH(tag, task_tags(op, task))
     credit_words(op, &ranking, tag->text, TITLE_WEIGHT);

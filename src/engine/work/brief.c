@@ -51,18 +51,45 @@ static void fit(Passages *passages, size_t room) {
 }
 
 /* Gives `entry` the task's latest notes, oldest first, and `more_notes` if there are earlier ones. */
-static void put_latest_notes(Op *op, Map *entry, const Task *task, size_t limit) {
+static void put_latest_notes(Op *op, Map *entry, const char *task_id, size_t limit) {
   /* substr counts characters, so a note that it shortens is still too long for the room, and is marked as cut. */
   List *notes =
       store_rows(op->store, SQL("SELECT id, task_id, agent_id, substr(content, 1, CAST(?2 AS INTEGER)) AS content,"
                                 " created_at FROM task_notes WHERE task_id = ?1 ORDER BY seq DESC LIMIT ?3",
-                                task->id, NOTE_BYTES + 1, limit + 1));
+                                task_id, NOTE_BYTES + 1, limit + 1));
   bool has_more = notes->count > limit;
   if (has_more)
     notes->count = limit;
   PUT(entry, "notes", list_reversed(as_records(notes)));
   if (has_more)
-    PUT(entry, "more_notes", format("plandb notes %s", task->id));
+    PUT(entry, "more_notes", format("plandb notes %s", task_id));
+}
+
+/* One byte more than the room, so that a text which goes on is marked as cut. */
+static void put_head(Op *op, Map *entry, const Map *outline, const char *column) {
+  Cell cell = {"tasks", column, map_integer(outline, "seq")};
+  bool is_set = map_integer(outline, format("has_%s", column));
+  PUT(entry, column, is_set ? store_text_head(op->store, cell, INSTRUCTION_BYTES + 1) : NULL);
+}
+
+static Map *ancestor_in_part(Op *op, const char *id, size_t notes) {
+  const Map *outline = task_outline(op, id);
+  Map *entry = record_of("id", VALUE(id));
+  PUT(entry, "title", map_get(outline, "title"));
+  put_head(op, entry, outline, "description");
+  put_head(op, entry, outline, "post_condition");
+  put_latest_notes(op, entry, id, notes > NOTES_READ_EACH_AT_LEAST ? notes : NOTES_READ_EACH_AT_LEAST);
+  return entry;
+}
+
+static Map *ancestor_in_full(Op *op, const char *id) {
+  const Task *task = task_get(op, id);
+  Map *entry = record_of("id", VALUE(id));
+  PUT(entry, "title", task->title);
+  PUT(entry, "description", task->description);
+  PUT(entry, "post_condition", task->post_condition);
+  PUT(entry, "notes", task_notes(op, task));
+  return entry;
 }
 
 static void cut_to_size(Map *project, const List *ancestors) {
@@ -85,22 +112,10 @@ Map *task_briefing(Op *op, const Task *task, bool full) {
   PUT(project, "name", map_get(op->project, "name"));
   PUT(project, "description", map_get(op->project, "description"));
 
-  Tasks lineage = {0};
-  for (Task *ancestor = task_parent(op, task); ancestor; ancestor = task_parent(op, ancestor))
-    tasks_push(&lineage, ancestor);
+  const List *ids = task_ancestor_ids(op, task);
   List *ancestors = list_new();
-  EACH_TASK(ancestor, &lineage) {
-    size_t share = NOTES_READ / lineage.count;
-    Map *entry = record_of("id", VALUE(ancestor->id));
-    PUT(entry, "title", ancestor->title);
-    PUT(entry, "description", ancestor->description);
-    PUT(entry, "post_condition", ancestor->post_condition);
-    if (full)
-      PUT(entry, "notes", task_notes(op, ancestor));
-    else
-      put_latest_notes(op, entry, ancestor, share > NOTES_READ_EACH_AT_LEAST ? share : NOTES_READ_EACH_AT_LEAST);
-    PUSH(ancestors, entry);
-  }
+  EACH(id, ids)
+    PUSH(ancestors, full ? ancestor_in_full(op, id->text) : ancestor_in_part(op, id->text, NOTES_READ / ids->count));
   if (!full)
     cut_to_size(project, ancestors);
 

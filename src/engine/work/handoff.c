@@ -36,19 +36,23 @@ static void add_feeding(Op *op, Sources *sources, Task *upstream) {
   }
 }
 
+static void add_upstreams(Op *op, Sources *sources, const char *task_id) {
+  EACH(edge,
+       store_rows(op->store,
+                  SQL("SELECT from_task, kind FROM dependencies WHERE to_task = ?1 AND kind <> 'blocks'", task_id))) {
+    Task *upstream = task_get(op, map_text(edge->map, "from_task"));
+    if (same(map_text(edge->map, "kind"), "suggests"))
+      tasks_push(&sources->related, upstream);
+    else
+      add_feeding(op, sources, upstream);
+  }
+}
+
 static Sources find_sources(Op *op, const Task *task) {
   Sources sources = {0};
-  for (const Task *member = task; member; member = task_parent(op, member)) {
-    EACH(edge,
-         store_rows(op->store, SQL("SELECT from_task, kind FROM dependencies WHERE to_task = ?1 AND kind <> 'blocks'",
-                                   member->id))) {
-      Task *upstream = task_get(op, map_text(edge->map, "from_task"));
-      if (same(map_text(edge->map, "kind"), "suggests"))
-        tasks_push(&sources.related, upstream);
-      else
-        add_feeding(op, &sources, upstream);
-    }
-  }
+  add_upstreams(op, &sources, task->id);
+  EACH(id, task_ancestor_ids(op, task))
+    add_upstreams(op, &sources, id->text);
   tasks_oldest_first(&sources.feeding);
   return sources;
 }
@@ -93,10 +97,15 @@ static List *artifacts(Op *op, const Task *task, const Tasks *feeding) {
 
 /* Nearest first. */
 static List *ancestors(Op *op, const Task *task) {
-  Tasks found = {0};
-  for (Task *ancestor = task_parent(op, task); ancestor; ancestor = task_parent(op, ancestor))
-    tasks_push(&found, ancestor);
-  return tasks_briefs(&found);
+  List *found = list_new();
+  EACH(id, task_ancestor_ids(op, task)) {
+    const Map *outline = task_outline(op, id->text);
+    Map *ancestor = record_of("id", *id);
+    PUT(ancestor, "title", map_get(outline, "title"));
+    PUT(ancestor, "status", map_get(outline, "status"));
+    PUSH(found, ancestor);
+  }
+  return found;
 }
 
 Value op_work_order(Op *op) {

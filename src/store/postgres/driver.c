@@ -99,6 +99,12 @@ static void rollback(Store *store) {
     postgres_disconnect(session); /* which rolls back too */
 }
 
+/* substr counts characters, and fetches only the part of a long value that it needs. */
+static const char *text_head(Store *store, Cell cell, size_t size) {
+  const char *sql = format("SELECT substr(%s, 1, CAST(?2 AS INTEGER)) FROM %s WHERE seq = ?1", cell.column, cell.table);
+  return store_value(store, SQL(store_lasting_sql(store, sql), cell.seq, size)).text;
+}
+
 static int64_t last_key(Store *store) {
   return store_value(store, SQL("SELECT lastval()")).integer;
 }
@@ -168,6 +174,7 @@ const Driver postgres_driver = {
     .rollback = rollback,
     .now = now,
     .last_key = last_key,
+    .text_head = text_head,
     .changed = changed,
     .watch = watch,
     .check = check,

@@ -43,6 +43,7 @@ extern const SearchDriver sqlite_search;
 _Noreturn void sqlite_fail(Connection *connection);
 void sqlite_script(Connection *connection, const char *sql);
 int64_t sqlite_query(Store *store, Query query, RowTaker *take, void *context);
+const char *sqlite_text_head(Store *store, Cell cell, size_t size);
 void sqlite_reset_running(Connection *connection);
 
 /* transaction.c */

@@ -65,6 +65,7 @@ static const Driver driver = {
     .rollback = sqlite_rollback,
     .now = now,
     .last_key = last_key,
+    .text_head = sqlite_text_head,
     .changed = sqlite_changed,
     .watch = sqlite_watch,
     .check = sqlite_check,

@@ -1,5 +1,6 @@
 /* Running statements, and putting SQLite's errors into a user's words. */
 #include "base/call.h"
+#include "base/text.h"
 #include "store/sqlite/connection.h"
 
 #include <assert.h>
@@ -133,4 +134,22 @@ int64_t sqlite_query(Store *store, Query query, RowTaker *take, void *context) {
     sqlite_fail(connection);
   sqlite_reset_running(connection);
   return sqlite3_changes(connection->db);
+}
+
+/* SQL's substr reads the whole text first. */
+const char *sqlite_text_head(Store *store, Cell cell, size_t size) {
+  Connection *connection = (Connection *)store;
+  size_t room = size + 3; /* for the rest of a character */
+  char *head = allocate(room + 1, 1);
+  sqlite3_blob *blob = NULL;
+  int code = sqlite3_blob_open(connection->db, "main", cell.table, cell.column, cell.seq, 0, &blob);
+  size_t whole = (size_t)sqlite3_blob_bytes(blob);
+  size_t read = whole < room ? whole : room;
+  if (code == SQLITE_OK)
+    code = sqlite3_blob_read(blob, head, (int)read, 0);
+  sqlite3_blob_close(blob);
+  if (code != SQLITE_OK)
+    sqlite_fail(connection);
+  head[text_valid_prefix(head, read)] = '\0';
+  return head;
 }
