@@ -74,6 +74,15 @@ function errors.from(raised)
   return errors.new("internal_error", tostring(raised))
 end
 
+---Whether the same call may well succeed later: the database is busy or away, or its disk is full.
+---@param failure plandb.Error
+---@return boolean
+function errors.is_passing(failure)
+  return failure.code == "busy"
+    or failure.message:find("lost during a commit", 1, true) ~= nil
+    or failure.message:find("^the disk is full") ~= nil
+end
+
 ---The part of an error that callers on any interface see.
 ---@param failure plandb.Error
 ---@return plandb.Error

@@ -121,6 +121,9 @@ local function exec(argv, options)
       timed_out = not interrupted
       child:kill("KILL")
     end
+    if os.getenv("PLANDB_PULSE") then -- a job that waits for a slow hook has not stalled
+      require("plandb.assignment").pulse()
+    end
     sent = child:feed(options.input or "", sent)
     collect(child, stdout)
     collect(child, stderr)

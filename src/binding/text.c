@@ -60,8 +60,25 @@ static int sha256(lua_State *L) {
   return 1;
 }
 
+/* join(next) -> all the strings that `next` gives. Unlike table.concat, it never holds the parts beside the whole. */
+static int join(lua_State *L) {
+  luaL_Buffer whole;
+  luaL_buffinit(L, &whole);
+  for (;;) {
+    lua_pushvalue(L, 1);
+    lua_call(L, 0, 1);
+    if (!lua_isstring(L, -1))
+      break;
+    luaL_addvalue(&whole);
+  }
+  lua_pop(L, 1);
+  luaL_pushresult(&whole);
+  return 1;
+}
+
 int open_text_module(lua_State *L) {
-  static const luaL_Reg functions[] = {{"fit", fit}, {"distance", distance}, {"sha256", sha256}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"fit", fit}, {"distance", distance}, {"sha256", sha256}, {"join", join}, {NULL, NULL}};
   luaL_newlib(L, functions);
   return 1;
 }

@@ -12,7 +12,7 @@
 
 enum { PLACES = 4096, MOST_DESCRIPTORS = 65536 };
 
-static volatile pid_t *groups;
+static Ward *wards;
 
 static int descriptor_limit(void) {
   long limit = sysconf(_SC_OPEN_MAX);
@@ -33,20 +33,23 @@ static _Noreturn void stand_guard(int lifeline) {
       close(descriptor);
   while (read(STDIN_FILENO, &(char){0}, 1) < 0 && errno == EINTR) {
   }
-  for (int place = 0; place < PLACES; place++)
-    if (groups[place])
-      kill(-groups[place], SIGKILL);
+  for (const Ward *ward = wards; ward < wards + PLACES; ward++) {
+    if (ward->group && *ward->mark)
+      signal_escapees(ward->group, ward->mark, SIGKILL);
+    if (ward->group)
+      kill(-ward->group, SIGKILL);
+  }
   _exit(0);
 }
 
 bool guardian_start(void) {
   int ends[2];
-  if (groups)
+  if (wards)
     return true;
-  void *shared = mmap(NULL, PLACES * sizeof(pid_t), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  void *shared = mmap(NULL, PLACES * sizeof(Ward), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
   if (shared == MAP_FAILED || !open_pipe(ends, 0))
     return false;
-  groups = shared;
+  wards = shared;
   pid_t guardian = fork();
   if (guardian == 0)
     stand_guard(ends[0]);
@@ -54,9 +57,9 @@ bool guardian_start(void) {
   return guardian > 0;
 }
 
-volatile pid_t *guardian_free_place(void) {
-  for (int place = 0; groups && place < PLACES; place++)
-    if (!groups[place])
-      return &groups[place];
+Ward *guardian_free_place(void) {
+  for (int place = 0; wards && place < PLACES; place++)
+    if (!wards[place].group)
+      return &wards[place];
   return NULL;
 }

@@ -24,8 +24,19 @@ bool write_all(int descriptor, const char *bytes, size_t size);
 /* Starts the process that kills our children's groups if we die. False, with errno set, if it cannot. */
 bool guardian_start(void);
 
-/* Where to write a group's id for it, and 0 to take it back; NULL if there is no guardian. */
-volatile pid_t *guardian_free_place(void);
+enum { MARK_SIZE = 60 };
+
+/* A child that the guardian looks after. */
+typedef struct Ward {
+  volatile pid_t group; /* 0 while the place is free */
+  char mark[MARK_SIZE]; /* a NAME=VALUE in its environment that no other child has; may be empty */
+} Ward;
+
+/* A free place on its list; NULL if there is no guardian. */
+Ward *guardian_free_place(void);
+
+/* Signals the descendants of a group's leader that have left the group. Call it before signalling the group. */
+void signal_escapees(pid_t group, const char *mark, int signal);
 
 int open_files_module(lua_State *L);
 int open_limits_module(lua_State *L);

@@ -17,9 +17,9 @@
 enum { STREAMS = 3, CHUNK = 65536 };
 
 typedef struct Child {
-  pid_t pid;             /* also its group's id; 0 once reaped, when the number may be somebody else's */
-  int pipes[STREAMS];    /* our ends of its stdin, stdout and stderr; -1 once closed */
-  volatile pid_t *place; /* on the guardian's list, or NULL */
+  pid_t pid;          /* also its group's id; 0 once reaped, when the number may be somebody else's */
+  int pipes[STREAMS]; /* our ends of its stdin, stdout and stderr; -1 once closed */
+  Ward *place;        /* on the guardian's list, or NULL */
 } Child;
 
 /* The signals that this program may catch or ignore. A child gets their defaults. */
@@ -75,7 +75,7 @@ static char **check_environment(lua_State *L, int list) {
 /* Waits for its end, and takes it off the guardian's list before its number can be reused. Returns success. */
 static bool collect(Child *child, int *status) {
   if (child->place)
-    *child->place = 0;
+    child->place->group = 0;
   pid_t reaped = 0;
   do
     reaped = waitpid(child->pid, status, 0);
@@ -101,7 +101,7 @@ typedef struct Launch {
   char **argv, **variables;
   const char *folder;
   const int *streams;
-  volatile pid_t *place; /* on the guardian's list, or NULL */
+  Ward *place; /* on the guardian's list, or NULL */
   volatile int problem;
 } Launch;
 
@@ -109,7 +109,7 @@ typedef struct Launch {
 static void become(Launch *launch) {
   setpgid(0, 0);
   if (launch->place)
-    *launch->place = getpid();
+    launch->place->group = getpid();
   for (size_t i = 0; i < sizeof handled / sizeof *handled; i++)
     signal(handled[i], SIG_DFL);
   sigset_t none;
@@ -175,9 +175,14 @@ static int start(Child *child, Launch *launch) {
   return problem;
 }
 
-/* spawn(argv, {"NAME=VALUE", ...}, folder?) -> a child that leads its own process group, and its pid */
+/*
+ * spawn(argv, {"NAME=VALUE", ...}, folder?, mark?) -> a child that leads its own process group, and its pid.
+ * The mark is one of those variables: under the guardian, it shows what the child starts outside its group.
+ */
 static int spawn(lua_State *L) {
-  lua_settop(L, 3);
+  lua_settop(L, 4);
+  const char *mark = luaL_optstring(L, 4, "");
+  luaL_argcheck(L, strlen(mark) < MARK_SIZE, 4, "too long");
   const char *folder = luaL_optstring(L, 3, NULL);
   char **argv = check_strings(L, 1, 0);
   char **variables = check_environment(L, 2);
@@ -188,9 +193,12 @@ static int spawn(lua_State *L) {
   luaL_setmetatable(L, CHILD);
 
   int theirs[STREAMS] = {-1, -1, -1};
+  Ward *place = guardian_free_place();
+  if (place)
+    memcpy(place->mark, mark, strlen(mark) + 1);
   int problem = open_pipes(child->pipes, theirs);
   if (!problem)
-    problem = start(child, &(Launch){argv, variables, folder, theirs, guardian_free_place(), 0});
+    problem = start(child, &(Launch){argv, variables, folder, theirs, place, 0});
   for (int stream = 0; stream < STREAMS; stream++) {
     close_descriptor(&theirs[stream]);
     if (problem)
@@ -235,12 +243,14 @@ static int child_feed(lua_State *L) {
   return 1;
 }
 
-/* child:kill("TERM" | "KILL" | "INT"): its whole group */
+/* child:kill("TERM" | "KILL" | "INT", everything?): its whole group, and with `everything` what has left that too */
 static int child_kill(lua_State *L) {
   static const char *const names[] = {"TERM", "KILL", "INT", NULL};
   static const int numbers[] = {SIGTERM, SIGKILL, SIGINT};
   const Child *child = check_child(L);
   int number = numbers[luaL_checkoption(L, 2, NULL, names)];
+  if (child->pid && lua_toboolean(L, 3) && child->place && *child->place->mark)
+    signal_escapees(child->pid, child->place->mark, number);
   if (child->pid)
     kill(-child->pid, number);
   return 0;

@@ -3,6 +3,7 @@
 #include "base/platform.h"
 #include "host/host.h"
 
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -52,6 +53,21 @@ static int take_keys(lua_State *L) {
   return 1;
 }
 
+/* is_ready(descriptor, "read" | "write") -> whether that would not block now, for up to 512 bytes */
+static int is_ready(lua_State *L) {
+  static const char *const names[] = {"read", "write", NULL};
+  struct pollfd watched = {.fd = (int)luaL_checkinteger(L, 1),
+                           .events = luaL_checkoption(L, 2, NULL, names) ? POLLOUT : POLLIN};
+  lua_pushboolean(L, poll(&watched, 1, 0) > 0);
+  return 1;
+}
+
+/* chdir(folder) -> true */
+static int change_folder(lua_State *L) {
+  const char *folder = luaL_checkstring(L, 1);
+  return luaL_fileresult(L, chdir(folder) == 0, folder);
+}
+
 /* setenv(name, value): for child processes; nil unsets it */
 static int set_variable(lua_State *L) {
   const char *name = luaL_checkstring(L, 1);
@@ -84,6 +100,8 @@ int open_system_module(lua_State *L) {
                                        {"terminal", terminal},
                                        {"take_keys", take_keys},
                                        {"identity", identity},
+                                       {"is_ready", is_ready},
+                                       {"chdir", change_folder},
                                        {"setenv", set_variable},
                                        {"variable_names", variable_names},
                                        {NULL, NULL}};

@@ -115,6 +115,22 @@ function plugins.load(location)
   return scopes[location]
 end
 
+---Text that differs whenever the plugins that a new process would load, or their trust, have changed.
+---@param location string
+---@return string
+function plugins.fingerprint(location)
+  local folder, parts = require "plandb.plugins.folder", {}
+  local project = exists(plugins.trust_folder()) and plugins.project_folder(location)
+  local approved = project and require("plandb.plugins.trust").approved(project)
+  for _, path in ipairs { exists(plugins.user_folder()) and plugins.user_folder(), approved and project or false } do
+    if path then
+      local ok, contents = pcall(folder.read, path)
+      parts[#parts + 1] = ok and folder.digest(contents) or ""
+    end
+  end
+  return table.concat(parts, " ") .. (approved or "")
+end
+
 ---Whether a plugin of this name is loaded.
 ---@param name string
 ---@return boolean

@@ -17,20 +17,6 @@ local GRACE_SECONDS, UPKEEP_SECONDS = 5, 1
 local Server = {}
 Server.__index = Server
 
----Text that differs whenever the plugins that a new worker would load, or their trust, have changed.
----@param location string
----@return string
-local function plugin_fingerprint(location)
-  local folder, parts = require "plandb.plugins.folder", {}
-  local project = plugins.project_folder(location)
-  local approved = project and require("plandb.plugins.trust").approved(project)
-  for _, path in ipairs { plugins.user_folder() or false, approved and project or false } do
-    local ok, contents = pcall(folder.read, path)
-    parts[#parts + 1] = path and ok and folder.digest(contents) or ""
-  end
-  return table.concat(parts, " ") .. (approved or "")
-end
-
 ---@param db plandb.Database as the command got it
 ---@param launch {program: string, db?: string, no_plugins?: boolean} how this process was started
 ---@return plandb.Server
@@ -44,9 +30,9 @@ function Server.new(db, launch)
   local self =
     { changes = changes, pool = Pool.new(words, changes), agent = db.agent, project = db.project, on_stop = {} }
 
-  local fingerprint = not launch.no_plugins and plugin_fingerprint(db.path)
+  local fingerprint = not launch.no_plugins and plugins.fingerprint(db.path)
   loop.every(UPKEEP_SECONDS, function()
-    local current = fingerprint and plugin_fingerprint(db.path)
+    local current = fingerprint and plugins.fingerprint(db.path)
     if current ~= fingerprint then
       fingerprint = current
       self.pool:renew()

@@ -1,268 +1,254 @@
--- One claimed task: its command, its lease, and its report. Each step may fail on the database and be taken again.
+-- One claimed task while its program runs: its limits, its log, and stopping it. What it runs is up to
+-- plandb.worker.command or plandb.worker.conversation, and plandb.worker.settle reports what came of it.
+local Fibers = require "plandb.worker.fibers"
+local Hold = require "plandb.worker.hold"
+local Log = require "plandb.worker.log"
 local Run = require "plandb.worker.run"
 local errors = require "plandb.errors"
 local json = require "plandb.json"
-local outcome = require "plandb.worker.outcome"
 local steady = require("plandb.native.system").steady
 
-local RENEWALS_PER_LEASE = 3
 local LOST_GRACE, RELEASE_GRACE = 0.5, 5 -- seconds between SIGTERM and SIGKILL
+local LAST_WORDS_SECONDS = 30 -- for a model to end its turn once it has asked, or its task has moved on
 
----The events by which a holder ends its own claim.
-local REPORTS =
-  { task_completed = true, review_requested = true, task_failed = true, task_released = true, task_paused = true }
-
----The errors that are about one task's result. They fail that task, where any other stops the worker.
-local REJECTIONS = { refused = true, limit = true, bad_request = true }
-
----@class plandb.WorkSettings
----@field argv string[]
----@field program string plandb itself
----@field owns_name? boolean no other process claims under its agent's name
----@field lease number
----@field prompt? boolean
----@field kind? string
----@field tag? string
+---@class plandb.Ending
+---@field kind "done"|"failed"|"outage"|"asked"|"released"|"halt"|"reported"|"lost"
+---@field result? string JSON text
+---@field cause? string
+---@field reset_at? integer of an outage
+---@field failure? plandb.Error for a halt: why no job can run
+---@field is_success? boolean it shows that the program and its service work
+---@field outage? plandb.Ending one that began after the job had its say
 
 ---@class plandb.WorkJob
----@field task table as it was claimed
----@field run plandb.Run
+---@field task {id: string, title: string, attempt: integer, timeout_seconds?: integer}
+---@field order string as JSON text
+---@field workdir? string
+---@field variables table<string, string|integer>
+---@field hold plandb.Hold
+---@field log plandb.Log
 ---@field began number
----@field fate? "timed out"|"released"|"lost"|"reported" set if the command's exit is not what decides
----@field private checker? plandb.Run see `complete_apart`
+---@field permit plandb.Permit
+---@field fate? "overdue"|"released"|"lost"|"reported" set if the program's end is not what decides
+---@field run? plandb.Run the latest
+---@field forerunner? plandb.WorkJob an earlier attempt at the task, which must end first
+---@field has_worked? boolean a model has answered it
+---@field was_hindered? boolean plugins blocked writes while it ran
+---@field on_flush? fun() saves what else must outlast the worker
+---@field private pulse? plandb.Pulse
+---@field private alive_at number its last sign of life, other than output
 local Job = {}
 Job.__index = Job
 
----@param db plandb.Database
----@param order table
+---@param db plandb.Database one that runs no hooks
+---@param desk plandb.Desk
 ---@param settings plandb.WorkSettings
----@return plandb.WorkJob? job
----@return string? problem
-function Job.start(db, order, settings)
-  local task, input = order.task, nil
-  if settings.prompt then
-    local closing =
-      "When you have finished, print what later tasks need to know, and exit with 0. Any other status fails the task."
-    input = require("plandb.views.style").finish(require("plandb.views.order").render(order, { closing = closing }))
-  end
-  local variables = {
+---@param claim plandb.WorkClaim|{order: string, asked_at: number, permit: plandb.Permit}
+---@return plandb.WorkJob
+function Job.new(db, desk, settings, claim)
+  local task = claim.task
+  local self = { db = db, desk = desk, settings = settings, task = task, began = steady(), alive_at = steady() }
+  self.order, self.workdir, self.permit = claim.order, claim.workdir, claim.permit
+  self.hold, self.log = Hold.new(db, task, settings.lease, claim.asked_at), Log.new(db, task)
+  self.pulse = settings.stall and require("plandb.worker.pulse").new()
+  self.variables = {
     PLANDB_DB = db.path,
-    PLANDB_PROJECT = task.project_id,
+    PLANDB_PROJECT = db.project,
     PLANDB_AGENT = db.agent,
     PLANDB_TASK_ID = task.id,
     PLANDB_ATTEMPT = task.attempt,
+    PLANDB_RUNNER = settings.runner and settings.runner.name or os.getenv("PLANDB_RUNNER") and "",
+    PLANDB_PULSE = self.pulse and self.pulse.path,
   }
-  local run, problem = Run.start(settings.argv, variables, order.workdir, (input or json.encode(order)) .. "\n")
-  local self = { db = db, task = task, settings = settings, run = run, variables = variables, workdir = order.workdir }
-  self.began, self.renewed, self.log_name = steady(), steady(), ("attempt-%d.log"):format(task.attempt)
-  return run and setmetatable(self, Job), problem
+  return setmetatable(self, Job)
+end
+
+function Job:__close()
+  local _ <close> = self.pulse
+end
+
+---@return userdata? # the child to wait for
+function Job:child()
+  return self.run and not self.run.code and self.run.child or nil
 end
 
 ---@private
----@param fate "timed out"|"released"|"lost"
+---@param fate "overdue"|"released"|"lost"
 ---@param grace number
 function Job:stop(fate, grace)
-  self.fate = (fate == "lost" and self:is_held() or not self.fate) and fate or self.fate
-  self.run:stop(grace)
-  if self.checker and fate ~= "timed out" then
-    self.checker:stop(grace)
+  if not self.fate or fate == "lost" and self.fate ~= "reported" then
+    self.fate = fate
+  end
+  if self.run then
+    self.run:stop(grace)
   end
 end
 
----Stops the command, and hands the task back at no cost to its attempts.
+---Stops the program, so that the task goes back at no cost. One that has ended is reported as usual.
 ---@param at_once? boolean
 function Job:release(at_once)
-  if not self.run.code then
+  if self:child() or not self.run then
     self:stop("released", at_once and 0 or RELEASE_GRACE)
   end
 end
 
----@private
----@return boolean # whether the command itself ended the claim
-function Job:has_reported()
-  local events = self.db:events { task_id = self.task.id, newest = true, limit = 20 }
-  local ending -- the first since our claim: a roll-up or a verdict may have followed it
-  for _, event in ipairs(events) do
-    if event.event_type == "task_claimed" and event.payload.attempt == self.task.attempt then
-      ending = nil
-    elseif REPORTS[event.event_type] or event.event_type == "task_lease_expired" then
-      ending = ending or event
+---Finds out whether the task is still ours, and stops the program if it has become somebody else's or nobody's.
+function Job:check_claim()
+  local hold, progress = self.hold, self.hold.progress
+  hold:check()
+  if hold.is_held then
+    self.alive_at = hold.progress ~= progress and steady() or self.alive_at
+  elseif not hold.report then
+    self:stop("lost", LOST_GRACE)
+  else
+    self.fate = self.fate == "lost" and "lost" or "reported" -- which stands, and the program may finish
+    if hold.has_moved_on then
+      self.dismiss_at = self.dismiss_at or steady() + (self.settings.runner and LAST_WORDS_SECONDS or 0)
     end
   end
-  return ending ~= nil
-    and REPORTS[ending.event_type] == true
-    and ending.agent_id == self.db.agent
-    and not (ending.payload and ending.payload.forced)
 end
 
----Finds out whether the task is still ours, and stops the command if it has become somebody else's or nobody's.
-function Job:check_claim()
-  local now = self.db:get(self.task.id)
-  local is_same_attempt = now.attempt == self.task.attempt
-  if is_same_attempt and now.lease_until then
-    return
-  elseif self:is_held() and self:has_reported() then
-    self.fate = "reported" -- which stands, and the command may finish unless the task has moved on
-  end
-  if self.fate ~= "reported" or not is_same_attempt or now.status == "cancelled" then
-    self:stop("lost", LOST_GRACE)
+---The question that it asked in this attempt, unless it has had the answer.
+---@return string?
+function Job:unheard_question()
+  local asks = self.db:asks(self.task.id)
+  local last = asks[#asks]
+  if last and last.attempt == self.task.attempt and last.status ~= "withdrawn" then
+    return (last.status == "open" or self.settings.runner) and last.text or nil
   end
 end
 
----@private
----@return boolean
-function Job:is_held()
-  return self.fate ~= "lost" and self.fate ~= "reported"
+---@return boolean # whether its own calls to plandb may have been refused, through no fault of its own
+function Job:is_hindered()
+  if self.desk:check_plugins() then
+    self.desk:call("look")
+  end
+  return self.was_hindered or self.desk.blocked ~= nil
 end
 
 ---@private
----@return number # by the steady clock
-function Job:timeout_at()
-  return not (self.run.code or self.run.kill_at)
-      and self.task.timeout_seconds
-      and self.began + self.task.timeout_seconds
-    or math.huge
+---@return number deadline by the steady clock
+---@return string? complaint
+function Job:next_limit()
+  local settings, silent_since = self.settings, math.max(self.run.heard_at, self.alive_at)
+  local timeout = math.min(self.task.timeout_seconds or math.huge, settings.timeout or math.huge)
+  local silence = settings.stall or math.huge
+  if self.is_asking then -- a command may wait for the answer, but a model must free its slot
+    silence = settings.runner and math.min(silence, LAST_WORDS_SECONDS) or math.huge
+  end
+  if self.began + timeout <= silent_since + silence then
+    return self.began + timeout, ("timed out after %gs"):format(timeout)
+  end
+  return silent_since + silence, ("stalled: no output and no call to plandb for %gs"):format(silence)
 end
 
 ---@return number # when it next needs a turn, even if nothing happens
 function Job:due_at()
-  local renewal = self:is_held() and self.renewed + self.settings.lease / RENEWALS_PER_LEASE or math.huge
-  return math.min(renewal, self:timeout_at(), (self.checker or self.run).kill_at or math.huge)
+  local due = math.min(self.hold:renew_at(), self.log.flush_at)
+  if not self:child() then
+    return due
+  end
+  return math.min(due, self.run.kill_at or math.min(self.dismiss_at or math.huge, (self:next_limit())))
+end
+
+---@private
+function Job:enforce_limits()
+  if self.pulse and steady() >= self:next_limit() then
+    self.alive_at = math.max(self.alive_at, math.min(self.pulse:last(), steady()))
+  end
+  local deadline, complaint = self:next_limit()
+  if steady() >= math.min(deadline, self.dismiss_at or math.huge) then
+    self.complaint = complaint
+    self:stop("overdue", LOST_GRACE)
+  end
 end
 
 ---Needs no database, so children are looked after while it is away.
 ---@param is_cut_off boolean whether the database is away
 function Job:advance(is_cut_off)
-  if steady() >= self:timeout_at() then
-    self:stop("timed out", LOST_GRACE)
-  elseif is_cut_off and not self.run.code and self:is_held() and steady() > self.renewed + self.settings.lease then
+  if not self:child() then
+    return
+  end
+  self.run:advance()
+  self.was_hindered = self.was_hindered or self.desk.blocked ~= nil
+  if self.run.code or self.run.kill_at then
+    return
+  elseif is_cut_off and self.hold:has_lapsed() then
     self:stop("lost", LOST_GRACE) -- others may be able to reach it, and will take the task
+  else
+    self:enforce_limits()
   end
-  local _ = self.run:advance() and self.checker and self.checker:advance()
 end
 
----@return userdata? # the child to wait for
-function Job:child()
-  local run = self.checker or self.run
-  return not run.code and run.child or nil
+---Saves its output so far. No other trouble with that is a reason to stop the work.
+---@return string? problem
+function Job:flush()
+  local ok, failure = pcall(function()
+    self.log:flush()
+    if self.on_flush then
+      self.on_flush()
+    end
+  end)
+  failure = not ok and errors.from(failure)
+  if failure and errors.is_passing(failure) then
+    error(failure)
+  end
+  return failure and ("cannot save the output or usage of %s: %s"):format(self.task.id, failure.message) or nil
 end
 
----@private
----@param operation function
----@return any
-function Job:as_holder(operation, ...)
-  local ok, result = pcall(operation, ...)
-  if not ok and errors.is(result) and (result.code == "not_holder" or result.code == "conflict") then
+---Keeps the plan and the job in step.
+---@param has_changed boolean whether the plan may have
+---@param clock integer the plan's
+function Job:confer(has_changed, clock)
+  if has_changed then
     self:check_claim()
-    return self:is_held() and error(result) or nil
+    if self.settings.stall and self:child() then
+      local was_asking = self.is_asking
+      self.is_asking = self.hold.is_held and self:unheard_question() ~= nil
+      self.alive_at = self.is_asking ~= (was_asking or false) and steady() or self.alive_at
+    end
   end
-  return not ok and error(result, 0) or result
+  self.hold:renew(clock)
 end
 
-function Job:renew()
-  if self:is_held() and steady() >= self.renewed + self.settings.lease / RENEWALS_PER_LEASE then
-    local asked_at = steady()
-    self:as_holder(self.db.heartbeat, self.db, self.task.id, { attempt = self.task.attempt })
-    self.renewed = asked_at
+---In a fiber: runs a program to its end, and then looks at the claim.
+---@param argv string[]
+---@param variables table<string, string> besides the job's own
+---@param input string
+---@param on_output fun(stream: "stdout"|"stderr", bytes: string)
+---@return plandb.Run? run
+---@return plandb.Ending? ending if it did not start
+function Job:run_program(argv, variables, input, on_output)
+  Fibers.await(function()
+    return self.fate or not (self.forerunner and self.forerunner:child())
+  end)
+  self.forerunner = nil
+  if self.fate then
+    return nil, self:ending_by_fate()
   end
+  variables = json.merge(json.merge({}, variables), self.variables)
+  local run, problem =
+    Run.start { argv = argv, variables = variables, folder = self.workdir, input = input, on_output = on_output }
+  if not run then
+    local message = ("cannot run %s%s: %s"):format(argv[1], self.workdir and " in " .. self.workdir or "", problem)
+    return nil,
+      { kind = "halt", failure = errors.new("bad_request", message, "check that it is an executable program") }
+  end
+  self.run = run
+  Fibers.await(function()
+    return run.code
+  end)
+  Fibers.persist(self.check_claim, self)
+  return run
 end
 
----@private
----@param command string
----@param args table
----@return table?
-function Job:report(command, args)
-  args.task_id, args.attempt = self.task.id, self.task.attempt
-  return self:as_holder(self.db.run, self.db, command, args)
-end
-
----@private
----@param message string
----@return string verdict
----@return string detail
-function Job:fail(message)
-  return self:report("task fail", { error = message }) and "failed" or "lost", message
-end
-
----A `before complete` hook may take minutes, as a test suite does. In a process of its own it holds up no lease.
----@private
----@return string? verdict nil while it runs
----@return string? detail
-function Job:complete_apart()
-  if not self.checker then
-    local result = outcome.result(self.run, self.log_name)
-    local argv = { self.settings.program, "done", "--json", result and "--result-file=-" or nil }
-    self.checker = assert(Run.start(argv, self.variables, self.workdir, result or ""))
+---@return plandb.Ending
+function Job:ending_by_fate()
+  if self.fate == "overdue" then
+    return { kind = "failed", cause = self.complaint }
   end
-  if not self.checker.code then
-    return nil
-  end
-  local checker, printed = self.checker, self.checker.stdout:text()
-  local failure = checker.code ~= 0 and json.check(printed) and json.decode(printed).error
-  if checker.code == 0 then
-    return "done"
-  elseif failure and failure.code == "busy" then
-    self.checker = nil
-    errors.raise(failure.code, failure.message)
-  end
-  return self:fail(failure and failure.message or outcome.error(checker))
-end
-
----@private
----@param wants_next boolean
----@return string? verdict
----@return string? detail
----@return table? order
-function Job:complete(wants_next)
-  if
-    require("plandb.registry").hooks[1] and require("plandb.plugins.hooks").matching(self.db, "before", "complete")[1]
-  then
-    return self:complete_apart()
-  end
-  local settings, result = self.settings, outcome.result(self.run, self.log_name)
-  local args = {
-    next = wants_next,
-    lease = settings.lease,
-    kind = settings.kind,
-    tag = settings.tag,
-    result = result and json.raw(result),
-  }
-  local ok, reply = pcall(self.report, self, "done", args)
-  if not ok then
-    return self:fail(errors.is(reply) and REJECTIONS[reply.code] and reply.message or error(reply, 0))
-  end
-  return reply and "done" or self.fate, nil, reply and reply.next
-end
-
----Once the command has ended, records what came of it.
----@param wants_next boolean whether to claim another task in the same step
----@return string? verdict done, failed, released, lost or reported; nil if it is too early
----@return string? detail
----@return table? order
-function Job:finish(wants_next)
-  if not self.run.code then
-    return nil
-  elseif self.run.log.size > 0 and not self.is_logged then
-    self.db:write_artifact(
-      self.task.id,
-      self.log_name,
-      self.run:printed("log"),
-      { kind = "log", mime_type = "text/plain" }
-    )
-    self.is_logged = true
-  end
-  if self.checker then
-    return self:complete_apart()
-  elseif not self:is_held() then
-    return self.fate
-  elseif self.fate == "released" then
-    return self:report("task pause", { note = "its worker was stopped" }) and "released" or self.fate
-  elseif self.fate == "timed out" then
-    return self:fail(("timed out after %ds"):format(self.task.timeout_seconds))
-  elseif self.run.code ~= 0 then
-    return self:fail(outcome.error(self.run))
-  end
-  return self:complete(wants_next)
+  local report = self.fate == "reported" and self.hold.report
+  return { kind = self.fate, is_success = report and report ~= "task_failed" and report ~= "task_paused" }
 end
 
 return Job

@@ -92,6 +92,14 @@ static int close_descriptor(lua_State *L) {
   return 0;
 }
 
+/* interrupt(pid): asks it to end, with what it runs */
+static int interrupt(lua_State *L) {
+  pid_t pid = (pid_t)luaL_checkinteger(L, 1);
+  luaL_argcheck(L, pid > 1, 1, "not a child");
+  kill(-pid, SIGTERM);
+  return 0;
+}
+
 /* reap(pid, by_force): waits for it to end */
 static int reap(lua_State *L) {
   pid_t pid = (pid_t)luaL_checkinteger(L, 1);
@@ -109,6 +117,7 @@ int open_channel_module(lua_State *L) {
                                        {"read", read_some},
                                        {"write", write_whole},
                                        {"close", close_descriptor},
+                                       {"interrupt", interrupt},
                                        {"reap", reap},
                                        {NULL, NULL}};
   luaL_newlib(L, functions);

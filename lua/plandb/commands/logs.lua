@@ -1,0 +1,105 @@
+local errors = require "plandb.errors"
+local logs = require "plandb.logs"
+local options = require "plandb.options"
+local plandb = require "plandb"
+
+local NAP_SECONDS = 0.5
+
+---How long to wait for more once the attempt is over: a model still ends its turn after it has reported.
+local LINGER_SECONDS, LINGER_IF_SILENT = 30, 2
+
+---@param db plandb.Database
+---@param task table
+---@param attempt integer
+---@return boolean
+local function is_under_way(db, task, attempt)
+  if task.attempt < attempt then
+    return not task.completed_at and not task.is_composite and (task.status ~= "failed" or task.retry_at ~= nil)
+  end
+  return task.attempt == attempt and (task.lease_until or "") > plandb.time.format(db:clock())
+end
+
+---@param db plandb.Database
+---@param reader plandb.LogReader
+---@return fun(): string?
+local function follow(db, reader)
+  local quiet_since = db:clock()
+  return function()
+    while true do
+      local task, part = db:get(reader.task_id), reader:read()
+      if part or reader.is_at_end then
+        quiet_since = db:clock()
+        return part
+      elseif is_under_way(db, task, reader.attempt) then
+        quiet_since = db:clock()
+      end
+      local has_reported = reader.position > 0 and task.attempt == reader.attempt and not task.lease_until
+      if db:clock() - quiet_since > (has_reported and LINGER_SECONDS or LINGER_IF_SILENT) * 1000 then
+        return nil
+      end
+      db:wait(NAP_SECONDS)
+    end
+  end
+end
+
+---@param reader plandb.LogReader
+---@return string
+local function so_far(reader)
+  local parts = {}
+  for part in reader.read, reader do
+    parts[#parts + 1] = part
+  end
+  return table.concat(parts)
+end
+
+plandb.command("logs", {
+  summary = "Show what a task's job has printed under plandb work, also while it runs",
+  description = "For a runner it is the transcript. With --json, each line has task_id, attempt and some of the text.",
+  example = "plandb logs ID --follow; what happened to the plan: plandb events list",
+  group = "Team",
+  local_only = true,
+  streams = true,
+  raw = true,
+  arguments = { options.task },
+  options = {
+    follow = { type = "boolean", aliases = { "f" }, help = "Go on until the job has ended (also -f)" },
+    attempt = { type = "integer", help = "Which attempt (default: the latest)" },
+  },
+
+  run = function(db, args)
+    local task = db:get(args.task_id)
+    local attempt = args.attempt or math.max(task.attempt, 1)
+    if attempt < 1 or attempt > task.attempt and not (args.follow and is_under_way(db, task, attempt)) then
+      errors.raise(
+        "not_found",
+        ("%s has had %s"):format(
+          task.id,
+          task.attempt == 0 and "no attempt" or plandb.text.count(task.attempt, "attempt")
+        ),
+        task.attempt > 0 and "leave out --attempt for the latest"
+          or ("plandb show %s says what it waits for"):format(task.id)
+      )
+    end
+    local reader = logs.reader(db, task.id, attempt)
+    local function item(text)
+      return plandb.json.record("task_id attempt text", { task_id = task.id, attempt = attempt, text = text })
+    end
+    return coroutine.wrap(function()
+      if args.follow then
+        for part in follow(db, reader) do
+          coroutine.yield(item(part))
+        end
+        return
+      end
+      local whole = so_far(reader)
+      if whole == "" then
+        plandb.warn(("attempt %d of %s has printed nothing under plandb work"):format(attempt, task.id))
+      end
+      coroutine.yield(item(whole))
+    end)
+  end,
+
+  render = function(part)
+    return part.text
+  end,
+})
