@@ -1,3 +1,4 @@
+local Outage = require "plandb.worker.outage"
 local cli = require "support.cli"
 local json = require "plandb.json"
 local plan = require "support.plan"
@@ -122,6 +123,17 @@ describe("report", function()
     assert.same({ "claude", 90, 1, "quota used up" }, cli.fields(report.outages[1], "runner seconds tries cause"))
     assert.same({ "codex", 100, 2, json.null }, cli.fields(report.outages[2], "runner seconds tries ended_at"))
     assert.equal(140, report.totals.outage_seconds)
+  end)
+
+  it("counts an outage until now while its runner is paused", function()
+    local box = cli.plan("a")
+    local at = actor(box)
+    outage(at, "a", 0, 10, "claude")
+    Outage.new(at(10), "claude", "claude", 30)
+      :extend({ cause = "quota used up", reset_at = cli.START + 3600000 }, false)
+    cli.set_clock(box, 610)
+    assert.equal("claude", box:json("report").paused[1].runner)
+    shows(box:ok("report"), "10m 00s lost to 1 outage", "runner claude is paused since", "not resumed")
   end)
 
   it("shortens a long list to its latest, with the true total", function()

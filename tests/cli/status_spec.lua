@@ -1,3 +1,4 @@
+local Outage = require "plandb.worker.outage"
 local cli = require "support.cli"
 local plan = require "support.plan"
 
@@ -17,6 +18,20 @@ describe("status", function()
     local shown = box:ok("status")
     assert.matches("zed  t-b (Task b)  for 6m 05s, 40%\n", shown, 1, true)
     assert.matches("ann  t-a (Task a)  for 1m 05s, its lease has run out\n", shown, 1, true)
+  end)
+
+  it("says which runner is paused, why and until when", function()
+    local box = cli.plan("a")
+    cli.set_clock(box, 10)
+    assert.same({}, box:json("status").paused)
+    local outage = Outage.new(box:open():with { now = cli.START }, "claude", "claude", 30)
+    outage:extend({ cause = "quota used up", reset_at = cli.START + 3600000 }, false)
+    local paused = box:json("status").paused[1]
+    assert.same({ "claude", "quota used up", "2023-11-14T23:13:20.000Z" }, cli.fields(paused, "runner cause retry_at"))
+    local line = "runner claude is paused since 2023-11-14T22:13:20.000Z (quota used up); "
+    assert.matches(line .. "it tries again at 2023-11-14T23:13:20.000Z", box:ok("status"), 1, true)
+    outage:take_turn(outage:get())
+    assert.matches(line .. "one job is trying now", box:ok("status"), 1, true)
   end)
 
   it("shortens many holders, with their true total", function()

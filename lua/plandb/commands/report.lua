@@ -59,7 +59,7 @@ end
 ---@return table
 local function gather(db, since)
   local project, now = db:get_project(), db:clock()
-  local attempts, paused = ledger.read(db, { since = since }), {}
+  local attempts, paused = ledger.read(db, { since = since }), require("plandb.worker.outage").list(db)
   add_sequels(db, attempts)
   local outages, lost = ledger.outages(attempts, paused, now)
   return json.record(KEYS, {

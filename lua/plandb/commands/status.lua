@@ -23,6 +23,7 @@ local function gather(db, args)
     attention = attention.tasks,
     attention_total = attention.total,
     holders = outlook.remaining.running > 0 and db:holdings { limit = not args.all and HOLDERS_SHOWN or nil } or {},
+    paused = require("plandb.worker.outage").list(db),
     scope = scope and scope.id,
   }, outlook.remaining)
   if args.detail or args.full then
@@ -119,6 +120,7 @@ plandb.command("status", {
         ),
       status.tasks and tasks.shortened(#status.tasks, status.total + status.cancelled, "task"),
       who_holds_what(status),
+      require("plandb.views.progress").pauses(status.paused),
       what_holds_it_up(status)
     )
   end,

@@ -75,12 +75,22 @@ end
 ---@param pause {runner: string, cause: string, since: string, retry_at: string, trying: boolean}
 ---@return string
 function progress.pause(pause)
-  return ("%s is paused since %s (%s); %s"):format(
+  return ("runner %s is paused since %s (%s); %s"):format(
     text.line(pause.runner, 40),
     pause.since,
     text.line(pause.cause or "no cause given", 200),
     pause.trying and "one job is trying now" or "it tries again at " .. pause.retry_at
   )
+end
+
+---@param pauses table[]
+---@return string
+function progress.pauses(pauses)
+  local lines = {}
+  for index, pause in ipairs(pauses) do
+    lines[index] = style.paint("yellow", progress.pause(pause))
+  end
+  return table.concat(lines, "\n")
 end
 
 ---@param stranded? string[]

@@ -141,7 +141,7 @@ local function facts(data)
   end
   lines[#lines + 1] = "the plan now: " .. progress.counts(data.remaining)
   for _, pause in ipairs(data.paused) do
-    lines[#lines + 1] = "runner " .. progress.pause(pause)
+    lines[#lines + 1] = progress.pause(pause)
   end
   lines[#lines + 1] = data.needs[1] and text.count(#data.needs, "task needs you", "tasks need you")
     or "nothing needs you"
