@@ -2,64 +2,14 @@ local cleanup = require "support.cleanup"
 local cli = require "support.cli"
 local json = require("plandb").json
 local plugins = require "support.plugins"
-local process = require "support.process"
+local workers = require "support.worker"
 
 local has = plugins.has
 
--- On a first attempt, starts a grandchild, records both pids and blocks. Neither minds SIGTERM if $DEAF is set.
-local BLOCKS = [[
-  [ "$PLANDB_ATTEMPT" = 1 ] || exit 0
-  [ -z "$DEAF" ] || trap '' TERM
-  sleep 600 & echo $$ $! >"$PLANDB_TASK_ID.pids"; wait]]
-local UNTIL_OPEN = "touch $PLANDB_TASK_ID.began; until [ -e open ]; do sleep 0.02; done; "
-
-local function start(box, flags, script)
-  local words = { cli.words("work --json " .. flags .. " -- sh -c") }
-  words[#words + 1] = script
-  return box:start(table.unpack(words))
-end
-
-local function work(box, flags, script)
-  local worker = start(box, flags, script):wait(60)
-  return json.decode(worker.stdout), worker
-end
-
-local function await(condition, what)
-  return process.wait_until(condition, what, 30)
-end
-
-local function await_file(box, name, pattern)
-  return await(function()
-    return (box:read(name) or "\0"):match(pattern or "^$")
-  end, name)
-end
-
-local function await_status(box, id, status)
-  await(function()
-    return cli.status(box, id) == status
-  end, id .. " to be " .. status)
-end
-
-local function pids_of(box, id)
-  return await_file(box, id .. ".pids", "%d+ %d+\n")
-end
-
-local function proc(pid, name)
-  local file <close> = io.open(("/proc/%s/%s"):format(pid, name))
-  return file and file:read("a") or ""
-end
-
-local function await_end(pids)
-  for pid in pids:gmatch("%d+") do
-    await(function()
-      return not proc(pid, "stat"):find("%) [^ZX] ")
-    end, "the end of process " .. pid)
-  end
-end
-
-local function fields(box, id, names)
-  return cli.fields(box:json("show", id), names)
-end
+local BLOCKS, UNTIL_OPEN = workers.BLOCKS, workers.UNTIL_OPEN
+local start, work, fields, pids_of = workers.start, workers.run, workers.fields, workers.pids_of
+local await, await_end = workers.await, workers.await_end
+local await_file, await_status = workers.await_file, workers.await_status
 
 local function log_of(box, id)
   return box:ok("artifact", "read", "--task", id, "--name", "attempt-1.log")
