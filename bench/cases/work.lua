@@ -66,9 +66,12 @@ local worked, made = harness.quantile(works, 0.5), harness.quantile(makes, 0.5)
 harness.report(
   "work -j2 -- true / make -j2, on 2,000 tasks",
   worked / made,
-  { at_most = 3 },
+  { at_most = 1.5 },
   harness.in_ms(worked, made)
 )
 
 local load = idle_load()
 harness.report("an idle worker, in percent of a core", load, { at_most = 0.5 }, ("%.4f%%"):format(load))
+
+local flood = plans.command(plans.layered(1), "work -- sh -c 'yes a line of output | head -c 200000000'")
+harness.report("a worker whose job prints 200 MB: resident MB", harness.peak_memory(flood), { at_most = 100 })

@@ -23,7 +23,7 @@ end
 
 local function await_pause(box)
   await(function()
-    return box:ok("status"):find("quota used up", 1, true)
+    return box:ok("status"):find("paused[^\n]*quota used up")
   end, "the pause to show")
 end
 
@@ -89,7 +89,7 @@ describe("tasks that fail in a row", function()
   end
 
   it("get back what trying them again cost, once one succeeds", function()
-    local box = plan_of(3)
+    local box = cli.plan("a --max-retries 0", "b --max-retries 0", "c --max-retries 0")
     local script = "echo run >>runs; [ $(wc -l <runs) -gt 5 ]"
     assert.equal("finished", workers.run(box, "--breaker 3", script).reason)
     assert.equal(0, retries_used(box))

@@ -156,7 +156,7 @@ describe("plugins under a running worker", function()
 
   it("warn, and leave a note, when an on hook throws beside verify", function()
     local box = plugins.plan([[plandb.on("task_completed", function() error("no mail today") end)]], "a")
-    box:ok("plugin", "enable", "verify", "command=true")
+    box:ok("plugin", "enable", "verify", "command=exit 0")
     local summary, worker = workers.run(box, "", "true")
     assert.equal(1, summary.done)
     has("no mail today", worker.stderr)

@@ -17,7 +17,8 @@ plandb: one plan that many agents share, in one file (.plandb.db)
   plandb done --agent ME --result '{"what": "the next task needs"}' --next
                                         report it, and claim the next (--wait sleeps for one)
   plandb fail --agent ME --error WHY    give up on it; it is retried
-  plandb status                         see how far the plan is, and what holds it up]]
+  plandb status                         see how far the plan is, and what holds it up
+  plandb work --runner claude -j4       let coding agents work through it; plandb report sums up]]
 
 local FOOTER = [[
 Options: --json, -c (compact JSON), --agent NAME (or PLANDB_AGENT), --project, --db

@@ -75,7 +75,10 @@ function Breaker:admit()
   end
   local patience_left = (math.max(record.since, self.began) - self.db:clock()) / 1000 + self.settings.patience
   local time_left = self.outage:time_left(record)
-  if patience_left <= 0 then
+  if record.trier and time_left > 0 then -- that job may yet end it
+    self.due_at = steady() + time_left
+    return nil
+  elseif patience_left <= 0 then
     local failure = errors.new(
       "limit",
       ("%s has been unavailable since %s: %s"):format(self.name, time.format(record.since), record.cause),
@@ -88,7 +91,7 @@ function Breaker:admit()
   end
   self.due_at = steady() + math.min(patience_left, time_left > 0 and time_left or math.huge)
   local pause = ("%s until %s: %s"):format(self.name, time.format(record.retry_at), text.line(record.cause, 200))
-  return nil, not record.trier and time_left > 0 and pause or nil
+  return nil, time_left > 0 and pause or nil
 end
 
 ---@return number # when `renew` is due
