@@ -1,7 +1,7 @@
 -- An attempt's output in the plan: chunks while its job runs, and then one artifact.
 local logs = {}
 
-local PAGE = 4
+local PAGE, LARGE = 1, 1 << 20
 
 ---@param attempt integer
 ---@return string
@@ -69,6 +69,9 @@ end
 function logs.seal(db, task_id, attempt)
   local reader = logs.reader(db, task_id, attempt)
   local content = require("plandb.native.text").join(function()
+    if reader.position > LARGE then
+      collectgarbage() -- Lua does not count what join holds, and would let the parts pile up
+    end
     return reader:from_chunks()
   end)
   if content == "" then

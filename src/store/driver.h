@@ -31,6 +31,7 @@ typedef struct Driver {
   void (*queue)(Store *store, Query query);
   void (*abandon)(Store *store); /* forgets the errors of what was queued; never fails */
   void (*lock)(Store *store, const char *name);
+  void (*shrink_cache)(Store *store); /* may be NULL, for a driver with none */
   void (*begin)(Store *store, bool writes);
   void (*commit)(Store *store);
   void (*rollback)(Store *store); /* never fails */

@@ -111,6 +111,11 @@ void store_lock(Store *store, const char *name) {
     store->driver->lock(store, name);
 }
 
+void store_shrink_cache(Store *store) {
+  if (store->driver->shrink_cache)
+    store->driver->shrink_cache(store);
+}
+
 bool store_collided(Store *store) {
   bool collided = store->collided;
   store->collided = false;

@@ -24,6 +24,9 @@ void store_rollback(Store *store);
 /* In a write, waits until no other writer has this name: a project's id, or "" for the list of projects. */
 void store_lock(Store *store, const char *name);
 
+/* From now on, keeps little of the database in memory: for a connection that passes bulk through it. */
+void store_shrink_cache(Store *store);
+
 /* Whether the last transaction failed because a racer in another project took the same id. Asking forgets it. */
 bool store_collided(Store *store);
 

@@ -44,6 +44,9 @@ function Log:append(bytes)
   local chunk = self.chunks[#self.chunks]
   if not chunk or chunk.size >= CHUNK_BYTES or chunk.was_tried then
     self:drop_middle()
+    if self.size > FLUSH_BYTES then
+      collectgarbage() -- or a flood leaves the heap at twice what is kept of it
+    end
     chunk = { start = self.size, size = 0 }
     table.insert(self.chunks, chunk)
   end

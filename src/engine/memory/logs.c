@@ -18,6 +18,7 @@ static int64_t offset_argument(const Op *op, const char *key, int64_t otherwise)
 Value op_append_log(Op *op) {
   Value content = artifact_content(op->args);
   arg_require(op->args, "start");
+  store_shrink_cache(op->store);
   store_run(op->store, SQL("INSERT INTO log_chunks VALUES (?1, ?2, ?3, ?4)"
                            " ON CONFLICT (task_id, attempt, start) DO UPDATE SET content = ?4",
                            op_task(op)->id, attempt_argument(op), offset_argument(op, "start", 0),
@@ -26,6 +27,7 @@ Value op_append_log(Op *op) {
 }
 
 Value op_read_log(Op *op) {
+  store_shrink_cache(op->store);
   return VALUE(store_rows(op->store, SQL("SELECT start, content" OWN_CHUNKS " AND start >= ?3 ORDER BY start LIMIT ?4",
                                          op_task(op)->id, attempt_argument(op), offset_argument(op, "from", 0),
                                          arg_limit(op->args))));

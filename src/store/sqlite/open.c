@@ -58,8 +58,13 @@ static void close_connection(Store *store) {
   free(connection);
 }
 
+static void shrink_cache(Store *store) {
+  sqlite_script((Connection *)store, "PRAGMA cache_size = -2048");
+}
+
 static const Driver driver = {
     .query = sqlite_query,
+    .shrink_cache = shrink_cache,
     .begin = sqlite_begin,
     .commit = sqlite_commit,
     .rollback = sqlite_rollback,
