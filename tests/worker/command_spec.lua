@@ -25,7 +25,7 @@ describe("work", function()
         echo thinking >&2; echo '{"a":[],"n":9007199254740993}']]
     )
     assert.same({ 0, "finished", 2 }, { worker.code, summary.reason, summary.done })
-    assert.equal(box:path(".plandb.db") .. " w 1\n", box:read("variables"))
+    assert.equal((box.url or box:path(".plandb.db")) .. " w 1\n", box:read("variables"))
     assert.equal("t-b", json.decode(box:read("t-b.order")).task.id)
     has('"result":{"a":[],"n":9007199254740993}', box:read("t-b.order"))
     has("thinking\n", log_of(box, "a"))
@@ -265,7 +265,7 @@ describe("work with plugins", function()
       return order
     end)]]
     local box = plugins.plan(wrap, "a", "b")
-    box:ok("--db", ".plandb.db", "work", "--", "sh", "-c", "plandb progress --percent 1 >/dev/null && pwd")
+    box:ok("--db", box.url or ".plandb.db", "work", "--", "sh", "-c", "plandb progress --percent 1 >/dev/null && pwd")
     assert.same({ "/", "/" }, { box:json("show", "a").result, box:json("show", "b").result })
   end)
 

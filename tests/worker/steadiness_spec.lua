@@ -98,6 +98,13 @@ describe("a refused claim", function()
     assert.same({ "ready", 0 }, fields(box, "b", "status attempt"))
   end)
 
+  it("does not end the worker when it happens once", function()
+    local code = [[plandb.before("claim", function(db)
+      if db:store("test"):swap("failed", nil, true) then plandb.refuse("index.lock exists") end
+    end)]]
+    assert.equal("finished", workers.run(plugins.plan(code, "a"), "", "true").reason)
+  end)
+
   it("is tried again once the budget is raised", function()
     local box = cli.plan("a", "b", "c")
     box:ok("plugin", "enable", "budget", "cap=5")

@@ -7,13 +7,14 @@ local time = require "plandb.time"
 
 local RENEWALS_PER_LEASE = 3
 local HEAD_START = 0.2 -- seconds that a claim has to itself; after that its hooks are slow, and others go ahead
-local AFTER_A_MISS, AFTER_A_REFUSAL = 0.05, 2
+local AFTER_A_MISS, AFTER_A_REFUSAL, LAST_REFUSAL = 0.05, 1, 3
 
 ---@class plandb.Intake
 ---@field idle? table the outlook, while a claim is not worth trying
 ---@field claim_at number the earliest for the next
 ---@field pending table[] the claims under way
 ---@field private wake_at number when a deadline in the plan may free a task
+---@field private refusals integer in a row, with no job running
 ---@field private version integer counts the changes to the plan
 ---@field private looked integer the version that `idle` is about
 local Intake = {}
@@ -24,7 +25,7 @@ Intake.__index = Intake
 function Intake.new(loop)
   local settings = loop.settings
   local self = { loop = loop, db = loop.db, pending = {}, claim_at = 0, wake_at = math.huge, version = 0, looked = 0 }
-  self.wanted = { lease = settings.lease, kind = settings.kind, tag = settings.tag }
+  self.refusals, self.wanted = 0, { lease = settings.lease, kind = settings.kind, tag = settings.tag }
   return setmetatable(self, Intake)
 end
 
@@ -54,15 +55,16 @@ function Intake:is_at_an_end()
   return #self.pending == 0 and (reason == "finished" or reason == "stuck")
 end
 
----A refusal only stops claiming. It ends the worker if no job is left whose end could change it.
+---A refusal only stops claiming. It ends the worker once no job is left, and it has proved to be no hiccup.
 ---@private
 ---@param refusal? plandb.Error
 ---@param was_alone? boolean
 function Intake:take_refusal(refusal, was_alone)
   local loop = self.loop
+  self.refusals = refusal and was_alone and self.refusals + 1 or 0
   if not refusal or loop.stopping then
     loop.display:state("refusal", nil)
-  elseif was_alone and #loop.jobs == 0 and #self.pending == 1 and not loop.settings.follow then
+  elseif self.refusals >= LAST_REFUSAL and #loop.jobs == 0 and #self.pending == 1 and not loop.settings.follow then
     loop:wind_down("refused", refusal)
   else
     loop.display:state("refusal", "claiming nothing: " .. refusal.message)

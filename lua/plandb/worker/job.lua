@@ -36,6 +36,7 @@ local LAST_WORDS_SECONDS = 30 -- for a model to end its turn once it has asked, 
 ---@field was_hindered? boolean plugins blocked writes while it ran
 ---@field on_flush? fun() saves what else must outlast the worker
 ---@field private pulse? plandb.Pulse
+---@field private is_released? boolean it may start no further run
 ---@field private alive_at number its last sign of life, other than output
 local Job = {}
 Job.__index = Job
@@ -87,7 +88,8 @@ end
 ---Stops the program, so that the task goes back at no cost. One that has ended is reported as usual.
 ---@param at_once? boolean
 function Job:release(at_once)
-  if self:child() or not self.run then
+  self.is_released = true
+  if self:child() then
     self:stop("released", at_once and 0 or RELEASE_GRACE)
   end
 end
@@ -220,9 +222,9 @@ end
 ---@return plandb.Ending? ending if it did not start
 function Job:run_program(argv, variables, input, on_output)
   Fibers.await(function()
-    return self.fate or not (self.forerunner and self.forerunner:child())
+    return not (self.forerunner and self.forerunner:child())
   end)
-  self.forerunner = nil
+  self.forerunner, self.fate = nil, self.fate or self.is_released and "released" or nil
   if self.fate then
     return nil, self:ending_by_fate()
   end
