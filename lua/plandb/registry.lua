@@ -85,7 +85,7 @@ local runners = new_shelf("runner", "runners")
 local aliases = { kind = "alias", slots = require "plandb.aliases", owners = {} }
 
 ---The commands that came after 1.0.0. Users' plugins and abbreviations may have had their names first, and keep them.
-local NEWCOMERS = { logs = true, report = true, ["task answer"] = true }
+local NEWCOMERS = { logs = true, report = true, restore = true, token = true, ["task answer"] = true }
 
 ---@param name string
 ---@return boolean

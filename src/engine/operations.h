@@ -97,6 +97,9 @@
   X(get_message, READS, "message_id", "") \
   X(messages, READS, "", MESSAGE_FILTERS " limit newest") \
   X(count_messages, READS, "", MESSAGE_FILTERS) \
+  X(add_token, WRITES_FILE, "name sha256", "admin") \
+  X(tokens, READS_FILE, "", "sha256") \
+  X(revoke_token, WRITES_FILE, "name", "") \
   /* insight/ */ \
   X(get, READS, "task_id", "") \
   X(show, READS, "task_id", "") \

@@ -36,6 +36,7 @@ static const CopiedTable tables[] = {
     {"messages", "*", "seq", PAGE},
     {"deliveries", "*", "message_seq, recipient", PAGE},
     {"plugin_data", "*", "project_id, plugin, key", PAGE},
+    {"tokens", "*", "name", PAGE},
     {"events", "*", "id", PAGE},
     {"search_index", "rowid, title, body", "rowid", PAGE},
 };

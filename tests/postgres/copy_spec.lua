@@ -26,6 +26,7 @@ local function full_file()
   db:add_context("Parsers like grammars")
   db:add { title = "Ready", as = "d" }
   db:register_agent("bob")
+  db:add_token("bob", ("0"):rep(64))
   db:send("bob", "Hello")
   db:store("plugin"):set("key", { 1 })
   db:ask { text = "Which one?", task_id = "t-a" }

@@ -195,3 +195,26 @@ function db:count_messages(args) end
 ---@param args? plandb.args.answer
 ---@return plandb.Task
 function db:answer(task_id, text, args) end
+
+---@class plandb.Token
+---@field name string of the agent that it stands for
+---@field admin boolean
+---@field created_at string
+
+---Stores the hash of a new HTTP token, for the whole database.
+---@param name string
+---@param sha256 string
+---@param args? {admin?: boolean}
+---@return plandb.Token
+function db:add_token(name, sha256, args) end
+
+---The tokens, or the one with a hash.
+---@param args? {sha256?: string}
+---@return plandb.Token[]
+function db:tokens(args) end
+
+---Removes a token.
+---@param name string
+---@param args? plandb.Call
+---@return plandb.Token
+function db:revoke_token(name, args) end

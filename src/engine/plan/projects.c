@@ -5,7 +5,8 @@
 #include "engine/core/ids.h"
 #include "engine/operations.h"
 
-#define PROJECT_COLUMNS "id, name, description, status, metadata, created_at, updated_at"
+#define GIVEN_COLUMNS "id, name, description, status, metadata, created_at"
+#define PROJECT_COLUMNS GIVEN_COLUMNS ", changed_at AS updated_at"
 enum { PROJECT_COLUMN_COUNT = 7 };
 
 /* In the order of Status. */
@@ -63,7 +64,7 @@ static void create(Op *op, const char *name, const char *description, const char
   const char *wanted = arg_name(op->args, "id"); /* by an import, which takes another if it must */
   bool is_free = wanted && id_is_valid(wanted) && !store_row(op->store, SQL(taken, wanted));
   const char *id = is_free ? wanted : id_new(op, "p-", taken);
-  store_run(op->store, SQL("INSERT INTO projects (" PROJECT_COLUMNS ", " COUNT_COLUMNS ")"
+  store_run(op->store, SQL("INSERT INTO projects (" GIVEN_COLUMNS ", changed_at, " COUNT_COLUMNS ")"
                            " VALUES (?1, ?2, ?3, 'active', ?4, ?5, ?5, 0, 0, 0, 0, 0, 0, 0, 0, 0)",
                            id, name, description, metadata, op->now));
   load(op, id);
@@ -142,7 +143,7 @@ Value op_update_project(Op *op) {
   const Map *args = op->args;
   const char *status = arg_choice(args, "status", "active archived");
   store_run(op->store, SQL("UPDATE projects SET name = coalesce(?2, name), description = coalesce(?3, description),"
-                           " status = coalesce(?4, status), metadata = coalesce(?5, metadata), updated_at = ?6"
+                           " status = coalesce(?4, status), metadata = coalesce(?5, metadata), changed_at = ?6"
                            " WHERE id = ?1",
                            op->project_id, arg_name(args, "name"), arg_text(args, "description", TEXT_LIMIT), status,
                            arg_json_object(args, "metadata"), op->now));

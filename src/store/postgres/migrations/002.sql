@@ -1,5 +1,9 @@
 -- Format 2, with the same tables and columns as in SQLite.
 
+-- A 1.0.0 process that is still running checks the format only when it connects, and would go on under the old rules.
+-- Each of its operations reads this column first, so each now fails before it changes anything.
+ALTER TABLE projects RENAME COLUMN updated_at TO changed_at;
+
 ALTER TABLE task_attempts ADD COLUMN started_at BIGINT;
 ALTER TABLE task_attempts ADD COLUMN runner TEXT COLLATE "C";
 ALTER TABLE task_attempts ADD COLUMN session TEXT COLLATE "C";
@@ -16,6 +20,7 @@ FROM tasks WHERE status IN ('done', 'done_partial', 'in_review') AND claimed_at 
 ALTER TABLE projects ADD COLUMN cost DOUBLE PRECISION;
 ALTER TABLE projects ADD COLUMN input_tokens BIGINT;
 ALTER TABLE projects ADD COLUMN output_tokens BIGINT;
+ALTER TABLE projects ADD COLUMN required_plugins TEXT COLLATE "C";
 
 CREATE TABLE log_chunks (
   task_id TEXT COLLATE "C" REFERENCES tasks (id),
@@ -23,6 +28,13 @@ CREATE TABLE log_chunks (
   start BIGINT,
   content BYTEA,
   PRIMARY KEY (task_id, attempt, start)
+);
+
+CREATE TABLE tokens (
+  name TEXT COLLATE "C" PRIMARY KEY,
+  sha256 TEXT COLLATE "C" NOT NULL,
+  is_admin BIGINT,
+  created_at BIGINT
 );
 
 DROP VIEW task_readiness;

@@ -1,4 +1,9 @@
--- Format 2: what each attempt took, the output of running jobs, and questions that outlast their holder.
+-- Format 2: what each attempt took, the output of running jobs, questions that outlast their holder, required plugins
+-- and tokens.
+
+-- A 1.0.0 process that is still running checks the format only when it connects, and would go on under the old rules.
+-- Each of its operations reads this column first, so each now fails before it changes anything.
+ALTER TABLE projects RENAME COLUMN updated_at TO changed_at;
 
 ALTER TABLE task_attempts ADD COLUMN started_at INTEGER;
 ALTER TABLE task_attempts ADD COLUMN runner TEXT;
@@ -16,6 +21,7 @@ FROM tasks WHERE status IN ('done', 'done_partial', 'in_review') AND claimed_at 
 ALTER TABLE projects ADD COLUMN cost REAL;
 ALTER TABLE projects ADD COLUMN input_tokens INTEGER;
 ALTER TABLE projects ADD COLUMN output_tokens INTEGER;
+ALTER TABLE projects ADD COLUMN required_plugins TEXT;
 
 CREATE TABLE log_chunks (
   task_id TEXT REFERENCES tasks (id),
@@ -24,6 +30,13 @@ CREATE TABLE log_chunks (
   content BLOB,
   PRIMARY KEY (task_id, attempt, start)
 );
+
+CREATE TABLE tokens (
+  name TEXT PRIMARY KEY,
+  sha256 TEXT NOT NULL,
+  is_admin INTEGER,
+  created_at INTEGER
+) WITHOUT ROWID;
 
 DROP VIEW task_readiness;
 CREATE VIEW task_readiness AS
