@@ -83,7 +83,12 @@ end
 ---@return userdata
 function Database:connection()
   local link = self.link
-  link.connection = link.connection or engine.open(link.location, link.create)
+  if not link.connection then
+    link.connection = engine.open(link.location, link.create)
+    if link.create then
+      require("plandb.git").exclude(self)
+    end
+  end
   return link.connection
 end
 

@@ -22,6 +22,15 @@ describe("the file", function()
     assert.equal("shared", box:sql("SELECT name FROM projects"))
   end)
 
+  it("is found by a job whose folder has been renamed, and by nobody else", function()
+    local box = sandbox.with_project(false)
+    box:ok("--db", "other.db", "init", "other")
+    local gone = box.root .. "/before/"
+    assert.equal("test", project(box, { env = { PLANDB_DB = gone .. ".plandb.db", PLANDB_TASK_ID = "t-a" } }))
+    assert.equal("other", project(box, { env = { PLANDB_DB = gone .. "other.db", PLANDB_TASK_ID = "t-a" } }))
+    assert.equal("not_found", box:refused("status", { env = { PLANDB_DB = gone .. ".plandb.db" } }).code)
+  end)
+
   it("is named by --db before PLANDB_DB before the search", function()
     local box = sandbox.with_project()
     local options = { env = { PLANDB_DB = "env.db" } }

@@ -1,3 +1,4 @@
+local git = require "plandb.git"
 local plandb = require "plandb"
 local text = require "plandb.text"
 
@@ -7,6 +8,28 @@ local LISTED = 30
 ---@param more table[]
 local function append(into, more)
   table.move(more, 1, #more, #into + 1, into)
+end
+
+---A plan that is merely not excluded is sound, so that is only a warning.
+---@param db plandb.Database
+---@param fix? boolean
+---@param report {problems: table[], fixed: table[], warnings: table[]}
+local function check_git(db, fix, report)
+  local function add(list, message)
+    table.insert(list, plandb.json.record("check message", { check = "git", message = text.valid(message) }))
+  end
+  local exposed, tracked = git.check_excluded(db), git.check_untracked(db)
+  local obstacle = exposed and fix and git.exclude(db)
+  if obstacle then
+    add(report.warnings, ("%s; %s, so put those lines in a .gitignore"):format(exposed, obstacle))
+  elseif exposed and fix then
+    add(report.fixed, exposed)
+  elseif exposed then
+    add(report.warnings, exposed .. "; plandb doctor --fix adds them, if it may write there")
+  end
+  if tracked then
+    add(report.problems, tracked)
+  end
 end
 
 plandb.command("doctor", {
@@ -35,10 +58,10 @@ plandb.command("doctor", {
       end
       append(problems, found)
     end
-    return plandb.json.record(
-      "ok problems fixed projects",
-      { ok = #problems == 0, problems = problems, fixed = fixed, projects = #projects }
-    )
+    local report = { problems = problems, fixed = fixed, warnings = {}, projects = #projects }
+    check_git(db, args.fix, report)
+    report.ok = #problems == 0
+    return plandb.json.record("ok problems fixed projects warnings", report)
   end,
 
   succeeded = function(report)
@@ -49,6 +72,9 @@ plandb.command("doctor", {
     local lines = { #report.fixed > 0 and "fixed " .. text.count(#report.fixed, "problem") or nil }
     for index = 1, math.min(#report.problems, LISTED) do
       lines[#lines + 1] = ("%s: %s"):format(report.problems[index].check, report.problems[index].message)
+    end
+    for _, warning in ipairs(report.warnings) do
+      lines[#lines + 1] = "warning: " .. warning.message
     end
     if report.ok then
       lines[#lines + 1] = "ok: no problems in " .. text.count(report.projects, "project")

@@ -1,5 +1,6 @@
 local errors = require "plandb.errors"
 local files = require "plandb.native.files"
+local git = require "plandb.git"
 local options = require "plandb.options"
 local plandb = require "plandb"
 local registry = require "plandb.registry"
@@ -85,6 +86,16 @@ local function settings_for(args)
   return settings
 end
 
+---Jobs run git all day.
+---@param db plandb.Database
+local function guard_from_git(db)
+  git.exclude(db)
+  local complaint = git.check_untracked(db) or git.check_excluded(db)
+  if complaint then
+    plandb.warn(complaint)
+  end
+end
+
 plandb.command("work", {
   summary = "Run a coding agent, or any program, on each ready task, until the plan is finished",
   description = "With --runner, a task is done only when the model reports so, and an outage costs no attempt.\n"
@@ -123,6 +134,7 @@ plandb.command("work", {
     check(args)
     db:scope_of_plugins()
     local settings = settings_for(args)
+    guard_from_git(db)
     settings.owns_name = not db.agent
     -- Its name has no process id in it, since containers share those.
     local host = require("plandb.native.system").identity():match("^[^.]*"):sub(1, 20)

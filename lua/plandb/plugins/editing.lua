@@ -56,7 +56,9 @@ end
 ---@return {name: string, path: string, trusted: boolean}
 function editing.write(db, name, file, bytes)
   local path = plugins.require_project_folder(db.path)
-  return { name = name, path = path .. "/" .. file, trusted = edit(path, file, bytes) }
+  local trusted = edit(path, file, bytes)
+  require("plandb.git").exclude(db) -- plugins leave lock files and worktrees
+  return { name = name, path = path .. "/" .. file, trusted = trusted }
 end
 
 ---@param verb string

@@ -21,6 +21,7 @@ Server.__index = Server
 ---@param launch {program: string, db?: string, no_plugins?: boolean} how this process was started
 ---@return plandb.Server
 function Server.new(db, launch)
+  require("plandb.git").exclude(db)
   local words = { launch.program, "serve-calls" }
   if launch.db then -- not as an argument, where every user of the machine could read a password in it
     require("plandb.native.system").setenv("PLANDB_DB", db.path)
