@@ -47,12 +47,14 @@ end
 ---The one candidate that begins with `word`, or that the others merely extend (`add`, not `add-dep`).
 ---@param word string
 ---@param candidates string[]
+---@param group? string whose members they are
 ---@return string?
-local function completion(word, candidates)
+local function completion(word, candidates, group)
   local older, newer = {}, {}
   for _, candidate in ipairs(candidates) do
     if word ~= "" and candidate:sub(1, #word) == word then
-      table.insert(registry.is_newcomer(candidate) and newer or older, candidate)
+      local name = group and group .. " " .. candidate or candidate
+      table.insert(registry.is_newcomer(name) and newer or older, candidate)
     end
   end
   local matches = older[1] and older or newer
@@ -84,7 +86,7 @@ local function rewrite_in_group(words, members)
   elseif group == "task" then
     return from(words, 2)
   end
-  return joined({ group, completion(word, members) or fail_unknown(word, group) }, from(words, 3))
+  return joined({ group, completion(word, members, group) or fail_unknown(word, group) }, from(words, 3))
 end
 
 ---One step nearer to a command's own name.

@@ -85,7 +85,15 @@ local runners = new_shelf("runner", "runners")
 local aliases = { kind = "alias", slots = require "plandb.aliases", owners = {} }
 
 ---The commands that came after 1.0.0. Users' plugins and abbreviations may have had their names first, and keep them.
-local NEWCOMERS = { logs = true, report = true, restore = true, token = true, ["task answer"] = true }
+local NEWCOMERS = {
+  logs = true,
+  report = true,
+  restore = true,
+  ["token create"] = true,
+  ["token list"] = true,
+  ["token revoke"] = true,
+  ["task answer"] = true,
+}
 
 ---@param name string
 ---@return boolean
@@ -137,6 +145,23 @@ function registry.note(kind, name, undo, replaces)
   end
 end
 
+---Takes away the newcomers of a group whose word a plugin uses, or they would hide its arguments.
+---@param group string
+---@return function undo
+local function clear_group(group)
+  local cleared = {}
+  for name in pairs(NEWCOMERS) do
+    if group ~= "task" and name:match("^(%S+) ") == group and yields(name) then
+      cleared[name], commands.slots[name] = commands.slots[name], nil
+    end
+  end
+  return function()
+    for name, entry in pairs(cleared) do
+      commands.slots[name] = entry
+    end
+  end
+end
+
 ---Takes a name, which commands and aliases share.
 ---@param shelf plandb.Shelf
 ---@param name string
@@ -156,7 +181,9 @@ local function put(shelf, name, entry, replace)
   end
   holder.slots[name], holder.owners[name] = nil, nil
   shelf.slots[name], shelf.owners[name] = entry, acting and acting.name .. " plugin's" or "script's"
+  local restore_group = clear_group(name:match("^task (.*)") or name)
   registry.note(shelf.kind, name, function()
+    restore_group()
     shelf.slots[name], shelf.owners[name] = nil, nil
     holder.slots[name], holder.owners[name] = old, old_owner
   end, replaces)
@@ -257,10 +284,19 @@ function registry.is_added(name)
 end
 
 ---Whether a word names a built-in that an abbreviation means only if it can mean nothing older.
----@param word string
+---@param word string a command, a member of `task`, or a group
 ---@return boolean
 function registry.is_newcomer(word)
-  return yields(commands.slots[word] and word or "task " .. word)
+  local name = commands.slots[word] and word or "task " .. word
+  if commands.slots[name] then
+    return yields(name)
+  end
+  for member in pairs(commands.slots) do
+    if member:match("^(%S+) ") == word and not yields(member) then
+      return false
+    end
+  end
+  return true
 end
 
 ---@return string[]
