@@ -16,9 +16,32 @@ export class ApiError extends Error {
   }
 }
 
+/**
+ * Whose token this is. With no `name`, any may be given.
+ * @typedef {{ name: ?string, admin: boolean }} Bearer
+ * @type {Bearer | undefined}
+ */
+let bearer;
+
+/** @returns {Promise<Bearer>} */
+async function whoami() {
+  return (bearer ??= await (await request("whoami")).json());
+}
+
+/** The name under which the board acts: its token's, or else `admin`. */
+export async function ownName() {
+  return (await whoami()).name ?? "admin";
+}
+
+/** The name under which it reads and writes messages. Agents write to people as `admin`. */
+export async function mailbox() {
+  return (await whoami()).admin ? "admin" : ownName();
+}
+
 /** @param {string} token */
 export function rememberToken(token) {
   localStorage.setItem(TOKEN_KEY, token);
+  bearer = undefined;
 }
 
 /**
@@ -78,12 +101,13 @@ export async function askPage(command, args) {
 }
 
 /**
- * Changes something, as `admin`.
+ * Changes something.
  * @param {string} command
  * @param {Record<string, unknown>} args
  */
 export async function act(command, args) {
-  const reply = await ask(command, { ...args, agent_id: "admin" });
+  const agent_id = await (command.startsWith("msg ") ? mailbox() : ownName());
+  const reply = await ask(command, { ...args, agent_id });
   dispatchEvent(new Event("plan-changed"));
   return reply;
 }

@@ -52,7 +52,9 @@ export function follow(project, onChange, onConnection) {
   };
   void (async () => {
     while (!stop.signal.aborted) {
-      await readStream(project, stop.signal, onOpen, onChange).catch(() => {});
+      await readStream(project, stop.signal, onOpen, onChange).catch((error) => {
+        if (error.status === 401) onChange(); // the page then asks for another token
+      });
       if (!stop.signal.aborted) onConnection(false);
       await sleep(delay);
       delay = Math.min(delay * 2, LONGEST_RETRY_MS);

@@ -1,5 +1,5 @@
 // What a person can do to a task, wherever it is shown.
-import { act, ask } from "../lib/api.js";
+import { act, ask, ownName } from "../lib/api.js";
 import { field, h, openDialog } from "../lib/dom.js";
 import { button, count, errorSlot, guarded } from "../lib/parts.js";
 
@@ -44,7 +44,12 @@ function consequence(label, ids) {
  * @param {boolean} cascade
  */
 async function preview(task, cascade) {
-  const { effect } = await ask("what-if", { mutation_type: "cancel", task_id: task.id, cascade, agent_id: "admin" });
+  const { effect } = await ask("what-if", {
+    mutation_type: "cancel",
+    task_id: task.id,
+    cascade,
+    agent_id: await ownName(),
+  });
   const list = h(
     "ul",
     "effects",

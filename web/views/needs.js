@@ -1,5 +1,5 @@
 // What needs a person. It comes first.
-import { act, askPage } from "../lib/api.js";
+import { act, askPage, mailbox } from "../lib/api.js";
 import { field, fill, h, sync } from "../lib/dom.js";
 import { gist } from "../lib/gist.js";
 import { badge, button, errorSlot, figure, guarded, taskLink, when } from "../lib/parts.js";
@@ -81,7 +81,7 @@ export function needsView() {
     element,
     /** @param {Status} status */
     async refresh({ attention, attention_total }) {
-      const mail = await askPage("msg inbox", { agent_id: "admin", limit: MESSAGES_SHOWN });
+      const mail = await askPage("msg inbox", { agent_id: await mailbox(), limit: MESSAGES_SHOWN });
       /** @type {(Need | Message)[]} */
       const items = [...attention, ...mail.items];
       element.hidden = items.length === 0;

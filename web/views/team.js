@@ -47,7 +47,7 @@ function messageRow(message) {
 
 function composer() {
   const to = h("select", { "aria-label": "To" });
-  const text = h("input", { "aria-label": "Message", placeholder: "Write as admin", required: true });
+  const text = h("input", { "aria-label": "Message", placeholder: "Write a message", required: true });
   const slot = errorSlot();
   const submit = guarded(slot, async () => {
     await (to.value ? act("msg send", { to: to.value, text: text.value }) : act("msg broadcast", { text: text.value }));

@@ -18,7 +18,7 @@ function oneQuestion(title, explanation, [label, action, type], work) {
 }
 
 export function tokenForm() {
-  const explanation = "It is the PLANDB_TOKEN that the server was started with. This browser remembers it.";
+  const explanation = "It is one from plandb token create, or the server's PLANDB_TOKEN. This browser remembers it.";
   return oneQuestion(
     "This server needs its token",
     explanation,

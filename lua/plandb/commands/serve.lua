@@ -4,13 +4,15 @@ local SWEEP_SECONDS = 1
 
 plandb.command("serve", {
   summary = "Serve the plan over HTTP: the board, a JSON API, a stream of events, and MCP",
-  description = "It listens on this machine alone, unless PLANDB_TOKEN is set. It also sweeps, and ticks for plugins.",
+  description = "It also sweeps, and ticks for plugins.\n"
+    .. "If the plan has tokens, or PLANDB_TOKEN is set, each request needs one.\n"
+    .. "A token from plandb token create fixes its caller's name; PLANDB_TOKEN has every right, under any name.",
   group = "Connect",
   local_only = true,
   silent = true,
   options = {
     port = { type = "integer", default = 8484, help = "The port; 0 takes any free one" },
-    host = { default = "127.0.0.1", help = "The address; any but loopback needs PLANDB_TOKEN" },
+    host = { default = "127.0.0.1", help = "The address; any but loopback needs a token" },
     tools = require("plandb.options").tools,
     allow_host = { type = "list", help = "Another name that it answers to, as behind a proxy" },
   },

@@ -1,20 +1,21 @@
 -- Who may use the server. A web page in the user's browser can reach a loopback port too, so that alone is not enough.
+local Tokens = require "plandb.http.tokens"
 local errors = require "plandb.errors"
-local replies = require "plandb.http.replies"
-local sha256 = require("plandb.native.text").sha256
 
 local MAX_BODY = 32 << 20
 
 ---@class plandb.Access
 ---@field address string numeric
----@field private token_hash? string
+---@field private tokens plandb.Tokens
 ---@field private hosts? table<string, boolean> the names that it answers to; nil for any
 local Access = {}
 Access.__index = Access
 
 ---@param options plandb.HttpOptions
+---@param changes plandb.Changes
 ---@return plandb.Access
-function Access.new(options)
+function Access.new(options, changes)
+  local tokens = Tokens.new(changes, options.token)
   local host = options.host:match("^%[(.*)%]$") or options.host
   local address, is_loopback = require("plandb.native.http").address(host)
   if not address then
@@ -23,35 +24,21 @@ function Access.new(options)
       ("cannot find the address %s: %s"):format(host, is_loopback),
       "give --host an address of this machine"
     )
-  elseif not is_loopback and not options.token then
+  elseif not is_loopback and not tokens:are_required() then
     errors.raise(
       "refused",
       ("other machines can reach %s, so it needs a token"):format(host),
-      "set PLANDB_TOKEN to a long secret, or leave --host out"
+      "run plandb token create NAME, set PLANDB_TOKEN to a long secret, or leave --host out"
     )
   end
+  pcall(tokens.are_required, tokens) -- those that it starts with count, even if they are revoked before any request
   -- Other machines know this one by names that it cannot guess; there the token does the guarding.
   local hosts = (is_loopback or options.allowed_hosts)
     and { localhost = true, ["127.0.0.1"] = true, ["::1"] = true, [address] = true, [host:lower()] = true }
   for _, name in ipairs(options.allowed_hosts or {}) do
     hosts[name:lower()] = true
   end
-  return setmetatable(
-    { address = address, hosts = hosts, token_hash = options.token and sha256(options.token) },
-    Access
-  )
-end
-
----In constant time: the hashes are of one length, and every byte is looked at.
----@private
----@param offered string
----@return boolean
-function Access:is_token(offered)
-  local hash, difference = sha256(offered), 0
-  for index = 1, #hash do
-    difference = difference | (hash:byte(index) ~ self.token_hash:byte(index))
-  end
-  return difference == 0
+  return setmetatable({ address = address, hosts = hosts, tokens = tokens }, Access)
 end
 
 ---A page that has had its own name resolved to this machine shows in Host; any other page shows in Origin.
@@ -84,29 +71,42 @@ function Access:check_site(headers)
   end
 end
 
+---@param size number of a body
+local function check_size(size)
+  if size > MAX_BODY then
+    errors.raise("limit", "the request is past the limit of 32 MiB", "send it in parts")
+  end
+end
+
 ---@param request plandb.Request
 local function check_body(request)
   local media_type = (request.headers["content-type"] or ""):lower():match("^%s*([^;%s]*)")
-  if #request.body > MAX_BODY then
-    errors.raise("limit", "the request is past the limit of 32 MiB", "send it in parts")
-  elseif request.body ~= "" and media_type ~= "application/json" then
+  check_size(#request.body)
+  if request.body ~= "" and media_type ~= "application/json" then
     errors.raise("bad_request", "the body must be JSON, and say so", "send the header Content-Type: application/json")
   end
 end
 
----Raises unless the request may go on.
+---Raises unless the rest of a request is worth reading.
+---@param headers table<string, string>
+---@param size number of its body, as far as is known
+function Access:check_upload(headers, size)
+  self:check_site(headers)
+  self.tokens:identify(headers)
+  check_size(size)
+end
+
+---Raises unless the request may go on, and gives it its `bearer` and `check_again`.
 ---@param request plandb.Request
 ---@param is_public boolean whether it needs no token
 function Access:check(request, is_public)
   self:check_site(request.headers)
-  local offered = (request.headers.authorization or ""):match("^[Bb][Ee][Aa][Rr][Ee][Rr] +(.*)$")
-  if self.token_hash and not is_public and not self:is_token(offered or "") then
-    local failure = errors.new(
-      "refused",
-      offered and "that is not the server's token" or "this server needs its token",
-      "send the header Authorization: Bearer TOKEN"
-    )
-    replies.raise(401, failure, { ["WWW-Authenticate"] = "Bearer" })
+  if not is_public then
+    local headers = request.headers
+    request.bearer = self.tokens:identify(headers)
+    function request.check_again()
+      self.tokens:identify(headers)
+    end
   end
   check_body(request)
 end

@@ -3,9 +3,12 @@ local errors = require "plandb.errors"
 local json = require "plandb.json"
 local remote = require "plandb.server.remote"
 local replies = require "plandb.http.replies"
+local rights = require "plandb.server.rights"
 local routes = require "plandb.http.routes"
 local text = require "plandb.text"
 local url = require "plandb.http.url"
+
+local OWN_PATHS = { ["/api/openapi.json"] = true, ["/api/events/stream"] = true, ["/api/whoami"] = true }
 
 local patterns = {}
 for _, route in ipairs(routes) do
@@ -35,7 +38,7 @@ local function find_route(header)
     local route = header.method == "POST" and { command = url.decode(name), status = 200 }
     return route or fail_unrouted(header, { "POST" }), {}
   end
-  local allowed = { (header.path == "/api/openapi.json" or header.path == "/api/events/stream") and "GET" or nil }
+  local allowed = { OWN_PATHS[header.path] and "GET" or nil }
   for _, route in ipairs(routes) do
     local value = header.path:match(patterns[route])
     if value and route.method == header.method then
@@ -60,7 +63,7 @@ local function answer(db, header, body)
   local command, preset = remote.resolve(route.command)
   local from_body = body:find("%S") and remote.arguments((body:gsub("^\xef\xbb\xbf", ""))) or {}
   local data = remote.run(
-    db:with { agent = header.agent, project = header.project },
+    rights.handle_for(db, header),
     command,
     remote.combine(command, preset, header.query, from_body, from_path)
   )
@@ -76,6 +79,5 @@ return function(db, header, body)
       text.valid(json.encode(data))
   end
   local failure = errors.from(status)
-  return { status = failure.status or replies.STATUSES[failure.code] or 500, headers = failure.headers },
-    replies.error_body(failure)
+  return { status = replies.status_of(failure), headers = failure.headers }, replies.error_body(failure)
 end

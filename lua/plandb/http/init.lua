@@ -3,8 +3,10 @@ local Access = require "plandb.http.access"
 local Streams = require "plandb.http.streams"
 local board = require "plandb.http.board"
 local errors = require "plandb.errors"
+local json = require "plandb.json"
 local native = require "plandb.native.http"
 local replies = require "plandb.http.replies"
+local uploads = require "plandb.http.uploads"
 local url = require "plandb.http.url"
 
 local http = {}
@@ -16,6 +18,8 @@ local http = {}
 ---@field query table<string, string>
 ---@field headers table<string, string> by their names in lower case
 ---@field body string
+---@field bearer? plandb.Bearer if it came with a named token
+---@field check_again? fun() raises if it would no longer be let in
 
 ---A call that waits is given up when its client leaves.
 ---@param server plandb.Server
@@ -27,8 +31,10 @@ local function call_api(server, request)
     query = request.query,
     agent = server.agent,
     project = server.project,
+    bearer = request.bearer,
   }
   local call = { job = "plandb.http.api", header = header, body = request.body, may_wait = request.query.wait ~= nil }
+  call.check_again = request.check_again
   function call.on_done(reply, body, failure)
     if failure then
       return replies.failure(request, failure)
@@ -56,7 +62,7 @@ end
 ---@param options plandb.HttpOptions
 ---@return string url
 function http.listen(server, options)
-  local access, streams = Access.new(options), Streams.new(server)
+  local access, streams = Access.new(options, server.changes), Streams.new(server)
   local mcp = require("plandb.mcp.protocol").new(server, { tools = options.tools })
 
   ---@param request plandb.Request
@@ -73,6 +79,8 @@ function http.listen(server, options)
       replies.send(request, 200, ('{"status":"ok","version":"%s"}'):format(require("plandb").version))
     elseif request.path == "/api/events/stream" and request.method == "GET" then
       streams:open(request)
+    elseif request.path == "/api/whoami" and request.method == "GET" then
+      replies.send(request, 200, json.encode(json.record("name admin", request.bearer or { admin = true })))
     elseif request.path == "/mcp" then
       require "plandb.mcp.streamable"(mcp, request)
     elseif is_api then
@@ -86,13 +94,17 @@ function http.listen(server, options)
     end
   end
 
-  local port, problem = native.listen(access.address, options.port, function(handle, method, target, headers, body)
+  local function on_request(handle, method, target, headers, body)
     local request = { handle = handle, method = method, headers = headers, body = body }
     request.path, request.query = url.split(target)
     local ok, failure = pcall(route, request)
     if not ok then
       replies.failure(request, errors.from(failure))
     end
+  end
+
+  local port, problem = native.listen(access.address, options.port, on_request, function(...)
+    return uploads.screen(access, ...)
   end)
   if not port then
     errors.raise(

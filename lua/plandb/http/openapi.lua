@@ -6,6 +6,9 @@ local routes = require "plandb.http.routes"
 local schema = require "plandb.server.schema"
 
 local FAILURE = { ["$ref"] = "#/components/responses/Error" }
+local ABOUT_TOKENS = "Needed if the server has a PLANDB_TOKEN, or the plan has tokens. PLANDB_TOKEN has every right, "
+  .. "under any name. One from `plandb token create` fixes the caller's name, and only an admin's may give a verdict, "
+  .. "use `force`, or change the plan's settings. Anything else gets a 403."
 
 ---@param description string
 ---@param body table its schema
@@ -80,6 +83,14 @@ local function own_paths()
       { security = {} }
     ),
     ["/api/openapi.json"] = get("openapi", "This document", response("OpenAPI 3.1", { type = "object" })),
+    ["/api/whoami"] = get(
+      "whoami",
+      "Whose token this is",
+      response("The name that it fixes, or null if any may be given; and whether it has an admin's rights", {
+        type = "object",
+        properties = { name = { type = { "string", "null" } }, admin = { type = "boolean" } },
+      })
+    ),
     ["/api/events/stream"] = get(
       "stream",
       "Each event, as it happens",
@@ -104,7 +115,7 @@ local function components()
       ),
     },
     securitySchemes = {
-      token = { type = "http", scheme = "bearer", description = "PLANDB_TOKEN, if the server has one" },
+      token = { type = "http", scheme = "bearer", description = ABOUT_TOKENS },
     },
   }
 end

@@ -54,15 +54,28 @@ function replies.raise(status, failure, headers)
   error(failure)
 end
 
+---@param failure plandb.Error
+---@return integer
+function replies.status_of(failure)
+  return failure.status or replies.STATUSES[failure.code] or 500
+end
+
+---A failure as a whole reply, for a request that libevent has not handed over. The connection ends with it.
+---@param failure plandb.Error
+---@return string
+function replies.last_words(failure)
+  local body = replies.error_body(failure)
+  local lines = { ("HTTP/1.1 %d Refused"):format(replies.status_of(failure)) }
+  for name, value in pairs(replies.headers(failure.headers)) do
+    lines[#lines + 1] = name .. ": " .. value
+  end
+  return ("%s\r\nContent-Length: %d\r\nConnection: close\r\n\r\n%s"):format(table.concat(lines, "\r\n"), #body, body)
+end
+
 ---@param request plandb.Request
 ---@param failure plandb.Error
 function replies.failure(request, failure)
-  replies.send(
-    request,
-    failure.status or replies.STATUSES[failure.code] or 500,
-    replies.error_body(failure),
-    failure.headers
-  )
+  replies.send(request, replies.status_of(failure), replies.error_body(failure), failure.headers)
 end
 
 ---Not at once, since libevent may be in the middle of closing the same connection.

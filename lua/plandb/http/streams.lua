@@ -98,12 +98,36 @@ function Streams:feed(client, pages)
   return (#page == PAGE or client.backlog >= BACKLOG_BYTES) and 0 or nil
 end
 
+---Ends the stream of a client whose token no longer counts. Raises if that cannot be told.
+---@private
+---@param client plandb.Stream
+---@param admitted table<string, boolean> the tokens that were found good this turn
+---@return boolean
+function Streams:may_go_on(client, admitted)
+  local offer = client.request.headers.authorization or ""
+  if admitted[offer] then
+    return true
+  end
+  local ok, failure = pcall(client.request.check_again)
+  if ok then
+    admitted[offer] = true
+  elseif errors.from(failure).status == 401 then
+    self:remove(client)
+    client.request.handle:finish()
+  else
+    error(failure, 0)
+  end
+  return ok
+end
+
 ---@private
 ---@param only? plandb.Stream
 function Streams:feed_all(only)
-  local pages, soonest = {}, nil
+  local pages, admitted, soonest = {}, {}, nil
   for client in pairs(only and { [only] = true } or self.clients) do
-    local ok, again = pcall(self.feed, self, client, pages)
+    local ok, again = pcall(function()
+      return self:may_go_on(client, admitted) and self:feed(client, pages)
+    end)
     again = not ok and 1 or again -- the database may be back by then
     soonest = again and math.min(soonest or again, again) or soonest
   end

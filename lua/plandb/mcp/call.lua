@@ -8,6 +8,7 @@ local paging = require "plandb.mcp.paging"
 local parameters = require "plandb.parameters"
 local remote = require "plandb.server.remote"
 local reports = require "plandb.mcp.reports"
+local rights = require "plandb.server.rights"
 local text = require "plandb.text"
 local tools = require "plandb.mcp.tools"
 
@@ -167,7 +168,7 @@ end
 
 ---@type plandb.Job
 return function(db, header, body)
-  local ok, reply, answer = pcall(call, db:with { agent = header.agent, project = header.project }, header, body)
+  local ok, reply, answer = pcall(call, rights.handle_for(db, header), header, body)
   if ok then
     return reply, answer and text.valid(answer)
   end

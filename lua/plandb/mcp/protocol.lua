@@ -1,4 +1,5 @@
 -- MCP's JSON-RPC, for any transport. It answers all but the tools by itself, so a ping never waits behind a call.
+local errors = require "plandb.errors"
 local instructions = require "plandb.mcp.instructions"
 local json = require "plandb.json"
 local plandb = require "plandb"
@@ -41,6 +42,8 @@ Protocol.__index = Protocol
 ---@class plandb.Exchange
 ---@field respond fun(text?: string, error_code?: integer, is_unfit?: boolean) called once; bare if there is no reply
 ---@field caller? string tells apart clients whose ids may collide; nil if its calls cannot be cancelled by id
+---@field bearer? plandb.Bearer
+---@field check_again? fun() raises if the client may no longer be served
 ---@field version? string the one that the transport was told of
 ---@field vet? fun(request: plandb.Rpc): integer?, string? an error for a request that the transport refuses
 ---@field on_park? fun(cancel: fun()) called when a call first has to wait
@@ -182,11 +185,13 @@ function Protocol:use_tools(request, exchange)
   end
   local call = { job = is_list and "plandb.mcp.list" or "plandb.mcp.call", body = arguments }
   call.ordered = claims ~= nil or self.options.job ~= nil
+  call.check_again = exchange.check_again
   call.header = {
     tool = name,
     tools = self.options.tools,
     agent = server.agent,
     project = server.project,
+    bearer = exchange.bearer,
     job = self.options.job,
     session = claims and claims:state(),
   }
@@ -195,7 +200,7 @@ function Protocol:use_tools(request, exchange)
       claims:update(reply, call.cancelled)
     end
     if failure and not is_list then
-      reply, body = { is_error = true }, json.encode { error = failure }
+      reply, body = { is_error = true }, json.encode { error = errors.public(failure) }
     elseif failure or reply.unknown then
       return answer(
         Protocol.error(

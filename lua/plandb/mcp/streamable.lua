@@ -56,7 +56,15 @@ return function(protocol, request)
     )
   end
 
-  local exchange = { caller = headers["mcp-session-id"], version = version }
+  local exchange = {
+    caller = headers["mcp-session-id"],
+    version = version,
+    bearer = request.bearer,
+    check_again = request.check_again,
+  }
+  if exchange.caller and request.bearer then -- so that nobody cancels another's call
+    exchange.caller = ("%q %s"):format(request.bearer.name, exchange.caller)
+  end
   function exchange.vet(rpc)
     -- A session is only a name, which lets a client's cancellation find its call.
     extra["Mcp-Session-Id"] = rpc.method == "initialize" and random_hex(16) or extra["Mcp-Session-Id"]

@@ -32,6 +32,12 @@ function hooks.matching(db, kind, name)
   return found
 end
 
+---Whether the code that asks was called by a hook of this process.
+---@return boolean
+function hooks.are_running()
+  return depth > inherited_depth
+end
+
 ---@param hook plandb.Hook
 ---@param ... any
 ---@return boolean ok

@@ -64,6 +64,16 @@ function Changes:rewatch()
   end
 end
 
+---For after a query of one's own, which may have taken a notice off the descriptor.
+function Changes:look_again()
+  if self.descriptor and not self.next_look then
+    self.next_look = loop.after(0, function()
+      self.next_look = nil
+      self:check()
+    end)
+  end
+end
+
 ---@param listener function
 ---@param wanted boolean
 function Changes:listen(listener, wanted)

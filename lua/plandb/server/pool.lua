@@ -25,6 +25,7 @@ local IDLE_SECONDS, HEAD_START_SECONDS = 60, 0.5
 ---@field body? string
 ---@field on_done fun(reply?: table, body?: string, failure?: plandb.Error) not called if it is cancelled while it waits
 ---@field on_park? fun() called when it first has to wait
+---@field check_again? fun() called before it goes on after a wait; if that raises, the call fails so
 ---@field may_wait? boolean if its body does not show it
 ---@field ordered? boolean see must_wait
 ---@field began? number
@@ -34,6 +35,7 @@ local IDLE_SECONDS, HEAD_START_SECONDS = 60, 0.5
 ---@field timer? userdata set while it is parked and not due
 ---@field cancelled? boolean
 ---@field abandoned? boolean its worker was told to drop it
+---@field refusal? plandb.Error what `check_again` raised
 ---@field has_parked? boolean
 
 ---@class plandb.Pool
@@ -146,7 +148,7 @@ function Pool:take_answer(worker, answer, body)
     self.changes:listen(self.on_change, false)
   end
   if call.abandoned and not call.cancelled then
-    call.on_done(nil, nil, errors.new("busy", "the server is stopping", "try again when it is back"))
+    call.on_done(nil, nil, call.refusal or errors.new("busy", "the server is stopping", "try again when it is back"))
   elseif not call.abandoned then
     local failure = answer.failure
     call.on_done(
@@ -232,6 +234,21 @@ function Pool:must_wait(call)
   return false
 end
 
+---Has a worker go on with a parked call, or drop it.
+---@private
+---@param worker plandb.Worker
+---@param call plandb.Call
+function Pool:wake(worker, call)
+  call.abandoned = call.cancelled or self.on_idle ~= nil
+  if call.check_again and not call.abandoned then
+    local ok, failure = pcall(call.check_again)
+    if not ok then
+      call.abandoned, call.refusal = true, errors.from(failure)
+    end
+  end
+  self:send(worker, call, { cancel = call.abandoned, changed = call.version ~= self.version })
+end
+
 ---@private
 function Pool:dispatch()
   while self.queue[1] and not self:must_wait(self.queue[1]) do
@@ -257,8 +274,7 @@ function Pool:dispatch()
   for _, worker in ipairs(self.workers) do
     local call = not worker.current and table.remove(worker.due, 1)
     if call then
-      call.abandoned = call.cancelled or self.on_idle ~= nil
-      self:send(worker, call, { cancel = call.abandoned, changed = call.version ~= self.version })
+      self:wake(worker, call)
     end
   end
   if self.on_idle and not self:is_busy() then

@@ -5,6 +5,7 @@ local json = require "plandb.json"
 local names = require "plandb.names"
 local parameters = require "plandb.parameters"
 local registry = require "plandb.registry"
+local rights = require "plandb.server.rights"
 
 local remote = {}
 
@@ -151,6 +152,10 @@ function remote.run(db, command, given)
     if parameter.type == "path" and args[name] ~= parameter.default then
       refuse_path(name)
     end
+  end
+  local names_caller = parameters.of(command).agent_id == parameters.common.agent_id -- in `list` it is a filter
+  if db.bearer and args.agent_id and names_caller then
+    rights.check_name(db.bearer, args.agent_id)
   end
   if command.creates and not db:exists() then
     if db.path:find("^/[^/]*$") then -- where an editor starts a server that was told of no folder

@@ -1,4 +1,5 @@
 /* plandb.native.http: libevent's HTTP server. Every request must end in reply, finish or drop. */
+#include "host/server/connections.h"
 #include "host/server/server.h"
 
 #include <ctype.h>
@@ -38,6 +39,12 @@ static struct evhttp_connection *connection_of(const Request *request) {
   return request->request ? evhttp_request_get_connection(request->request) : NULL;
 }
 
+static void enter_phase(struct evhttp_request *request, Phase phase) {
+  struct evhttp_connection *connection = evhttp_request_get_connection(request);
+  if (connection)
+    connection_enter(evhttp_connection_get_bufferevent(connection), phase);
+}
+
 static void stop_watching(Request *request) {
   if (request->hang_up)
     event_free(request->hang_up);
@@ -47,8 +54,10 @@ static void stop_watching(Request *request) {
 /* Lets go of libevent's request, which the caller then ends. */
 static struct evhttp_request *release(lua_State *L, Request *request) {
   struct evhttp_request *inner = request->request;
-  if (connection_of(request))
+  if (connection_of(request)) {
     evhttp_connection_set_closecb(connection_of(request), NULL, NULL);
+    enter_phase(inner, PHASE_REPLYING);
+  }
   stop_watching(request);
   request->request = NULL;
   lua_pushnil(L);
@@ -130,11 +139,42 @@ static int hand_over(lua_State *L) {
   return 0;
 }
 
+static void on_replied(struct evhttp_request *request, void *context) {
+  (void)context;
+  enter_phase(request, PHASE_RECEIVING);
+}
+
 static void on_request(struct evhttp_request *request, void *context) {
   (void)context;
+  enter_phase(request, PHASE_SERVING);
+  evhttp_request_set_on_complete_cb(request, on_replied, NULL);
   lua_pushcfunction(loop_thread(), hand_over);
   lua_pushlightuserdata(loop_thread(), request);
   loop_call(loop_thread(), 1);
+}
+
+/* Calls screen(beginning, received, in_all) -> refusal, where the screen is the registry's entry for `listening`. */
+static int ask_screen(lua_State *L) {
+  struct evbuffer *beginning = lua_touserdata(L, 1);
+  lua_rawgetp(L, LUA_REGISTRYINDEX, &listening);
+  lua_pushlstring(L, (const char *)evbuffer_pullup(beginning, -1), evbuffer_get_length(beginning));
+  lua_pushvalue(L, 2);
+  lua_pushvalue(L, 3);
+  lua_call(L, 3, 1);
+  size_t size = 0;
+  const char *refusal = luaL_optlstring(L, -1, "", &size);
+  evbuffer_add(lua_touserdata(L, 4), refusal, size);
+  return 0;
+}
+
+static void screen(struct evbuffer *beginning, size_t received, size_t in_all, struct evbuffer *refusal) {
+  lua_State *L = loop_thread();
+  lua_pushcfunction(L, ask_screen);
+  lua_pushlightuserdata(L, beginning);
+  lua_pushinteger(L, (lua_Integer)received);
+  lua_pushinteger(L, (lua_Integer)in_all);
+  lua_pushlightuserdata(L, refusal);
+  loop_call(L, 4);
 }
 
 static Request *check_request(lua_State *L) {
@@ -168,6 +208,7 @@ static int reply(lua_State *L) {
 static int start(lua_State *L) {
   Request *request = check_request(L);
   if (connection_of(request)) {
+    enter_phase(request->request, PHASE_STREAMING);
     evhttp_send_reply_start(request->request, add_headers(L, request->request), NULL);
     struct bufferevent *stream = evhttp_connection_get_bufferevent(connection_of(request));
     bufferevent_set_timeouts(stream, NULL, &(struct timeval){IDLE_SECONDS, 0});
@@ -234,9 +275,16 @@ static int on_leave(lua_State *L) {
   return 0;
 }
 
+static void pause_accepting(struct evconnlistener *listener, void *context);
+
 static void resume_accepting(evutil_socket_t descriptor, short what, void *context) {
   (void)descriptor, (void)what, (void)context;
-  if (listening)
+  if (!listening)
+    return;
+  connections_make_room();
+  if (connections_are_full())
+    pause_accepting(evhttp_bound_socket_get_listener(listening), NULL);
+  else
     evconnlistener_enable(evhttp_bound_socket_get_listener(listening));
 }
 
@@ -246,6 +294,13 @@ static void pause_accepting(struct evconnlistener *listener, void *context) {
   evconnlistener_disable(listener);
   event_base_once(evconnlistener_get_base(listener), -1, EV_TIMEOUT, resume_accepting, NULL,
                   &(struct timeval){0, ACCEPT_PAUSE_US});
+}
+
+static struct bufferevent *on_connection(struct event_base *base, void *context) {
+  struct bufferevent *stream = connection_new(base);
+  if (connections_are_full())
+    pause_accepting(evhttp_bound_socket_get_listener(listening), context);
+  return stream;
 }
 
 static bool is_loopback(const struct sockaddr *address) {
@@ -291,17 +346,22 @@ static void configure(struct evhttp *http) {
   evhttp_set_flags(http, EVHTTP_SERVER_LINGERING_CLOSE); /* so that a client still sending can read its error */
   evhttp_set_timeout(http, IDLE_SECONDS);
   evhttp_set_gencb(http, on_request, NULL);
+  evhttp_set_bevcb(http, on_connection, NULL);
+  connections_begin(screen);
 }
 
-/* listen(address, port, handler) -> the port, which for 0 the system chooses | nil, why not */
+/* listen(address, port, handler, screen) -> the port, which for 0 the system chooses | nil, why not */
 static int listen_on(lua_State *L) {
   struct sockaddr_storage address;
   socklen_t size = 0;
   luaL_checktype(L, 3, LUA_TFUNCTION);
+  luaL_checktype(L, 4, LUA_TFUNCTION);
   if (!resolve(L, luaL_checkstring(L, 1), luaL_checkstring(L, 2), &address, &size))
     return 2;
   lua_pushvalue(L, 3);
   lua_rawsetp(L, LUA_REGISTRYINDEX, &server);
+  lua_pushvalue(L, 4);
+  lua_rawsetp(L, LUA_REGISTRYINDEX, &listening);
   server = evhttp_new(loop_base(L));
   unsigned flags = LEV_OPT_REUSEABLE | LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC;
   struct evconnlistener *listener =

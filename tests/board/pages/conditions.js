@@ -45,6 +45,23 @@ scenario("the token is asked for once", async (board, page) => {
   assert.ok(!page.url().includes("sesame"));
 });
 
+scenario("a named token acts under its name, and is told what it may not do", async (board, page) => {
+  board.add("a", "--requires-approval");
+  const enter = async (...words) => {
+    await page.getByLabel("Token").fill(board.cli("token", "create", ...words).token);
+    await press(page, "Open the board");
+    await press(board.task("Needs you", "t-a"), "Approve");
+  };
+  board.cli("token", "create", "bob");
+  await board.open();
+  await enter("ann");
+  await says(page.locator("body"), "only an admin's token may approve, and that of ann is not one");
+  board.cli("token", "revoke", "ann");
+  await enter("pat", "--admin");
+  await board.lists("Queued", ["t-a"]);
+  await eventually(() => assert.equal(board.cli("show", "t-a").approved_by, "pat"));
+});
+
 const HOSTILE = `<img src=x onerror=alert(1)></text><script>alert(2)</script>"'&amp;${"W".repeat(70)}`;
 
 // Puts the text in every field, then visits each place that shows one.
