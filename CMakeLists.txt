@@ -60,6 +60,10 @@ endif()
 add_library(module MODULE $<TARGET_OBJECTS:layers>)
 set_target_properties(module PROPERTIES OUTPUT_NAME plandb PREFIX "")
 target_link_libraries(module PRIVATE ${MODULE_LIBRARIES})
+# Lua unloads its modules when it closes, while a thread of src/store/sqlite/lock.c may have code of ours still to run.
+if(NOT APPLE) # whose linker lacks the option, and whose loader keeps any library that has thread-local variables
+  target_link_options(module PRIVATE "LINKER:-z,nodelete")
+endif()
 
 include(cmake/install.cmake)
 include(cmake/package.cmake)

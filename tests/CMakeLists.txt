@@ -24,3 +24,6 @@ if(HAVE_LIBC_MALLOC AND NOT PLANDB_SANITIZE)
   target_compile_definitions(fault-shim PRIVATE _GNU_SOURCE)
   target_link_libraries(fault-shim PRIVATE ${CMAKE_DL_LIBS})
 endif()
+
+add_library(linger MODULE store/linger.c)
+set_target_properties(linger PROPERTIES PREFIX "")

@@ -8,11 +8,22 @@ local function assert_one_file(box, tasks)
   assert.equal(tostring(tasks), box:sql("SELECT count(*) FROM tasks"))
 end
 
+-- Starts the stock interpreter, with a library preloaded if one is given.
+local function start_lua(box, script, library)
+  local sanitizer = os.getenv("PLANDB_SANITIZED") and box:shell("gcc -print-file-name=libasan.so").stdout:match("%S+")
+  local preload = (sanitizer or "") .. " " .. (library or "")
+  return box:spawn({ "lua5.4", "-e", script }, { keep_stdin = true, env = { LD_PRELOAD = preload } })
+end
+
+local function count_threads(child)
+  local file <close> = io.open(("/proc/%d/status"):format(child.pid))
+  return file and tonumber((file:read("a") or ""):match("Threads:%s*(%d+)"))
+end
+
 -- A process that has the file open, and runs `body` once its stdin closes.
 local function start_script(box, body)
   local script = 'local db <close> = require("plandb").open(); print("open"); io.flush(); io.read("a"); ' .. body
-  local sanitizer = os.getenv("PLANDB_SANITIZED") and box:shell("gcc -print-file-name=libasan.so").stdout:match("%S+")
-  local child = box:spawn({ "lua5.4", "-e", script }, { keep_stdin = true, env = { LD_PRELOAD = sanitizer } })
+  local child = start_lua(box, script)
   process.wait_until(function()
     return child.stdout ~= "" or child.code
   end)
@@ -91,5 +102,24 @@ describe("a shared file", function()
       assert.equal("busy", box:refused("add", "b").code)
     end)
     box:ok("add", "b")
+  end)
+
+  it("does not crash a program whose wait for the lock outlives its Lua state", function()
+    local box, child = sandbox.with_project(), nil
+    box.env.PLANDB_BUSY_TIMEOUT = "0.01"
+    local script = 'local db = require("plandb").open(); print(select(2, pcall(db.add, db, { title = "b" })).code)'
+    box:open():transaction(function()
+      child = start_lua(box, script, sandbox.build .. "/tests/linger.so")
+      process.wait_until(function()
+        return child.stdout:find("exiting") or child.code
+      end)
+      assert.equal("busy\nexiting\n", child.stdout, child.stderr)
+      assert.equal(2, count_threads(child))
+    end)
+    process.wait_until(function()
+      return child.code or count_threads(child) == 1
+    end)
+    child:close_stdin()
+    assert.equal(0, child:wait().code)
   end)
 end)

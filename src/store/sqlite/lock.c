@@ -10,7 +10,10 @@
 
 enum { WAITER_STACK = 256 * 1024 };
 
-/* flock has no time limit, and a library cannot use signals to give it one: so a thread does the blocking. */
+/*
+ * flock has no time limit, and a library cannot use signals to give it one: so a thread does the blocking. Nothing can
+ * call that thread back, and it may outlive every connection. So the module is linked never to be unloaded.
+ */
 typedef struct Waiter {
   pthread_mutex_t mutex;
   pthread_cond_t finished;
