@@ -1,4 +1,3 @@
-local cleanup = require "support.cleanup"
 local cli = require "support.cli"
 local plugins = require "support.plugins"
 local postgres = require "support.postgres"
@@ -9,10 +8,7 @@ local has = plugins.has
 -- A sandbox whose commands go through a proxy, while box:sql goes straight to the server.
 local function behind_proxy()
   local box = sandbox.with_project(postgres.new_url())
-  local proxy = require "support.proxy"(box.url)
-  cleanup.add(proxy.close)
-  box.env.PLANDB_DB = proxy.url
-  return box, proxy
+  return box, postgres.proxy(box)
 end
 
 describe("libpq", function()

@@ -45,6 +45,14 @@ function postgres.await(url, condition)
   end, "a connection with " .. condition)
 end
 
+-- Puts a support.proxy between a sandbox's commands and its server. box:sql and box:open still go straight there.
+function postgres.proxy(box)
+  local proxy = require "support.proxy"(box.url)
+  cleanup.add(proxy.close)
+  box.env.PLANDB_DB = proxy.url
+  return proxy
+end
+
 -- The password in every such URL.
 function postgres.password(url)
   return url:match("^postgres://[^:]+:([^@]+)@")

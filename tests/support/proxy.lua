@@ -23,6 +23,11 @@ local function relay(proxy, client, server)
       proxy.cut_after, is_doomed = nil, true
     end
     server:write(bytes)
+    if proxy.vanish_after and bytes:find(proxy.vanish_after, 1, true) then
+      proxy.vanish_after = nil
+      client:read_stop()
+      server:read_stop()
+    end
   end)
   server:read_start(function(_, bytes)
     if not bytes or is_doomed and bytes:find("COMMIT\0", 1, true) then
@@ -34,7 +39,8 @@ local function relay(proxy, client, server)
 end
 
 -- Gives {url, round_trips, close}. Set `cut_before` to cut once instead of sending that text on, or `cut_after` to
--- send it and then cut instead of reporting the commit. It works while the event loop runs.
+-- send it and then cut instead of reporting the commit, or `vanish_after` to send it and then fall silent, with the line
+-- left open. It works while the event loop runs.
 return function(url)
   local port = url:match("@127%.0%.0%.1:(%d+)/")
   local listener, proxy = uv.new_tcp(), { round_trips = 0 }

@@ -15,6 +15,7 @@ local CLOSING = {
     { "PLANDB_DB, PLANDB_AGENT", "Defaults for --db and --agent." },
     { "PLANDB_SYNC", "With normal, commits are faster, but a power cut may lose the latest ones." },
     { "PLANDB_BUSY_TIMEOUT", "The seconds that a writer waits for another." },
+    { "PLANDB_STALL_TIMEOUT", "On PostgreSQL, the seconds that a writer may stand still and keep its lock." },
     { "NO_COLOR", "Turns colour off." },
   },
   {

@@ -11,6 +11,11 @@
 
 #define CLOCK "SELECT (extract(epoch FROM clock_timestamp()) * 1000)::bigint"
 
+/* Within a project, events are numbered in the order of their commits. So this changes whenever there is a new one. */
+#define EVENT_MARK "SELECT sum((SELECT max(id) FROM events WHERE project_id = projects.id))::bigint FROM projects"
+
+enum { RECHECK_MS = 4000 };
+
 /* A server that has restarted has closed an idle connection. Finding that out before anything is sent makes it
  * harmless. */
 static void drop_if_closed(Session *session) {
@@ -39,11 +44,16 @@ static void begin(Store *store, bool writes) {
     postgres_send_clock(session, SQL(CLOCK));
 }
 
-/* Advisory locks span the database, so the schema is part of the key. */
+/*
+ * Advisory locks span the database, so the schema is part of the key. A holder that is suspended still answers
+ * keepalives, so the server is also told to end its transaction if it stands still.
+ */
 static void lock(Store *store, const char *name) {
+  Session *session = (Session *)store;
   postgres_send_clock(
-      (Session *)store,
-      SQL(CLOCK " FROM pg_advisory_xact_lock(hashtextextended(concat('plandb ', current_schema, ' ', ?1), 0))", name));
+      session, SQL(CLOCK " FROM pg_advisory_xact_lock(hashtextextended(concat('plandb ', current_schema, ' ', ?1), 0)),"
+                         " set_config('idle_in_transaction_session_timeout', ?2::text, true)",
+                   name, session->stall_ms));
 }
 
 static int64_t now(Store *store) {
@@ -54,20 +64,31 @@ static int64_t now(Store *store) {
   return clock ? clock : store_value(store, SQL(CLOCK)).integer;
 }
 
+static void commit_and_notify(void *session) {
+  postgres_send(session, SQL("SELECT")); /* in a failed transaction, COMMIT would roll back and call that success */
+  postgres_send_commit(session);
+  /* After the commit, not in it: there a notice would hold a lock that makes every project's commits take turns. */
+  postgres_send(session, SQL("SELECT pg_notify('plandb', ''), set_config('lock_timeout', '1s', true)"));
+  postgres_drain(session);
+}
+
 static void commit(Store *store) {
   Session *session = (Session *)store;
-  if (store->writes) /* in a transaction that has failed, COMMIT would roll back and call that success */
-    postgres_send(session, SQL("SELECT"));
-  session->committing = store->writes; /* from here on, libpq may send it at any moment */
-  postgres_send(session, SQL("COMMIT"));
   if (!store->writes) { /* nothing hangs on the answer */
+    postgres_send(session, SQL("COMMIT"));
     postgres_flush(session);
     return;
   }
-  /* After the commit, not in it: there NOTIFY would hold a lock that makes every project's commits take turns. */
-  postgres_send(session, SQL("NOTIFY plandb"));
-  postgres_drain(session);
-  session->committing = false;
+  Arena arena = {0};
+  pdb_error error;
+  bool ok = call_protected(&arena, &error, commit_and_notify, session);
+  arena_free(&arena);
+  bool is_committed = session->commit == COMMIT_CONFIRMED;
+  session->commit = COMMIT_NONE;
+  if (!is_committed)
+    fail(error.code, error.hint, "%s", error.message);
+  if (!ok) /* only the notice failed, which waiters can do without; but it may have left the pipeline out of step */
+    postgres_disconnect(session);
 }
 
 static void discard_answers(void *session) {
@@ -93,7 +114,6 @@ static void abandon(Store *store) {
 
 static void rollback(Store *store) {
   Session *session = (Session *)store;
-  session->committing = false;
   abandon(store);
   if (!quietly(send_rollback, session))
     postgres_disconnect(session); /* which rolls back too */
@@ -109,6 +129,14 @@ static int64_t last_key(Store *store) {
   return store_value(store, SQL("SELECT lastval()")).integer;
 }
 
+/* A writer's notice can fail, or the writer can die before it sends one. */
+static bool has_new_events(Session *session) {
+  int64_t before = session->event_mark;
+  session->event_mark = store_value(&session->store, SQL(EVENT_MARK)).integer;
+  session->recheck_at = clock_steady() + RECHECK_MS;
+  return session->event_mark != before;
+}
+
 static bool changed(Store *store) {
   Session *session = (Session *)store;
   drop_if_closed(session);
@@ -116,14 +144,15 @@ static bool changed(Store *store) {
     return false;
   if (!session->listens) { /* the first time, and after a lost connection, anything may have happened */
     postgres_query(store, SQL("LISTEN plandb"), NULL, NULL);
+    has_new_events(session);
     session->listens = true;
     return true;
   }
   postgres_drain(session);
-  bool by_others = false;
+  bool has_news = clock_steady() >= session->recheck_at && has_new_events(session);
   for (PGnotify *notice = NULL; (notice = libpq.PQnotifies(session->link)); libpq.PQfreemem(notice))
-    by_others = by_others || notice->be_pid != libpq.PQbackendPID(session->link);
-  return by_others;
+    has_news = has_news || notice->be_pid != libpq.PQbackendPID(session->link);
+  return has_news;
 }
 
 static int watch(Store *store) {

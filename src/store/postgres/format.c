@@ -36,9 +36,11 @@ void postgres_migrate(Session *session, bool create) {
 
   while (version < newest) {
     store_begin(store, true);
-    store_lock(store, "");
+    /* An upgrade waits for the transactions under way, so it must hold no lock that one of them may yet ask for. */
+    store_lock(store, version ? "format upgrade" : "");
+    int64_t expected = version;
     version = read_format(store); /* another process may have got here first */
-    if (version < newest) {
+    if (version == expected) {
       postgres_script(session, postgres_migrations.files[version++].bytes);
       store_run(store, SQL("UPDATE plandb_format SET version = ?1", version));
     }

@@ -10,15 +10,17 @@
 #include <strings.h>
 
 enum { FIRST_RETRY_MS = 100, LONGEST_RETRY_MS = 5000 };
+enum { DEFAULT_STALL_SECONDS = 30, MAX_STALL_SECONDS = 86400 };
 
 /*
  * Every statement of ours has its index. A plan made while a table was small must not go on scanning it as it grows.
- * Without keepalives, a machine that vanished in mid-step would hold its project's lock for hours.
+ * Without keepalives, a machine that vanished in mid-step would hold its project's lock for hours. None is sent
+ * while an answer awaits its acknowledgement, so tcp_user_timeout gives that case the same 40 seconds.
  */
 #define SETTINGS                                                                                        \
   "SELECT set_config('enable_seqscan', 'off', false), set_config('jit', 'off', false),"                 \
   " set_config('tcp_keepalives_idle', '20', false), set_config('tcp_keepalives_interval', '5', false)," \
-  " set_config('tcp_keepalives_count', '4', false),"                                                    \
+  " set_config('tcp_keepalives_count', '4', false), set_config('tcp_user_timeout', '40000', false),"    \
   " set_config('work_mem', '64MB', false), set_config('lock_timeout', ?1, false)"
 
 extern const Driver postgres_driver;
@@ -84,15 +86,25 @@ static const char *complaint(const Session *session) {
 
 void postgres_fail_lost(Session *session) {
   const char *reason = complaint(session);
-  bool outcome_unknown = session->committing;
-  session->committing = false;
+  bool has_stalled = same(libpq.PQresultErrorField(session->result, PG_DIAG_SQLSTATE), "25P03");
+  bool outcome_unknown = session->commit == COMMIT_SENT;
   postgres_disconnect(session);
+  if (has_stalled)
+    fail(PDB_BUSY, "nothing was changed; do slow work outside the transaction, or raise PLANDB_STALL_TIMEOUT=SECONDS",
+         "PostgreSQL ended a transaction that held its project's lock and stood still for %g seconds",
+         (double)session->stall_ms / 1000);
   if (outcome_unknown) /* not `busy`, which tells a caller that it may simply try again */
     fail(PDB_INTERNAL_ERROR, "look before you try again: plandb show, or plandb events list",
          "the connection to PostgreSQL was lost during a commit, so the change may or may not have been made: %s",
          reason);
   fail(PDB_BUSY, "nothing was changed; try again when the server is back", "the connection to PostgreSQL was lost: %s",
        reason);
+}
+
+void postgres_fail_pooled(Session *session) {
+  postgres_disconnect(session);
+  fail(PDB_REFUSED, "set pool_mode = session and server_reset_query = DISCARD ALL, or connect to PostgreSQL directly",
+       "other clients share this PostgreSQL session, as behind a pooler such as PgBouncer in transaction mode");
 }
 
 static void ignore_notice(void *context, const char *message) {
@@ -105,12 +117,21 @@ static bool is_permanent(const char *reason) {
          strstr(reason, "invalid ") == reason;
 }
 
+static _Noreturn void fail_to_connect(const char *reason) {
+  if (strstr(reason, "unsupported startup parameter"))
+    fail(PDB_REFUSED, "take it out of the URL; for a schema, use ALTER ROLE NAME SET search_path = SCHEMA",
+         "a pooler in front of PostgreSQL refuses a part of the URL: %s", reason);
+  fail(is_permanent(reason) ? PDB_REFUSED : PDB_BUSY,
+       "check the URL, and that the server runs and has that database (createdb makes one)",
+       "cannot connect to PostgreSQL: %s", reason);
+}
+
 static void connect_to_server(Session *session) {
   /* What the URL says overrides what comes before it. */
-  static const char *const keys[] = {
-      "connect_timeout",           "keepalives_idle", "keepalives_interval", "keepalives_count",
-      "fallback_application_name", "dbname",          "client_encoding",     NULL};
-  const char *values[] = {"10", "20", "5", "4", "plandb", session->url, "UTF8", NULL};
+  static const char *const keys[] = {"connect_timeout",  "keepalives_idle",  "keepalives_interval",
+                                     "keepalives_count", "tcp_user_timeout", "fallback_application_name",
+                                     "dbname",           "client_encoding",  NULL};
+  const char *values[] = {"10", "20", "5", "4", "40000", "plandb", session->url, "UTF8", NULL};
   session->link = libpq.PQconnectdbParams(keys, values, 1);
   if (!session->link || libpq.PQstatus(session->link) != CONNECTION_OK || !libpq.PQenterPipelineMode(session->link)) {
     const char *reason = complaint(session);
@@ -118,13 +139,12 @@ static void connect_to_server(Session *session) {
     int64_t delay = session->retry_delay ? session->retry_delay * 2 : FIRST_RETRY_MS;
     session->retry_delay = delay < LONGEST_RETRY_MS ? delay : LONGEST_RETRY_MS;
     session->retry_at = clock_steady() + session->retry_delay;
-    fail(is_permanent(reason) ? PDB_REFUSED : PDB_BUSY,
-         "check the URL, and that the server runs and has that database (createdb makes one)",
-         "cannot connect to PostgreSQL: %s", reason);
+    fail_to_connect(reason);
   }
   session->retry_delay = session->retry_at = 0;
   libpq.PQsetNoticeProcessor(session->link, ignore_notice, NULL);
   int busy_ms = store_busy_milliseconds();
+  postgres_send(session, SQL("PREPARE plandb_session AS SELECT")); /* fails in a session that another client has used */
   postgres_send(session, SQL(SETTINGS, format("%d", busy_ms ? busy_ms : 1))); /* 0 would mean no limit */
   postgres_flush(session);
 }
@@ -135,6 +155,16 @@ void postgres_ensure_link(Session *session) {
   if (session->store.depth)
     postgres_fail_lost(session);
   connect_to_server(session);
+}
+
+static int64_t stall_milliseconds(void) {
+  const char *setting = getenv("PLANDB_STALL_TIMEOUT");
+  char *end = NULL;
+  double seconds = setting && *setting ? strtod(setting, &end) : DEFAULT_STALL_SECONDS;
+  if ((end && *end) || !(seconds >= 0 && seconds <= MAX_STALL_SECONDS))
+    fail(PDB_BAD_REQUEST, "set it to a number of seconds, up to 86400, or to 0 for no limit",
+         "PLANDB_STALL_TIMEOUT is '%s'", setting);
+  return (int64_t)(seconds * 1000);
 }
 
 void postgres_open(Store **store, const char *url, bool create) {
@@ -148,5 +178,6 @@ void postgres_open(Store **store, const char *url, bool create) {
   session->url = strdup(url);
   if (!session->url)
     fail_out_of_memory();
+  session->stall_ms = stall_milliseconds();
   postgres_migrate(session, create);
 }

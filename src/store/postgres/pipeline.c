@@ -84,8 +84,9 @@ static void send_as(Session *session, Query query, SentKind kind) {
   for (size_t i = 0; i < query.count; i++)
     set_parameter(&parameters, i, query.parameters[i]);
   Prepared *statement = slot_for(session, query.sql);
-  char name[NUMBER_SIZE];
-  snprintf(name, sizeof name, "plandb_%td", statement - session->statements);
+  char name[NUMBER_SIZE]; /* ours alone, or behind a pooler it could name another client's statement */
+  snprintf(name, sizeof name, "plandb_%x_%td", (unsigned)libpq.PQbackendPID(session->link),
+           statement - session->statements);
   if (!statement->on_server) {
     expect(session,
            libpq.PQsendPrepare(session->link, name, with_dollars(query.sql), (int)query.count, parameters.types),
@@ -104,6 +105,11 @@ void postgres_send(Session *session, Query query) {
 
 void postgres_send_clock(Session *session, Query query) {
   send_as(session, query, SENT_CLOCK);
+}
+
+void postgres_send_commit(Session *session) {
+  session->commit = COMMIT_SENT; /* from here on, libpq may send it at any moment */
+  send_as(session, SQL("COMMIT"), SENT_COMMIT);
 }
 
 void postgres_flush(Session *session) {
@@ -147,6 +153,8 @@ static _Noreturn void fail_with_result(Session *session) {
   const char *primary = libpq.PQresultErrorField(session->result, PG_DIAG_MESSAGE_PRIMARY);
   if (!state || starts_with(state, "08") || starts_with(state, "57P"))
     postgres_fail_lost(session);
+  if (same(state, "42P05") || same(state, "26000")) /* a prepared statement is there already, or has gone */
+    postgres_fail_pooled(session);
   const char *message = postgres_hide_password(format("PostgreSQL says: %s", primary ? primary : state), session->url);
   session->store.collided = same(state, "23505");
   if (session->store.collided || same(state, "55P03") || same(state, "57014") || starts_with(state, "40"))
@@ -178,6 +186,8 @@ static bool read_answer(Session *session, const Sent *sent, bool has_failed) {
     sent->statement->on_server = succeeded;
   if (sent->kind == SENT_CLOCK && succeeded)
     session->clock = (int64_t)big_endian(libpq.PQgetvalue(result, 0, 0), sizeof(int64_t));
+  if (sent->kind == SENT_COMMIT && succeeded)
+    session->commit = COMMIT_CONFIRMED;
   if (!has_failed && (!succeeded || sent->kind == SENT_STATEMENT))
     keep(session, result);
   else

@@ -12,7 +12,9 @@ typedef struct Prepared {
   bool on_server;
 } Prepared;
 
-typedef enum SentKind { SENT_PREPARE, SENT_STATEMENT, SENT_CLOCK, SENT_SYNC } SentKind;
+typedef enum SentKind { SENT_PREPARE, SENT_STATEMENT, SENT_CLOCK, SENT_COMMIT, SENT_SYNC } SentKind;
+
+typedef enum CommitState { COMMIT_NONE, COMMIT_SENT, COMMIT_CONFIRMED } CommitState;
 
 /* Something that was sent, and whose answer has not been read. */
 typedef struct Sent {
@@ -27,11 +29,13 @@ typedef struct Session {
   Prepared statements[STATEMENT_SLOTS];
   Sent in_flight[MAX_IN_FLIGHT];
   size_t in_flight_count;
-  PGresult *result;              /* the one being read, kept here so that a failure cannot leak it */
-  int64_t clock;                 /* as last read along with other statements; 0 once it is used */
-  int64_t retry_delay, retry_at; /* in steady milliseconds, while connecting fails */
+  PGresult *result;               /* the one being read, kept here so that a failure cannot leak it */
+  int64_t clock;                  /* as last read along with other statements; 0 once it is used */
+  int64_t retry_delay, retry_at;  /* in steady milliseconds, while connecting fails */
+  int64_t stall_ms;               /* how long we may hold a lock without a word to the server; 0 for ever */
+  int64_t event_mark, recheck_at; /* for noticing a commit whose notice never came */
   bool listens;
-  bool committing; /* COMMIT was sent, and its answer has not come */
+  CommitState commit;
 } Session;
 
 /* open.c */
@@ -39,10 +43,12 @@ void postgres_disconnect(Session *session);
 /* Outside a transaction, replaces a connection that is lost. */
 void postgres_ensure_link(Session *session);
 _Noreturn void postgres_fail_lost(Session *session);
+_Noreturn void postgres_fail_pooled(Session *session);
 
 /* pipeline.c */
 void postgres_send(Session *session, Query query);
 void postgres_send_clock(Session *session, Query query); /* it gives epoch milliseconds, for session->clock */
+void postgres_send_commit(Session *session);             /* of a write; session->commit follows its fate */
 void postgres_flush(Session *session);                   /* sends what is queued, without waiting for answers */
 void postgres_drain(Session *session);                   /* and reads every answer; the last stays in `result` */
 void postgres_script(Session *session, const char *sql);
