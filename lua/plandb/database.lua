@@ -168,6 +168,7 @@ function Database:perform(operation, args)
     announce(self, { project_id = project_id, first = first, last = last })
   end
   if failure then
+    failure.unconfirmed = value
     error(failure)
   end
   return value

@@ -22,6 +22,7 @@ local errors = {
 ---@field usage? boolean the call was malformed, so the CLI exits with 2
 ---@field item? integer in a batch, the task at fault
 ---@field dep? integer and which of its dependencies
+---@field unconfirmed? any what the operation would have given, if it was its commit that failed
 local Error = { keys = { "code", "message", "hint" } }
 
 function Error:__tostring()

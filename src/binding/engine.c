@@ -74,7 +74,7 @@ static int call(lua_State *L) {
     push_value(L, reply.value);
     lua_pushnil(L);
   } else {
-    lua_pushnil(L);
+    push_value(L, reply.value); /* there is one only if it was the commit that failed */
     push_error(L, &error);
   }
   if (!reply.first_event)

@@ -1,4 +1,5 @@
 local options = require "plandb.options"
+local outlast = require "plandb.outlast"
 local plandb = require "plandb"
 local work = require "plandb.work"
 
@@ -25,14 +26,21 @@ plandb.command("ask", {
 
   run = function(db, args)
     local time_left = work.countdown(args.wait)
-    local request = db:ask(args.text, { task_id = args.task_id }, options.pick(args, options.holder))
-    while request.status == "open" and time_left() > 0 do
-      db:wait(time_left())
-      request = db:asks(request.task_id)[request.number]
-    end
-    if request.answered_by then
-      db:collect_answer(request.task_id)
-    end
+    local request
+    outlast(db, time_left, function()
+      if request then
+        request = db:asks(request.task_id)[request.number]
+      else
+        request = db:ask(args.text, { task_id = args.task_id }, options.pick(args, options.holder))
+      end
+      while request.status == "open" and time_left() > 0 do
+        db:wait(time_left())
+        request = db:asks(request.task_id)[request.number]
+      end
+      if request.answered_by then
+        db:collect_answer(request.task_id)
+      end
+    end)
     request.updated, request.approved, request.waited = 1, request.status == "approved", args.wait and true or false
     return request
   end,

@@ -1,4 +1,5 @@
 local options = require "plandb.options"
+local outlast = require "plandb.outlast"
 local plandb = require "plandb"
 local work = require "plandb.work"
 
@@ -25,6 +26,43 @@ local function wait_for_work(db, wanted, time_left)
   return outlook
 end
 
+---@param db plandb.Database
+---@param wanted table
+---@param args table
+---@param time_left fun(): number
+---@return table? task
+---@return table? outlook if there is no task
+local function claim(db, wanted, args, time_left)
+  local named = args.task_id and args.wait and db:get(args.task_id)
+  if named and (named.status == "pending" or named.retry_at) then
+    wait_for_work(db, wanted, time_left)
+  end
+  while true do
+    local task = db:claim(wanted, { lease = args.lease, start = true })
+    local outlook = not task and wait_for_work(db, wanted, time_left) or nil
+    if task or outlook then
+      return task, outlook
+    end
+  end
+end
+
+---Whether a claim from before an outage was committed, and has lasted. Agents may share a name, so its time tells.
+---@param db plandb.Database
+---@param claimed any
+---@return table? task
+local function still_held(db, claimed)
+  if type(claimed) ~= "table" or not claimed.claimed_at then
+    return nil
+  end
+  db = db:with { project = claimed.project_id }
+  db:sweep() -- as a write, it waits for a commit that is still under way
+  for _, task in ipairs(db:held()) do
+    if task.id == claimed.id and task.claimed_at == claimed.claimed_at then
+      return task
+    end
+  end
+end
+
 plandb.command("go", {
   summary = "Claim the next ready task, and get its work order",
   description = "The order holds the results that the task builds on. With no task, it says whether the plan is\n"
@@ -40,20 +78,17 @@ plandb.command("go", {
   run = function(db, args)
     local wanted = { task_id = args.task_id, kind = args.kind, tag = args.tag }
     local time_left = work.countdown(args.wait)
-    local named = args.task_id and args.wait and db:get(args.task_id)
-    if named and (named.status == "pending" or named.retry_at) then
-      wait_for_work(db, wanted, time_left)
-    end
-    while true do
-      local task = db:claim(wanted, { lease = args.lease, start = true })
-      if task then
-        return work.order(db, task, args.full)
+    local task, outlook
+    return outlast(db, time_left, function(failure)
+      if failure then
+        task = task or failure.unconfirmed
+        task = still_held(db, task)
       end
-      local outlook = wait_for_work(db, wanted, time_left)
-      if outlook then
-        return work.idle(outlook)
+      if not task then
+        task, outlook = claim(db, wanted, args, time_left)
       end
-    end
+      return task and work.order(db, task, args.full) or work.idle(outlook)
+    end)
   end,
 
   render = function(data, args)

@@ -1,6 +1,7 @@
 local errors = require "plandb.errors"
 local logs = require "plandb.logs"
 local options = require "plandb.options"
+local outlast = require "plandb.outlast"
 local plandb = require "plandb"
 
 local NAP_SECONDS = 0.5
@@ -86,10 +87,11 @@ plandb.command("logs", {
     end
     return coroutine.wrap(function()
       if args.follow then
-        for part in follow(db, reader) do
-          coroutine.yield(item(part))
-        end
-        return
+        return outlast(db, require("plandb.work").countdown(true), function()
+          for part in follow(db, reader) do
+            coroutine.yield(item(part))
+          end
+        end)
       end
       local whole = so_far(reader)
       if whole == "" then

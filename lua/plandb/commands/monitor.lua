@@ -1,43 +1,81 @@
 local errors = require "plandb.errors"
+local outlast = require "plandb.outlast"
 local plandb = require "plandb"
 local signals = require "plandb.native.signals"
 local ticks = require "plandb.team.ticks"
 local time = require "plandb.time"
+local work = require "plandb.work"
+
+local is_stopping = false
+
+---@return number # seconds: no end to them, until a signal comes
+local function time_to_run()
+  is_stopping = is_stopping or signals.take() ~= nil
+  return is_stopping and 0 or math.huge
+end
 
 ---Sleeps, and sweeps whenever a deadline passes meanwhile.
 ---@param db plandb.Database
 ---@param seconds number
 ---@return boolean stopped by a signal
 local function rest(db, seconds)
-  local time_left = require("plandb.work").countdown(seconds)
-  while time_left() > 0 do
-    if signals.take() then
-      return true
-    end
+  local time_left = work.countdown(seconds)
+  while time_to_run() > 0 and time_left() > 0 do
     local wake_in = db:outlook({ whole_project = true }).wake_in or math.huge
     if wake_in <= 0 then
       db:sweep()
     end
     db:wait(math.min(time_left(), wake_in))
   end
-  return signals.take() ~= nil
+  return is_stopping
+end
+
+---@param current? plandb.Monitor
+---@param own plandb.Monitor
+---@return boolean
+local function is_own(current, own)
+  return current ~= nil and current.name == own.name and current.started_at == own.started_at
 end
 
 ---@param db plandb.Database
----@param args table
----@return plandb.Monitor? own nil if it was stopped while standing by
-local function take_over(db, args)
-  local name = ("%s:%d"):format(require("plandb.native.system").identity())
+---@param own plandb.Monitor
+---@param standby? boolean
+---@return boolean is_ours false if it was stopped while standing by
+local function take_over(db, own, standby)
   while true do
     local current, is_live = ticks.monitor(db)
-    local own = { name = name, interval = args.interval, started_at = db:clock(), ticked_at = db:clock(), ticks = 0 }
-    if not is_live and ticks.swap_monitor(db, current, own) then
-      return own
-    elseif is_live and not args.standby then
+    if is_own(current, own) then -- by a commit that was never confirmed
+      return true
+    elseif not is_live then
+      own.started_at, own.ticked_at = db:clock(), db:clock()
+      if ticks.swap_monitor(db, current, own) then
+        return true
+      end
+    elseif not standby then
       errors.raise("conflict", ("the monitor %s is live here"):format(current.name), "--standby waits for it to stop")
-    elseif is_live and rest(db, args.interval) then
-      return nil
+    elseif rest(db, own.interval) then
+      return false
     end
+  end
+end
+
+---Stores a new record in place of our own, or removes that.
+---@param db plandb.Database
+---@param own plandb.Monitor
+---@param new? plandb.Monitor
+---@return boolean was_ours
+local function replace(db, own, new)
+  local current = ticks.monitor(db)
+  return is_own(current, own) and ticks.swap_monitor(db, current, new)
+end
+
+---@param db plandb.Database
+---@param own plandb.Monitor
+local function tick(db, own)
+  ticks.tick(db)
+  own.ticks, own.ticked_at = own.ticks + 1, db:clock()
+  if not replace(db, own, own) then
+    errors.raise("conflict", "another monitor took over, since this one's tick had gone stale", "plandb monitor status")
   end
 end
 
@@ -60,25 +98,19 @@ plandb.command("monitor", {
     end
     db = db:with { project = db:get_project().id }
     signals.catch("INT", "TERM", "HUP")
-    local own, count = take_over(db, args), 0
-    while own do
-      ticks.tick(db)
-      count = count + 1
-      local renewed = plandb.json.merge(plandb.json.merge({}, own), { ticked_at = db:clock(), ticks = count })
-      if not ticks.swap_monitor(db, own, renewed) then
-        errors.raise(
-          "conflict",
-          "another monitor took over, since this one's tick had gone stale",
-          "plandb monitor status"
-        )
+    is_stopping = false
+    local name = ("%s:%d"):format(require("plandb.native.system").identity())
+    local own, is_ours = { name = name, interval = args.interval, ticks = 0 }, false
+    outlast(db, args.once and work.countdown() or time_to_run, function()
+      is_ours = is_ours or take_over(db, own, args.standby)
+      if is_ours then
+        repeat
+          tick(db, own)
+        until args.once or rest(db, args.interval)
+        replace(db, own, nil)
       end
-      own = renewed
-      if args.once or rest(db, args.interval) then
-        ticks.swap_monitor(db, own, nil)
-        break
-      end
-    end
-    return { ticks = count, stopped_at = time.format(db:clock()) }
+    end)
+    return { ticks = own.ticks, stopped_at = time.format(db:clock()) }
   end,
 
   render = function(report)

@@ -1,7 +1,25 @@
 local options = require "plandb.options"
+local outlast = require "plandb.outlast"
 local plandb = require "plandb"
+local work = require "plandb.work"
 
 local PAGE = 500
+
+---Yields each event, and keeps its place in `wanted`.
+---@param db plandb.Database
+---@param wanted table
+local function follow(db, wanted)
+  while true do
+    local page = db:events(wanted, { limit = PAGE })
+    for _, event in ipairs(page) do
+      wanted.after = event.id
+      coroutine.yield(event)
+    end
+    if #page < PAGE then
+      db:wait()
+    end
+  end
+end
 
 plandb.command("events watch", {
   summary = "Print each event as it happens, until interrupted",
@@ -16,16 +34,9 @@ plandb.command("events watch", {
     local latest = db:events { task_id = args.task_id, newest = true, limit = 1 }[1]
     wanted.after = wanted.after or latest and latest.id
     return coroutine.wrap(function()
-      while true do
-        local page = db:events(wanted, { limit = PAGE })
-        for _, event in ipairs(page) do
-          wanted.after = event.id
-          coroutine.yield(event)
-        end
-        if #page < PAGE then
-          db:wait()
-        end
-      end
+      outlast(db, work.countdown(true), function()
+        follow(db, wanted)
+      end)
     end)
   end,
 

@@ -1,4 +1,5 @@
 local options = require "plandb.options"
+local outlast = require "plandb.outlast"
 local plandb = require "plandb"
 local work = require "plandb.work"
 
@@ -17,11 +18,14 @@ plandb.command("msg inbox", {
 
   run = function(db, args)
     local time_left, wanted = work.countdown(args.wait), { after = args.after, limit = args.limit }
-    local inbox = db:inbox(wanted)
-    while #inbox.messages == 0 and time_left() > 0 do
-      db:wait(time_left())
-      inbox = db:inbox(wanted)
-    end
+    local inbox = outlast(db, time_left, function()
+      local found = db:inbox(wanted)
+      while #found.messages == 0 and time_left() > 0 do
+        db:wait(time_left())
+        found = db:inbox(wanted)
+      end
+      return found
+    end)
     return work.page(inbox.messages, args.limit, function()
       return inbox.unread
     end)
