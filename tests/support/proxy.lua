@@ -39,8 +39,8 @@ local function relay(proxy, client, server)
 end
 
 -- Gives {url, round_trips, close}. Set `cut_before` to cut once instead of sending that text on, or `cut_after` to
--- send it and then cut instead of reporting the commit, or `vanish_after` to send it and then fall silent, with the line
--- left open. It works while the event loop runs.
+-- send it and then cut instead of reporting the commit, or `vanish_after` to send it and then fall silent, with the
+-- line left open. It works while the event loop runs.
 return function(url)
   local port = url:match("@127%.0%.0%.1:(%d+)/")
   local listener, proxy = uv.new_tcp(), { round_trips = 0 }
