@@ -92,6 +92,12 @@ function Database:connection()
   return link.connection
 end
 
+---Raises if the database has been removed or replaced. If its folder has been renamed, `path` follows it.
+function Database:follow_file()
+  local moved_to = self.link.connection and self.link.connection:check_place()
+  self.path, self.label = moved_to or self.path, moved_to or self.label
+end
+
 ---Whether there is a database yet.
 ---@return boolean
 function Database:exists()

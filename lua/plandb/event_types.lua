@@ -1,6 +1,6 @@
 -- Every type of event, so that a hook on a misspelt one fails at loading rather than never firing.
 return table.concat({
-  "project_created project_updated project_archived plan_repaired history_imported",
+  "project_created project_updated project_archived plan_repaired plan_restored history_imported",
   "task_created task_updated task_ready task_blocked task_reopened task_cancelled",
   "task_claimed task_started task_heartbeat task_progress task_paused task_released",
   "task_completed task_failed task_retrying task_lease_expired",

@@ -15,3 +15,13 @@
 #else
 extern char **environ; /* POSIX leaves its declaration to the program */
 #endif
+
+/* The times of a struct stat, in nanoseconds. */
+#define NANOSECONDS(time) ((int64_t)(time).tv_sec * 1000000000 + (time).tv_nsec)
+#ifdef __APPLE__
+#define MODIFIED_NS(status) NANOSECONDS((status).st_mtimespec)
+#define CHANGED_NS(status) NANOSECONDS((status).st_ctimespec)
+#else
+#define MODIFIED_NS(status) NANOSECONDS((status).st_mtim)
+#define CHANGED_NS(status) NANOSECONDS((status).st_ctim)
+#endif

@@ -29,3 +29,6 @@ int raise_error(lua_State *L, const pdb_error *error);
 
 /* Pushes a field of a module, loading the module if need be. */
 void push_from_module(lua_State *L, const char *module, const char *field);
+
+/* Makes the functions of `io` refuse the file of a plan that this process has open. */
+void guard_io(lua_State *L);

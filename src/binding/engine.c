@@ -39,15 +39,27 @@ static int locate(lua_State *L) {
   return finish(L, &error, 2);
 }
 
+static pdb_engine **push_connection(lua_State *L) {
+  pdb_engine **engine = lua_newuserdatauv(L, sizeof(pdb_engine *), 0);
+  *engine = NULL;
+  luaL_setmetatable(L, CONNECTION);
+  return engine;
+}
+
 /* open(location, create) -> connection */
 static int open_connection(lua_State *L) {
   const char *location = luaL_checkstring(L, 1);
   bool create = lua_toboolean(L, 2);
-  pdb_engine **engine = lua_newuserdatauv(L, sizeof(pdb_engine *), 0);
-  *engine = NULL;
-  luaL_setmetatable(L, CONNECTION);
   pdb_error error;
-  pdb_open(location, create, engine, &error);
+  pdb_open(location, create, push_connection(L), &error);
+  return finish(L, &error, 1);
+}
+
+/* load(path) -> a connection to a private copy of the file */
+static int load(lua_State *L) {
+  const char *path = luaL_checkstring(L, 1);
+  pdb_error error;
+  pdb_load(path, push_connection(L), &error);
   return finish(L, &error, 1);
 }
 
@@ -174,6 +186,46 @@ static int copy(lua_State *L) {
   return finish(L, &error, 1);
 }
 
+/* replace(source, target, witness, location) -> the path of what the target held, or nil */
+static int replace(lua_State *L) {
+  pdb_replacement replacement = {check_engine(L), engine_at(L, 2), engine_at(L, 3), luaL_checkstring(L, 4)};
+  const char *kept = NULL;
+  pdb_error error;
+  pdb_replace(&replacement, push_arena(L), &kept, &error);
+  lua_pushstring(L, error.code == PDB_OK ? kept : NULL);
+  return finish(L, &error, 1);
+}
+
+/* connection:keep(location) -> the path of a snapshot */
+static int keep(lua_State *L) {
+  pdb_engine *engine = check_engine(L);
+  const char *location = luaL_checkstring(L, 2);
+  const char *path = NULL;
+  pdb_error error;
+  pdb_keep(engine, location, push_arena(L), &path, &error);
+  lua_pushstring(L, error.code == PDB_OK ? path : NULL);
+  return finish(L, &error, 1);
+}
+
+/* list_safe(location) -> {{path, kind, size_bytes, created_at}...}, newest first */
+static int list_safe(lua_State *L) {
+  const char *location = luaL_checkstring(L, 1);
+  Value copies;
+  pdb_error error;
+  pdb_list_safe(location, push_arena(L), &copies, &error);
+  push_value(L, copies);
+  return finish(L, &error, 1);
+}
+
+/* connection:check_place() -> its new path, if its folder was renamed. Raises if it was removed or replaced. */
+static int check_place(lua_State *L) {
+  const char *moved_to = NULL;
+  pdb_error error;
+  pdb_check_place(check_engine(L), &moved_to, &error);
+  lua_pushstring(L, moved_to);
+  return finish(L, &error, 1);
+}
+
 /* read_tables(path, {tables = {name...}}) -> {name = {row...}} */
 static int read_tables(lua_State *L) {
   const char *path = luaL_checkstring(L, 1);
@@ -212,11 +264,16 @@ int open_engine_module(lua_State *L) {
                                      {"wait", wait_for_commit},
                                      {"watch", watch},
                                      {"backup", backup},
+                                     {"keep", keep},
+                                     {"check_place", check_place},
                                      {"close", close_connection},
                                      {"__gc", close_connection},
                                      {NULL, NULL}};
-  static const luaL_Reg functions[] = {{"locate", locate}, {"open", open_connection},    {"operation", operation},
-                                       {"copy", copy},     {"read_tables", read_tables}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"locate", locate}, {"open", open_connection}, {"load", load},           {"operation", operation},
+      {"copy", copy},     {"replace", replace},      {"list_safe", list_safe}, {"read_tables", read_tables},
+      {NULL, NULL}};
+  guard_io(L);
   luaL_newmetatable(L, CONNECTION);
   luaL_setfuncs(L, methods, 0);
   lua_pushvalue(L, -1);

@@ -3,6 +3,7 @@
 
 #include "engine/operations.h"
 #include "store/copy.h"
+#include "store/safe.h"
 
 /* An engine is its store: no state outlives an operation. */
 static Store *store_of(pdb_engine *engine) {
@@ -11,11 +12,12 @@ static Store *store_of(pdb_engine *engine) {
 
 /* The arguments and results of the bodies below. */
 typedef struct Errand {
-  Store *store, *target;
+  Store *store, *target, *witness;
   const char *text;
   int64_t number;
   bool flag;
   const List *names;
+  List *copies;
   Map *tables;
 } Errand;
 
@@ -44,13 +46,25 @@ static void open_store(void *context) {
   store_open(&errand->store, errand->text, errand->flag);
 }
 
-pdb_code pdb_open(const char *location, bool create, pdb_engine **engine, pdb_error *error) {
-  Errand errand = {.text = location, .flag = create};
-  if (attempt(open_store, &errand, error) == PDB_OK)
-    *engine = (pdb_engine *)errand.store;
+static void load_store(void *context) {
+  Errand *errand = context;
+  store_load(&errand->store, errand->text);
+}
+
+static pdb_code open_by(void (*body)(void *), Errand *errand, pdb_engine **engine, pdb_error *error) {
+  if (attempt(body, errand, error) == PDB_OK)
+    *engine = (pdb_engine *)errand->store;
   else
-    store_close(errand.store);
+    store_close(errand->store);
   return error->code;
+}
+
+pdb_code pdb_open(const char *location, bool create, pdb_engine **engine, pdb_error *error) {
+  return open_by(open_store, &(Errand){.text = location, .flag = create}, engine, error);
+}
+
+pdb_code pdb_load(const char *path, pdb_engine **engine, pdb_error *error) {
+  return open_by(load_store, &(Errand){.text = path}, engine, error);
 }
 
 void pdb_close(pdb_engine *engine) {
@@ -152,4 +166,62 @@ pdb_code pdb_copy(pdb_engine *source, pdb_engine *target, Arena *arena, Value *r
   }
   *rows = value_map(errand.tables);
   return error->code;
+}
+
+static void replace(void *context) {
+  Errand *errand = context;
+  errand->text = store_replace(errand->store, errand->target, errand->witness, errand->text);
+}
+
+pdb_code pdb_replace(const pdb_replacement *replacement, Arena *arena, const char **kept, pdb_error *error) {
+  Errand errand = {.store = store_of(replacement->source),
+                   .target = store_of(replacement->target),
+                   .witness = store_of(replacement->witness),
+                   .text = replacement->location};
+  if (!call_protected(arena, error, replace, &errand)) {
+    pdb_rollback(replacement->target);
+    pdb_rollback(replacement->source);
+  }
+  *kept = errand.text;
+  return error->code;
+}
+
+static void keep(void *context) {
+  Errand *errand = context;
+  errand->text = safe_keep(errand->store, errand->text, "snapshot", "");
+}
+
+pdb_code pdb_keep(pdb_engine *engine, const char *location, Arena *arena, const char **path, pdb_error *error) {
+  Errand errand = {.store = store_of(engine), .text = location};
+  call_protected(arena, error, keep, &errand);
+  *path = errand.text;
+  return error->code;
+}
+
+static void list_safe(void *context) {
+  Errand *errand = context;
+  errand->copies = safe_list(errand->text);
+}
+
+pdb_code pdb_list_safe(const char *location, Arena *arena, Value *copies, pdb_error *error) {
+  Errand errand = {.text = location};
+  call_protected(arena, error, list_safe, &errand);
+  *copies = value_list(errand.copies);
+  return error->code;
+}
+
+static void check_place(void *context) {
+  Errand *errand = context;
+  errand->text = store_check_place(errand->store);
+}
+
+pdb_code pdb_check_place(pdb_engine *engine, const char **moved_to, pdb_error *error) {
+  Errand errand = {.store = store_of(engine)};
+  attempt(check_place, &errand, error);
+  *moved_to = errand.text;
+  return error->code;
+}
+
+bool pdb_is_open_file(const char *path) {
+  return store_is_open_file(path);
 }

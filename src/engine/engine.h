@@ -68,3 +68,23 @@ pdb_code pdb_read_tables(const char *path, const List *names, Arena *arena, Valu
 
 /* Copies everything into a target that holds no project, and verifies it. `rows` is {table: count}, in the arena. */
 pdb_code pdb_copy(pdb_engine *source, pdb_engine *target, Arena *arena, Value *rows, pdb_error *error);
+
+/* Opens a private copy of a file, in the newest format. The file is left as it is. */
+pdb_code pdb_load(const char *path, pdb_engine **engine, pdb_error *error);
+
+/* See store_replace. `*kept` lives in the arena. */
+typedef struct pdb_replacement {
+  pdb_engine *source, *target, *witness;
+  const char *location;
+} pdb_replacement;
+pdb_code pdb_replace(const pdb_replacement *replacement, Arena *arena, const char **kept, pdb_error *error);
+
+/* Puts a snapshot into the safe, unless it has this one; and lists the safe. Both results live in the arena. */
+pdb_code pdb_keep(pdb_engine *engine, const char *location, Arena *arena, const char **path, pdb_error *error);
+pdb_code pdb_list_safe(const char *location, Arena *arena, Value *copies, pdb_error *error);
+
+/* See store_check_place. `*moved_to` lasts until the next call. */
+pdb_code pdb_check_place(pdb_engine *engine, const char **moved_to, pdb_error *error);
+
+/* Whether nothing else in this process may open that file, because a connection has locks on it. */
+bool pdb_is_open_file(const char *path);

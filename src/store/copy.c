@@ -1,9 +1,12 @@
 #include "store/copy.h"
 
 #include "base/call.h"
+#include "base/clock.h"
 #include "base/text.h"
 #include "store/driver.h"
+#include "store/safe.h"
 
+#include <inttypes.h>
 #include <sha2.h>
 #include <string.h>
 #include <unistd.h>
@@ -121,6 +124,21 @@ static const char *pass_over(const CopiedTable *table, Store *reader, Store *wri
   return SHA256End(&pass.digest, allocate(SHA256_DIGEST_STRING_LENGTH, 1));
 }
 
+static Map *copy_tables(Store *source, Store *target, const char *left_out) {
+  Map *counts = map_new();
+  for (const CopiedTable *table = tables; table < tables + COUNT_OF(tables); table++) {
+    int64_t rows = 0;
+    if (same(table->name, left_out))
+      continue;
+    const char *sent = pass_over(table, source, target, &rows);
+    PUT(counts, table->name, rows);
+    if (!same(sent, pass_over(table, target, NULL, &rows)))
+      fail(PDB_INTERNAL_ERROR, "run plandb doctor on the source",
+           "the copy of %s differs from its source, so nothing was kept", table->name);
+  }
+  return counts;
+}
+
 Map *store_copy(Store *source, Store *target) {
   store_begin(source, false);
   store_begin(target, true);
@@ -128,20 +146,51 @@ Map *store_copy(Store *source, Store *target) {
   if (store_row(target, SQL("SELECT 1 FROM projects LIMIT 1")))
     fail(PDB_CONFLICT, "copy into a new file or an empty database",
          "the target holds a plan already, and was left as it is");
-
-  Map *counts = map_new();
-  for (const CopiedTable *table = tables; table < tables + COUNT_OF(tables); table++) {
-    int64_t rows = 0;
-    const char *sent = pass_over(table, source, target, &rows);
-    PUT(counts, table->name, rows);
-    if (!same(sent, pass_over(table, target, NULL, &rows)))
-      fail(PDB_INTERNAL_ERROR, "run plandb doctor on the source",
-           "the copy of %s differs from its source, so nothing was kept", table->name);
-  }
+  Map *counts = copy_tables(source, target, NULL);
   target->driver->finish_copy(target, source->driver->last_message_key(source));
   store_commit(target);
   store_commit(source);
   return counts;
+}
+
+#define LAST_EVENT "SELECT max(id) FROM events"
+
+static int64_t larger(int64_t a, int64_t b) {
+  return a > b ? a : b;
+}
+
+/* With ids past all that either plan has had, or a reader that resumes from the last one it saw would miss some. */
+static void announce_restore(Store *target, int64_t last_event) {
+  last_event = larger(last_event, store_value(target, SQL(LAST_EVENT)).integer);
+  int64_t now = store_now(target);
+  EACH(project, store_column(target, SQL("SELECT id FROM projects ORDER BY seq")))
+    store_run(target,
+              SQL("INSERT INTO events (id, project_id, event_type, timestamp) VALUES (?1, ?2, 'plan_restored', ?3)",
+                  ++last_event, *project, now));
+}
+
+const char *store_replace(Store *source, Store *target, Store *witness, const char *location) {
+  store_begin(source, false);
+  store_begin(target, true);
+  store_lock(target, "");
+  const List *projects = store_column(target, SQL("SELECT id FROM projects ORDER BY seq"));
+  EACH(project, projects)
+    store_lock(target, project->text);
+  int64_t last_event = store_value(target, SQL(LAST_EVENT)).integer;
+  int64_t last_message = larger(source->driver->last_message_key(source), target->driver->last_message_key(target));
+  const char *kept =
+      projects->count ? safe_keep(witness, location, "replaced", format("-%" PRId64, clock_wall())) : NULL;
+
+  const char *left_out = projects->count ? "tokens" : NULL; /* or one that was revoked would come back */
+  for (const CopiedTable *table = tables + COUNT_OF(tables); table-- > tables;)
+    if (!same(table->name, left_out))
+      store_run(target, SQL(store_lasting_sql(target, format("DELETE FROM %s", table->name))));
+  copy_tables(source, target, left_out);
+  announce_restore(target, last_event);
+  target->driver->finish_copy(target, last_message);
+  store_commit(target);
+  store_commit(source);
+  return kept;
 }
 
 typedef struct Backup {

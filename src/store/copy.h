@@ -9,5 +9,12 @@
  */
 Map *store_copy(Store *source, Store *target);
 
+/*
+ * Makes `target` hold what `source` does, in one transaction, so agents may be at work on it. What it held goes into
+ * the safe first, through `witness`, a second connection to `location`. Returns that copy's path, or NULL if it held
+ * nothing.
+ */
+const char *store_replace(Store *source, Store *target, Store *witness, const char *location);
+
 /* store_backup, for a store that is no SQLite file. */
 void store_backup_by_copy(Store *store, const char *path);

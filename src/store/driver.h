@@ -32,6 +32,9 @@ typedef struct Driver {
   void (*abandon)(Store *store); /* forgets the errors of what was queued; never fails */
   void (*lock)(Store *store, const char *name);
   void (*shrink_cache)(Store *store); /* may be NULL, for a driver with none */
+  /* These two may be NULL, for a database that cannot be moved. */
+  void (*check_place)(Store *store);
+  const char *(*moved_to)(Store *store);
   void (*begin)(Store *store, bool writes);
   void (*commit)(Store *store);
   void (*rollback)(Store *store); /* never fails */
@@ -56,6 +59,7 @@ struct Store {
   bool writes; /* whether the outermost one may write */
   bool lost;   /* the database dropped the outermost one by itself, so nothing inside it may go on */
   bool collided;
-  Arena memory; /* for what lasts as long as the connection */
+  bool is_rescued; /* its database went away, and a caller has been told where the content is */
+  Arena memory;    /* for what lasts as long as the connection */
   struct LastingSql *lasting_sql;
 };

@@ -4,9 +4,11 @@
 #include "base/clock.h"
 #include "store/driver.h"
 #include "store/postgres/postgres.h"
+#include "store/sqlite/place.h"
 #include "store/sqlite/sqlite.h"
 
 #include <poll.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -30,11 +32,42 @@ void store_open(Store **store, const char *location, bool create) {
   (postgres_is_url(location) ? postgres_open : sqlite_open)(store, location, create);
 }
 
+void store_load(Store **store, const char *path) {
+  sqlite_load(store, path);
+}
+
+bool store_is_open_file(const char *path) {
+  return place_is_locked(path);
+}
+
+const char *store_check_place(Store *store) {
+  if (!store->driver->check_place)
+    return NULL;
+  if (!store->depth)
+    store->driver->check_place(store);
+  return store->driver->moved_to(store);
+}
+
+static void check_place(void *store) {
+  store_check_place(store);
+}
+
+/* This may be the last process that has the content, and no caller is left to hear an error. */
+static void rescue_if_lost(Store *store) {
+  Arena arena = {0};
+  pdb_error error;
+  if (!store->is_rescued && !call_protected(&arena, &error, check_place, store))
+    fprintf(stderr, "warning: %s (%s)\n", error.message, error.hint);
+  arena_free(&arena);
+}
+
 void store_close(Store *store) {
   if (!store)
     return;
   if (store->depth)
     store->driver->rollback(store);
+  store->depth = 0;
+  rescue_if_lost(store);
   Arena memory = store->memory;
   store->driver->close(store);
   arena_free(&memory);

@@ -16,6 +16,18 @@ const char *store_locate(const char *given, bool *exists);
 void store_open(Store **store, const char *location, bool create);
 void store_close(Store *store);
 
+/* Like store_open, on a private copy of a file, which itself is left as it is. */
+void store_load(Store **store, const char *path);
+
+/*
+ * Fails, having rescued the content, if the database has been removed or replaced; every write and wait checks that
+ * too. Gives its path if its folder has been renamed, else NULL.
+ */
+const char *store_check_place(Store *store);
+
+/* Whether a connection of this process would lose its locks if anything else opened and closed that file. */
+bool store_is_open_file(const char *path);
+
 /* Transactions nest. Only the outermost write takes the lock, and only its commit wakes waiters. */
 void store_begin(Store *store, bool writes);
 void store_commit(Store *store);

@@ -36,7 +36,8 @@ describe("the page on Lua", function()
 end)
 
 describe("the definitions for editors", function()
-  local INTERNAL = { connection = true, scope_of_plugins = true, perform = true, without_hooks = true }
+  local INTERNAL =
+    { connection = true, scope_of_plugins = true, perform = true, without_hooks = true, follow_file = true }
   local declared = {}
   for _, path in ipairs(plandb.files.list("types")) do
     for owner, name, parameters in read(path):gmatch("\nfunction (%w+)[.:]([%w_]+)%((.-)%)") do

@@ -53,7 +53,8 @@ function Sandbox:write(name, bytes)
 end
 
 function Sandbox:read(name)
-  local file <close> = io.open(self:path(name), "rb")
+  local file <close>, problem = io.open(self:path(name), "rb")
+  assert(not (problem or ""):find("the plan itself"), problem)
   return file and file:read("a")
 end
 

@@ -7,6 +7,12 @@ for name in pairs(uv.os_environ()) do
     uv.os_unsetenv(name)
   end
 end
+local state = assert(uv.fs_mkdtemp(uv.os_tmpdir() .. "/plandb-state-XXXXXX")) -- for this process's own rescues
+uv.os_setenv("XDG_STATE_HOME", state)
+require("busted").subscribe({ "exit" }, function()
+  os.execute(("rm -rf '%s'"):format(state))
+  return nil, true
+end)
 uv.os_setenv("ASAN_OPTIONS", "exitcode=99")
 uv.os_setenv("UBSAN_OPTIONS", "exitcode=99:print_stacktrace=1")
 

@@ -26,6 +26,24 @@ function Changes:db()
   return self.handle
 end
 
+---Keeps a plan's file open, so that its content can be rescued if it goes away; and then lets go of it.
+---@return plandb.Database? # nil while there is none
+function Changes:hold_file()
+  if not self.handle and not pcall(self.db, self) then
+    return nil
+  end
+  local ok, outcome = pcall(self.handle.follow_file, self.handle)
+  if ok then
+    self.path = self.path and self.handle.path
+    return self.handle
+  end
+  plandb.warn(("%s (%s)"):format(outcome.message, outcome.hint))
+  local lost = self.handle
+  self.handle = nil
+  self:rewatch()
+  lost:close()
+end
+
 ---@private
 ---@return integer?
 function Changes:watch_descriptor()

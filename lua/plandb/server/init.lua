@@ -1,6 +1,7 @@
 -- What `serve` and `mcp` share: a pool of workers, word of commits, and an orderly end.
 local Changes = require "plandb.server.changes"
 local Pool = require "plandb.server.pool"
+local Snapshots = require "plandb.snapshots"
 local loop = require "plandb.native.loop"
 local plugins = require "plandb.plugins"
 local signals = require "plandb.native.signals"
@@ -10,6 +11,7 @@ local GRACE_SECONDS, UPKEEP_SECONDS = 5, 1
 ---@class plandb.Server
 ---@field pool plandb.Pool
 ---@field changes plandb.Changes
+---@field private snapshots plandb.Snapshots
 ---@field agent? string whom a call is from, unless it says
 ---@field project? string likewise
 ---@field on_stop function[] called once, when it begins to stop
@@ -30,6 +32,22 @@ function Server.new(db, launch)
   local changes = Changes.new(launch.db)
   local self =
     { changes = changes, pool = Pool.new(words, changes), agent = db.agent, project = db.project, on_stop = {} }
+  self.snapshots = Snapshots.new()
+
+  if db.path:find("^/") then
+    local function mind_file()
+      local held = changes:hold_file()
+      if held and held.path ~= db.path then -- its folder was renamed
+        db.path = held.path
+        require("plandb.native.system").setenv("PLANDB_DB", db.path)
+      end
+      if held then
+        self.snapshots:advance(held)
+      end
+    end
+    loop.after(0, mind_file)
+    loop.every(UPKEEP_SECONDS, mind_file)
+  end
 
   local fingerprint = not launch.no_plugins and plugins.fingerprint(db.path)
   loop.every(UPKEEP_SECONDS, function()
@@ -97,6 +115,7 @@ function Server:run()
   end)
   loop.run()
   self.pool:close()
+  self.snapshots:finish()
   self.changes:close()
 end
 

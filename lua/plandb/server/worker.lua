@@ -39,9 +39,9 @@ end
 function worker.run(descriptor, path)
   local db, parked, read = nil, {}, frames.reader(descriptor)
 
-  ---Until there is a database, each job looks again: somebody may run `init` meanwhile.
+  ---Until there is a database, and once it has gone, each job looks again: somebody may run `init` or `restore`.
   local function start(name, header, body)
-    if not (db and db:exists()) then
+    if not (db and db:exists() and pcall(db.follow_file, db)) then
       db = plandb.open(path, { lazy = true })
       db.wait = park
     end

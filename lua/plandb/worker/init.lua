@@ -5,6 +5,7 @@ local Display = require "plandb.worker.display"
 local Fibers = require "plandb.worker.fibers"
 local Intake = require "plandb.worker.intake"
 local Job = require "plandb.worker.job"
+local Snapshots = require "plandb.snapshots"
 local errors = require "plandb.errors"
 local process = require "plandb.native.process"
 local settle = require "plandb.worker.settle"
@@ -205,10 +206,13 @@ function Loop:confer()
   local has_changed = self.db:wait(0) or self.has_news or self.retry_at ~= nil
   local is_check_due = steady() >= self.check_at -- what plugins commit in this process brings no notice
   self.has_news, self.retry_at = false, nil
+  self.db:follow_file()
+  self.desk.db.path = self.db.path
   self:read_clock()
   self:keep_claims(has_changed or is_check_due)
   if is_check_due then
     self.check_at = steady() + RECHECK_SECONDS
+    self.snapshots:advance(self.db)
     if self.desk:check_plugins() then
       self:chore("look")
     end
@@ -324,7 +328,7 @@ local function new(db, settings)
   self.tally = { done = 0, failed = 0, released = 0, lost = 0, reported = 0, asked = 0, outage = 0 }
   self.display, self.fibers, self.desk = Display.new(), Fibers.new(), Desk.new(db)
   self.breaker = settings.breaker and require("plandb.worker.breaker").new(self.db, settings)
-  self.intake = Intake.new(self)
+  self.intake, self.snapshots = Intake.new(self), Snapshots.new()
   self.office = {
     breaker = self.breaker,
     wanted_next = function() -- with plugins a claim may be slow, and must not hold up the report
@@ -353,6 +357,7 @@ return function(db, settings)
     self:turn()
   end
   self.desk:close()
+  self.snapshots:finish()
   if self.breaker and not self.retry_at then
     pcall(self.breaker.close, self.breaker)
   end

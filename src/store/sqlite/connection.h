@@ -3,7 +3,7 @@
 
 #include "store/driver.h"
 #include "store/sqlite/lock.h"
-#include "store/sqlite/log.h"
+#include "store/sqlite/place.h"
 
 #include <sqlite3.h>
 
@@ -18,7 +18,7 @@ typedef struct Statement {
 typedef struct Connection {
   Store store;
   sqlite3 *db;
-  const char *path; /* as SQLite resolved it; NULL in memory */
+  const char *path; /* place.path; NULL in memory */
   Statement statements[STATEMENT_SLOTS];
   sqlite3_stmt *running; /* set while a statement is stepped, to reset it if its rows fail to fit in memory */
   int busy_ms;           /* how long to wait for another writer */
@@ -27,11 +27,32 @@ typedef struct Connection {
   int wal_frames;       /* in the log after our last commit */
   int watcher;          /* the inotify descriptor, or -1 */
   int64_t data_version; /* when store_changed last looked */
-  Log log;
+  Place place;
+  Loss loss;             /* once it has been noticed */
+  char rescue[PATH_MAX]; /* where the content went then */
 } Connection;
 
 /* open.c */
 Connection *sqlite_connect(Store **store, const char *path, int flags);
+
+typedef struct LogPath {
+  char text[PATH_MAX + sizeof "-wal"];
+} LogPath;
+LogPath sqlite_log_path(const Connection *connection);
+
+/* closing.c */
+void sqlite_close(Store *store);
+
+/* read_only.c */
+Connection *sqlite_connect_read_only(Store **store, const char *path);
+void sqlite_detach(Connection *connection); /* goes on with a private copy */
+
+/* rescue.c */
+sqlite3_file *sqlite_main_file(const Connection *connection);
+void sqlite_note_place(Connection *connection);
+void sqlite_check_place(Store *store);                /* fails, after a rescue, if the files are no longer the plan */
+void sqlite_check_if_touched(Connection *connection); /* under the write lock, after sqlite_check_place */
+void sqlite_leave_log(Connection *connection);        /* closing must not fold it into a file that it may not fit */
 
 /* foreign.c */
 const char *sqlite_read_only_uri(const char *path);
@@ -41,6 +62,7 @@ extern const SearchDriver sqlite_search;
 
 /* statement.c */
 _Noreturn void sqlite_fail(Connection *connection);
+_Noreturn void sqlite_fail_damaged(Connection *connection, const char *reason);
 void sqlite_script(Connection *connection, const char *sql);
 int64_t sqlite_query(Store *store, Query query, RowTaker *take, void *context);
 const char *sqlite_text_head(Store *store, Cell cell, size_t size);
@@ -48,6 +70,7 @@ void sqlite_reset_running(Connection *connection);
 
 /* transaction.c */
 void sqlite_take_over_checkpoints(Connection *connection);
+void sqlite_take_write_lock(Connection *connection);
 void sqlite_begin(Store *store, bool writes);
 void sqlite_commit(Store *store);
 void sqlite_rollback(Store *store);
@@ -58,10 +81,13 @@ bool sqlite_changed(Store *store);
 int sqlite_watch(Store *store);
 
 /* format.c */
-void sqlite_migrate(Connection *connection, bool create);
+int64_t sqlite_read_format(Connection *connection, bool create); /* 0 for an empty file */
+bool sqlite_is_newest(int64_t format_number);
+void sqlite_migrate(Connection *connection, int64_t format_number);
 
 /* maintenance.c */
 int64_t sqlite_last_message_key(Store *store);
 void sqlite_finish_copy(Store *store, int64_t last_message_key);
 List *sqlite_check(Store *store);
+int sqlite_copy_pages(sqlite3 *target, sqlite3 *source);
 void sqlite_backup(Store *store, const char *path);

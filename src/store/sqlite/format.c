@@ -2,6 +2,7 @@
 #include "base/call.h"
 #include "base/embedded.h"
 #include "base/text.h"
+#include "store/safe.h"
 #include "store/sqlite/connection.h"
 
 #include <inttypes.h>
@@ -54,15 +55,43 @@ static int64_t read_format(Connection *connection) {
   return version;
 }
 
-void sqlite_migrate(Connection *connection, bool create) {
-  Store *store = &connection->store;
-  int64_t newest = (int64_t)sqlite_migrations.count;
-  store_begin(store, false);
+int64_t sqlite_read_format(Connection *connection, bool create) {
+  store_begin(&connection->store, false);
   int64_t version = read_format(connection);
-  store_commit(store);
+  store_commit(&connection->store);
   if (version == 0 && !create)
     fail(PDB_NOT_FOUND, "plandb init NAME", "%s holds no plan yet", connection->path);
+  return version;
+}
 
+bool sqlite_is_newest(int64_t format_number) {
+  return format_number == (int64_t)sqlite_migrations.count;
+}
+
+static void keep_old_format(void *context) {
+  Connection *connection = context;
+  struct stat status;
+  int64_t version = read_format(connection); /* another process may have got here first */
+  if (!sqlite_is_newest(version) && stat(connection->path, &status) == 0 && status.st_size <= SAFE_BYTES)
+    safe_keep(&connection->store, connection->path, "upgrade", format("-format-%" PRId64, version));
+}
+
+/* For going back to the older program. The upgrade itself is all or nothing, so it need not wait for room for this. */
+static void try_to_keep_old_format(Connection *connection) {
+  Arena arena = {0};
+  pdb_error error;
+  store_begin(&connection->store, false);
+  call_protected(&arena, &error, keep_old_format, connection);
+  arena_free(&arena);
+  store_rollback(&connection->store);
+}
+
+void sqlite_migrate(Connection *connection, int64_t format_number) {
+  Store *store = &connection->store;
+  int64_t newest = (int64_t)sqlite_migrations.count;
+  int64_t version = format_number;
+  if (version > 0 && version < newest && connection->path)
+    try_to_keep_old_format(connection);
   while (version < newest) {
     store_begin(store, true);
     version = read_format(connection); /* another process may have got here first */

@@ -30,7 +30,7 @@ static bool holds_plan(sqlite3 *db, const char *first_project) {
 }
 
 /* One step copies one snapshot, in one transaction of the target: it is replaced whole or not at all. */
-static int copy_pages(sqlite3 *target, sqlite3 *source) {
+int sqlite_copy_pages(sqlite3 *target, sqlite3 *source) {
   sqlite3_backup *backup = sqlite3_backup_init(target, "main", source, "main");
   if (!backup)
     return sqlite3_errcode(target);
@@ -55,7 +55,7 @@ void sqlite_backup(Store *store, const char *path) {
   sqlite3_busy_timeout(target, connection->busy_ms);
   bool in_the_way = status == SQLITE_OK && existed && old.st_size > 0 && !holds_plan(target, first_project);
   if (status == SQLITE_OK && !in_the_way)
-    status = copy_pages(target, connection->db);
+    status = sqlite_copy_pages(target, connection->db);
   sqlite3_close(target);
 
   if (in_the_way)

@@ -11,6 +11,12 @@ void sqlite_reset_running(Connection *connection) {
   connection->running = NULL;
 }
 
+void sqlite_fail_damaged(Connection *connection, const char *reason) {
+  sqlite_leave_log(connection);
+  fail(PDB_INTERNAL_ERROR, "plandb restore [FILE] puts a sound copy in place, and keeps this one", "%s is damaged: %s",
+       connection->path ? connection->path : "the database", reason);
+}
+
 void sqlite_fail(Connection *connection) {
   int code = sqlite3_errcode(connection->db) & 0xff;
   int cause = sqlite3_system_errno(connection->db); /* 0 when SQLite did not keep it */
@@ -29,10 +35,10 @@ void sqlite_fail(Connection *connection) {
   case SQLITE_NOMEM:
     fail_out_of_memory();
   case SQLITE_NOTADB:
-    fail(PDB_REFUSED, "point --db at a plandb file", "%s is not a plandb database", path);
+    fail(PDB_REFUSED, "point --db at a plandb file; if it was one, plandb restore", "%s is not a plandb database",
+         path);
   case SQLITE_CORRUPT:
-    fail(PDB_INTERNAL_ERROR, "restore a backup, or salvage it with sqlite3's .recover", "%s is damaged: %s", path,
-         reason);
+    sqlite_fail_damaged(connection, reason);
   case SQLITE_CANTOPEN:
   case SQLITE_IOERR:
     fail(PDB_INTERNAL_ERROR, "check the disk's free space, and the permissions of the file and its folder",

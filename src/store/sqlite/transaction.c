@@ -58,29 +58,56 @@ static void use_wal(Connection *connection) {
   sqlite_script(connection, "PRAGMA user_version"); /* the first read creates the -wal file */
 }
 
-static void take_write_lock(Connection *connection) {
+/* A file is not in WAL mode when it is new, or when another program took it out. */
+static void open_write_lock(Connection *connection) {
+  if (!connection->place.parts[LOG_FILE].inode) {
+    use_wal(connection);
+    sqlite_note_place(connection);
+  }
+  if (lock_open(&connection->write_lock, sqlite_log_path(connection).text))
+    return;
+  sqlite_check_place(&connection->store); /* it may be gone, or in a folder that has been renamed */
+  if (!lock_open(&connection->write_lock, sqlite_log_path(connection).text))
+    fail(PDB_REFUSED, "keep the database in a writable folder on a local disk", "cannot open %s: %s",
+         sqlite_log_path(connection).text, strerror(errno));
+}
+
+static void check_files(void *context) {
+  Connection *connection = context;
+  sqlite_check_place(&connection->store);
+  sqlite_check_if_touched(connection);
+}
+
+void sqlite_take_write_lock(Connection *connection) {
   if (sqlite3_db_readonly(connection->db, "main"))
     fail(PDB_REFUSED, "make the file and its folder writable", "%s is read-only", connection->path);
-  const char *log = sqlite3_filename_wal(connection->path);
-  if (!lock_open(&connection->write_lock, log)) {
-    use_wal(connection); /* a new file, or one that another program took out of WAL mode */
-    if (!lock_open(&connection->write_lock, log))
-      fail(PDB_REFUSED, "keep the database in a writable folder on a local disk", "cannot open %s: %s", log,
-           strerror(errno));
-  }
+  if (connection->loss.verb)
+    sqlite_check_place(&connection->store);
+  if (connection->write_lock.fd < 0)
+    open_write_lock(connection);
   if (!lock_take(&connection->write_lock, connection->busy_ms))
     fail(PDB_BUSY, "try again, or wait longer with PLANDB_BUSY_TIMEOUT=SECONDS",
          "another process has been writing to %s for %g seconds", connection->path, connection->busy_ms / 1000.0);
+  Arena arena = {0};
+  pdb_error error;
+  bool is_sound = call_protected(&arena, &error, check_files, connection);
+  arena_free(&arena);
+  if (!is_sound) {
+    lock_release(&connection->write_lock);
+    fail(error.code, error.hint, "%s", error.message);
+  }
 }
 
 void sqlite_begin(Store *store, bool writes) {
   Connection *connection = (Connection *)store;
   if (!writes) {
+    if (connection->loss.verb)
+      sqlite_check_place(store);
     store_run(store, SQL("BEGIN"));
     return;
   }
   if (connection->path)
-    take_write_lock(connection);
+    sqlite_take_write_lock(connection);
   connection->wal_frames = 0;
   if (sqlite3_exec(connection->db, "BEGIN IMMEDIATE", NULL, NULL, NULL) != SQLITE_OK) {
     lock_release(&connection->write_lock);
@@ -90,22 +117,20 @@ void sqlite_begin(Store *store, bool writes) {
 
 void sqlite_commit(Store *store) {
   Connection *connection = (Connection *)store;
-  if (store->writes && connection->path)
-    log_gather(&connection->log, connection->db);
   store_run(store, SQL("COMMIT"));
-  log_restore(&connection->log);
   if (!store->writes)
     return;
+  if (connection->path) /* it counts only if it went into the files that everyone else sees */
+    check_files(connection);
   if (connection->wal_frames >= CHECKPOINT_FRAMES)
     checkpoint(connection);
-  lock_release(&connection->write_lock);
   if (connection->wal_frames)
     sqlite_notify(connection);
+  lock_release(&connection->write_lock);
 }
 
 void sqlite_rollback(Store *store) {
   Connection *connection = (Connection *)store;
-  log_restore(&connection->log);
   sqlite_reset_running(connection);
   /* A second try, because even ROLLBACK must be compiled, which can run out of memory. */
   for (int tries = 0; tries < 2 && !sqlite3_get_autocommit(connection->db); tries++)

@@ -20,7 +20,7 @@ int sqlite_watch(Store *store) {
 #ifdef USE_LINUX
   if (connection->watcher < 0 && connection->path) {
     int watcher = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
-    if (watcher >= 0 && inotify_add_watch(watcher, sqlite3_filename_wal(connection->path), IN_ATTRIB) >= 0)
+    if (watcher >= 0 && inotify_add_watch(watcher, sqlite_log_path(connection).text, IN_ATTRIB) >= 0)
       connection->watcher = watcher;
     else if (watcher >= 0)
       close(watcher);
@@ -34,6 +34,7 @@ bool sqlite_changed(Store *store) {
   char notices[1024];
   while (connection->watcher >= 0 && read(connection->watcher, notices, sizeof notices) > 0) {
   }
+  sqlite_check_place(store);
   int64_t before = connection->data_version;
   connection->data_version = store_value(store, SQL("PRAGMA data_version")).integer;
   return connection->data_version != before;

@@ -1,0 +1,65 @@
+/* Reading a plan that we cannot write, or must not, beside writers that come and go. */
+#include "base/call.h"
+#include "base/clock.h"
+#include "base/text.h"
+#include "store/sqlite/connection.h"
+#include "store/sqlite/sqlite.h"
+
+#include <string.h>
+#include <unistd.h>
+
+/*
+ * With no log, SQLite would have to make one, and would leave it behind where it stops the next writer; so the file is
+ * read as one that cannot change. A shared lock makes that true: without an exclusive one, a writer that closes can
+ * neither fold its log into the file nor remove it. Returns whether the log is still as it was assumed to be.
+ */
+static bool try_to_read(Store **store, const char *path) {
+  const char *uri = sqlite_read_only_uri(path);
+  Connection *connection = sqlite_connect(store, uri, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI);
+  sqlite3_file *file = sqlite_main_file(connection);
+  if (file->pMethods->xLock(file, SQLITE_LOCK_SHARED) != SQLITE_OK || !same(uri, sqlite_read_only_uri(path)))
+    return false;
+  int status = sqlite3_exec(connection->db, "SELECT 1 FROM sqlite_master", NULL, NULL, NULL);
+  return status != SQLITE_CANTOPEN && status != SQLITE_READONLY; /* a writer has yet to set up the log's index */
+}
+
+Connection *sqlite_connect_read_only(Store **store, const char *path) {
+  enum { PATIENCE_MS = 5000 };
+  int64_t deadline = clock_steady() + PATIENCE_MS;
+  while (!try_to_read(store, path)) {
+    if (clock_steady() > deadline)
+      fail(PDB_BUSY, "try again; or run any plandb command as a user who can write it",
+           "%s cannot be read until a writer has finished with its log", path);
+    store_close(*store);
+    *store = NULL;
+    sqlite3_sleep(1);
+  }
+  return (Connection *)*store;
+}
+
+void sqlite_detach(Connection *connection) {
+  sqlite3 *copy = NULL;
+  int status = sqlite3_open_v2("", &copy, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, NULL);
+  if (status == SQLITE_OK)
+    status = sqlite_copy_pages(copy, connection->db);
+  if (status != SQLITE_OK) {
+    sqlite3_close(copy);
+    fail(PDB_REFUSED, "check that it is whole, and that the temporary folder has room", "cannot read %s: %s",
+         connection->path, sqlite3_errstr(status));
+  }
+  for (size_t i = 0; i < STATEMENT_SLOTS; i++)
+    sqlite3_finalize(connection->statements[i].prepared);
+  memset(connection->statements, 0, sizeof connection->statements);
+  sqlite3_close(connection->db);
+  connection->db = copy;
+  connection->path = NULL;
+}
+
+void sqlite_load(Store **store, const char *path) {
+  if (access(path, R_OK) != 0)
+    fail(PDB_NOT_FOUND, "plandb restore --list shows the copies that there are", "cannot read %s", path);
+  Connection *connection = sqlite_connect_read_only(store, path);
+  int64_t format_number = sqlite_read_format(connection, false);
+  sqlite_detach(connection);
+  sqlite_migrate(connection, format_number);
+}
