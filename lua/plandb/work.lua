@@ -40,6 +40,21 @@ function work.idle(outlook)
   })
 end
 
+---How the note begins that a model's refused report leaves.
+work.REFUSED = "A report was refused: "
+
+---The model may give up, and then the note is how its worker and the next attempt learn why.
+---@param db plandb.Database
+---@param task_id string
+---@param refusal plandb.Error
+local function note_refusal(db, task_id, refusal)
+  local notes, content = db:notes(task_id), work.REFUSED .. refusal.message
+  local last = notes[#notes]
+  if not (last and last.content == content and last.created_at >= db:get(task_id).claimed_at) then
+    db:note(task_id, content)
+  end
+end
+
 ---Makes a report that may carry `usage`. What the attempt took is spent even if the report is refused.
 ---@param db plandb.Database
 ---@param operation "complete"|"fail"
@@ -52,11 +67,16 @@ function work.report(db, operation, task_id, report)
   local ok, reply = pcall(db[operation], db, task_id, report)
   if ok then
     return reply
-  elseif usage ~= nil then
-    pcall(function()
-      db:record_usage(task_id or db:own_task().id, { attempt = report.attempt, usage = usage })
-    end)
   end
+  pcall(function()
+    local id, failure = task_id or db:own_task().id, require("plandb.errors").from(reply)
+    if usage ~= nil then
+      db:record_usage(id, { attempt = report.attempt, usage = usage })
+    end
+    if failure.code == "refused" and (os.getenv("PLANDB_RUNNER") or "") ~= "" then
+      note_refusal(db, id, failure)
+    end
+  end)
   error(reply, 0)
 end
 

@@ -29,7 +29,7 @@ describe("status", function()
     local paused = box:json("status").paused[1]
     assert.same({ "claude", "quota used up", "2023-11-14T23:13:20.000Z" }, cli.fields(paused, "runner cause retry_at"))
     local line = "runner claude is paused since 2023-11-14T22:13:20.000Z (quota used up); "
-    assert.matches(line .. "it tries again at 2023-11-14T23:13:20.000Z", box:ok("status"), 1, true)
+    assert.matches(line .. "the next try is at 2023-11-14T23:13:20.000Z", box:ok("status"), 1, true)
     outage:take_turn(outage:get())
     assert.matches(line .. "one job is trying now", box:ok("status"), 1, true)
   end)

@@ -33,4 +33,34 @@ describe("a read-only #sqlite", function()
       assert.equal(0, run("add", "New").code)
     end)
   end
+
+  it("file of an older format can be read, and stays as it is", function()
+    local box = sandbox.new()
+    local sample = require("plandb").files.read(sandbox.checkout .. "/tests/store/format-1.db")
+    box:write(".plandb.db", sample)
+    local run = as_ordinary_user(box)
+    box:shell("chmod a-w .plandb.db")
+    assert.matches("Prices are in cents", run("show", "schema").stdout)
+    assert.matches("is read%-only", run("add", "New").stderr)
+    assert.is_true(sample == box:read(".plandb.db"))
+  end)
+
+  for what, mode in pairs { ["that it cannot write"] = "755", ["that it can write"] = "777" } do
+    it("account reads beside writers that come and go, in a folder " .. what, function()
+      if uv.getuid() ~= 0 then
+        return pending("it takes two accounts")
+      end
+      local box = cli.plan("a")
+      local run = as_ordinary_user(box)
+      box:shell("chown -R 0:0 . && chmod 644 .plandb.db && chmod " .. mode .. " .")
+      local writer = box:spawn { "sh", "-c", "until [ -e stop ]; do plandb add More >/dev/null || exit 1; done" }
+      for _ = 1, 300 do
+        local read = run("list", "--limit", "3")
+        assert.matches("Task a", read.stdout, read.stderr)
+      end
+      box:write("stop", "")
+      assert.equal(0, writer:wait().code, writer.stderr)
+      assert.equal("", box:shell("find . -user 65534").stdout)
+    end)
+  end
 end)

@@ -77,6 +77,12 @@ describe("a plain command", function()
     assert.matches("^exit status 1: .*100000\nquota used up$", box:json("show", "a").error)
   end)
 
+  it("that exits 0 with a question open is done, and says so", function()
+    local box = cli.plan("a")
+    has("its question was not answered", select(2, workers.run(box, "", "plandb ask 'May I?'")).stderr)
+    has("May I?", box:ok("notes", "a"))
+  end)
+
   it("gets a pointer to --runner when its program has one", function()
     local box = cli.plan("a")
     box:write("bin/claude", "#!/bin/sh\n")

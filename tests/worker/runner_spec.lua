@@ -152,6 +152,20 @@ describe("under a runner", function()
     assert.matches("error: toy cannot work: invalid key\nhint: log in", worker.stderr)
     assert.same({ "ready", 0 }, fields(box, "a", "status retry_count"))
     assert.equal("t-a new\n", box:read("runs"))
+    for _, command in ipairs { "status", "report" } do
+      assert.matches("needs you: the worker .* invalid key; log in", box:ok(command))
+    end
+    box:ok("done", "a")
+    assert.matches("nothing needs you", box:ok("report"))
+  end)
+
+  it("a report that a plugin refuses is the attempt's error, and the next attempt reads it", function()
+    local box = plan("say done; report done; true", "a --max-retries 1 --retry-delay-ms 1")
+    box:ok("plugin", "enable", "verify", "command=echo 2 tests fail; false")
+    work(box)
+    assert.matches("report was refused: .*2 tests fail", box:json("show", "a").error)
+    assert.equal("failed failed", outcomes(box, "a"))
+    assert.equal(2, #box:json("notes", "a"))
   end)
 
   for cause, model in pairs {

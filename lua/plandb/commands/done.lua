@@ -77,7 +77,9 @@ plandb.command("done", {
 
   render = function(data, args)
     if not data.completed then
-      return render_completion(data, args) .. "\nnext: " .. require("plandb.views.tasks").follow_up("go", args)
+      local is_job = data.id == os.getenv("PLANDB_TASK_ID") and os.getenv("PLANDB_ATTEMPT")
+      local next_step = is_job and "stop; plandb work goes on" or require("plandb.views.tasks").follow_up("go", args)
+      return render_completion(data, args) .. "\nnext: " .. next_step
     end
     local go = registry.command("go")
     return render_completion(data.completed, args)

@@ -5,7 +5,7 @@ local time = require "plandb.time"
 
 local json = plandb.json
 
-local KEYS = "project since until usage totals remaining needs holders paused outages agents attempts"
+local KEYS = "project since until usage totals remaining needs holders paused halted outages agents attempts"
 
 ---@param attempts table[]
 ---@return table
@@ -72,6 +72,7 @@ local function gather(db, since)
     needs = db:attention().tasks,
     holders = db:holdings(),
     paused = paused,
+    halted = require("plandb.worker.halt").current(db, db:counts()),
     outages = outages,
     agents = by_agent(attempts),
     attempts = attempts,
@@ -84,7 +85,7 @@ plandb.command("report", {
   group = "The loop",
   options = {
     since = options.since,
-    format = { choices = { "text", "markdown" }, default = "text", help = "How to write it" },
+    format = { choices = { "text", "markdown" }, default = "text", help = "How to write it; --json gives data" },
     all = { type = "boolean", help = "Shorten no list" },
   },
 

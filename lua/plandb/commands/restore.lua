@@ -13,7 +13,8 @@ local LONG_LEASE_MS = 2 * 60 * 1000
 local function load(path)
   local copy = plandb.open(":memory:", { lazy = true, plugins = false })
   copy.link.connection, copy.project = engine.load((engine.locate(path:find("^/") and path or "./" .. path))), nil
-  local problem = copy:integrity()[1]
+  local is_readable, problems = pcall(copy.integrity, copy)
+  local problem = is_readable and problems[1] or not is_readable and errors.from(problems)
   if problem then
     errors.raise("refused", ("%s is damaged: %s"):format(path, problem.message), "plandb restore --list shows others")
   elseif not copy:projects()[1] then

@@ -24,6 +24,7 @@ local function gather(db, args)
     attention_total = attention.total,
     holders = outlook.remaining.running > 0 and db:holdings { limit = not args.all and HOLDERS_SHOWN or nil } or {},
     paused = require("plandb.worker.outage").list(db),
+    halted = require("plandb.worker.halt").current(db, outlook.remaining),
     scope = scope and scope.id,
   }, outlook.remaining)
   if args.detail or args.full then
@@ -121,6 +122,7 @@ plandb.command("status", {
       status.tasks and tasks.shortened(#status.tasks, status.total + status.cancelled, "task"),
       who_holds_what(status),
       require("plandb.views.progress").pauses(status.paused),
+      status.halted and require("plandb.views.progress").halt(status.halted),
       what_holds_it_up(status)
     )
   end,

@@ -1,6 +1,7 @@
 local errors = require "plandb.errors"
 local files = require "plandb.native.files"
 local git = require "plandb.git"
+local halt = require "plandb.worker.halt"
 local options = require "plandb.options"
 local plandb = require "plandb"
 local registry = require "plandb.registry"
@@ -143,6 +144,7 @@ plandb.command("work", {
       project = db:get_project().id,
     }
 
+    halt.clear(db)
     local ended = require "plandb.worker"(db, settings)
     if settings.owns_name and db:get_agent() then -- or broadcasts would wait for it for ever
       pcall(db.deregister_agent, db)
@@ -154,6 +156,7 @@ plandb.command("work", {
       summary.reason = "interrupted"
     elseif outlook.reason ~= "finished" and ended.halt then
       summary.reason, summary.error = ended.halt.reason, errors.public(ended.halt.failure)
+      pcall(halt.record, db, summary.reason, summary.error)
       require("plandb.cli.output").failure(summary.error, {})
     end
     return plandb.json.record(

@@ -79,8 +79,15 @@ function progress.pause(pause)
     text.line(pause.runner, 40),
     pause.since,
     text.line(pause.cause or "no cause given", 200),
-    pause.trying and "one job is trying now" or "it tries again at " .. pause.retry_at
+    pause.trying and "one job is trying now" or "the next try is at " .. pause.retry_at
   )
+end
+
+---@param halted {agent: string, message: string, hint?: string, at: string}
+---@return string
+function progress.halt(halted)
+  local line = ("needs you: the worker %s gave up at %s: %s"):format(halted.agent, halted.at, halted.message)
+  return text.line(style.join("; ", line, halted.hint), 600)
 end
 
 ---@param pauses table[]

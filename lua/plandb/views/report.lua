@@ -143,8 +143,12 @@ local function facts(data)
   for _, pause in ipairs(data.paused) do
     lines[#lines + 1] = progress.pause(pause)
   end
-  lines[#lines + 1] = data.needs[1] and text.count(#data.needs, "task needs you", "tasks need you")
-    or "nothing needs you"
+  lines[#lines + 1] = data.halted and progress.halt(data.halted)
+  if data.needs[1] then
+    lines[#lines + 1] = text.count(#data.needs, "task needs you", "tasks need you")
+  elseif not data.halted then
+    lines[#lines + 1] = "nothing needs you"
+  end
   return lines
 end
 

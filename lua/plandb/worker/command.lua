@@ -60,6 +60,17 @@ local function error_of(job, run, captures)
   return run:how_it_ended() .. (said == "" and "" or ": " .. as_text(said:sub(-ERROR_BYTES)))
 end
 
+---Completing a task withdraws its open question, which the command may not have meant.
+---@param job plandb.WorkJob
+local function mention_question(job)
+  local question = job:unheard_question()
+  if question then
+    local words = "%s exited 0 before its question was answered, so it is done; ask --wait would have waited: %s"
+    job.db:note(job.task.id, words:format(job.task.id, question))
+    job.remark = "its question was not answered (ask --wait waits)"
+  end
+end
+
 ---@param job plandb.WorkJob
 ---@return string
 local function input_of(job)
@@ -84,6 +95,7 @@ return function(job)
   end
   local is_late = job.fate == "lost" and not run.kill_at -- the engine takes such a result, or keeps it as a note
   if run.code == 0 and (not job.fate or is_late) then
+    require("plandb.worker.fibers").persist(mention_question, job)
     return { kind = "done", result = result_of(job, captures.stdout) }
   elseif job.fate then
     return job:ending_by_fate()

@@ -11,7 +11,7 @@ local text = require "plandb.text"
 local USAGE = { "cost", "input_tokens", "output_tokens" }
 
 ---The ends of an attempt after which its session goes on.
-local INTERRUPTIONS = { asked = true, outage = true, released = true }
+local INTERRUPTIONS = { asked = true, outage = true, released = true, lease_lost = true }
 
 ---@class plandb.Conversation
 ---@field private job plandb.WorkJob
@@ -54,10 +54,11 @@ end
 ---@private
 ---@return plandb.Usage
 function Conversation:run_usage()
-  local usage = {}
+  local usage, given = {}, self.reading and self.reading.usage or {}
+  local is_known = (tonumber(given.input_tokens) or 0) > 0 -- no request takes none
   for _, field in ipairs(USAGE) do
-    local amount = self.reading and self.reading.usage[field]
-    if type(amount) == "number" and amount >= 0 and (amount > 0 or self.reading.has_worked) then
+    local amount = given[field]
+    if type(amount) == "number" and (amount > 0 or amount == 0 and is_known) then
       usage[field] = field == "cost" and amount or math.floor(amount)
     end
   end
@@ -131,7 +132,7 @@ end
 ---@return plandb.Ending
 function Conversation:failure(cause)
   local words = style.join(
-    "\n",
+    "; ",
     cause,
     self.denied[1] and "denied tools: " .. table.concat(self.denied, ", "),
     self.last_words and "its last words: " .. self.last_words
@@ -173,6 +174,18 @@ local function lacks_session(reading)
 end
 
 ---@private
+---@return string? # why the model's report in this attempt did not count
+function Conversation:last_refusal()
+  local beginning, refusal = require("plandb.work").REFUSED, nil
+  for _, note in ipairs(self.job.db:notes(self.job.task.id)) do
+    if note.created_at >= self.order.task.claimed_at and note.content:sub(1, #beginning) == beginning then
+      refusal = "the model's report was refused: " .. note.content:sub(#beginning + 1)
+    end
+  end
+  return refusal
+end
+
+---@private
 ---@return plandb.Ending
 function Conversation:hold()
   local job, reading, halt = self.job, nil, nil
@@ -192,7 +205,7 @@ function Conversation:hold()
       ending = halt or self:ending_of(reading)
     end
   end
-  return ending or self:failure("the model ended without a report")
+  return ending or self:failure(Fibers.persist(self.last_refusal, self) or "the model ended without a report")
 end
 
 ---@param job plandb.WorkJob

@@ -92,6 +92,8 @@ function Display:ended(job, verdict, detail)
   local took = ("%.1fs"):format(system.steady() - job.began)
   verdict = verdict == "done" and job.task.requires_review and "review" or verdict
   local head = style.paint(COLOURS[verdict], ("%-8s"):format(verdict)) .. " " .. tasks.name(job.task)
+  local has_crashed = job.fate == "reported" and job.run and job.run.code ~= 0
+  detail = detail or style.join("; ", job.remark, job.hold.reason, has_crashed and "then " .. job.run:how_it_ended())
   self:say(style.join(", ", head, took, detail and text.line(detail, 200)))
 end
 

@@ -12,6 +12,7 @@ local REPORTS =
 ---@class plandb.Hold
 ---@field is_held boolean
 ---@field report? string the event by which the job itself ended the claim
+---@field reason? string what there is to say about the end of the claim
 ---@field has_moved_on? boolean the task is cancelled, or on a later attempt
 ---@field progress? string the last that was reported
 ---@field private renewed number
@@ -29,7 +30,8 @@ function Hold.new(db, task, lease, since)
 end
 
 ---@private
----@return string?
+---@return string? event
+---@return string? reason
 function Hold:own_report()
   local ending -- the first since our claim: a roll-up, a verdict or another claim may have followed it
   for _, event in ipairs(self.db:events { task_id = self.task.id, newest = true, limit = 50 }) do
@@ -40,7 +42,9 @@ function Hold:own_report()
     end
   end
   local is_own = ending and ending.agent_id == self.db.agent and not (ending.payload and ending.payload.forced)
-  return is_own and REPORTS[ending.event_type] and ending.event_type or nil
+  if is_own and REPORTS[ending.event_type] then
+    return ending.event_type, ending.payload and (ending.payload.error or ending.payload.reason)
+  end
 end
 
 function Hold:check()
@@ -49,7 +53,8 @@ function Hold:check()
   if not self.has_moved_on and now.lease_until then
     self.lease_until, self.progress = now.lease_until, now.progress and now.progress .. (now.progress_note or "")
   elseif self.is_held then
-    self.report, self.is_held = self:own_report(), false
+    self.report, self.reason = self:own_report()
+    self.is_held, self.reason = false, self.reason or not self.report and "it is " .. now.status .. " now" or nil
   end
 end
 

@@ -34,6 +34,7 @@ local LAST_WORDS_SECONDS = 30 -- for a model to end its turn once it has asked, 
 ---@field forerunner? plandb.WorkJob an earlier attempt at the task, which must end first
 ---@field has_worked? boolean a model has answered it
 ---@field was_hindered? boolean plugins blocked writes while it ran
+---@field remark? string for the line that says how it ended
 ---@field on_flush? fun() saves what else must outlast the worker
 ---@field private pulse? plandb.Pulse
 ---@field private is_released? boolean it may start no further run

@@ -81,6 +81,11 @@ void sqlite_check_place(Store *store) {
        "%s, so nothing more is written to it; what it held is safe in %s", what, connection->rescue);
 }
 
+static int abort_unless_ok(void *context, int count, char **values, char **names) {
+  (void)context, (void)count, (void)names;
+  return !same(values[0], "ok");
+}
+
 /*
  * Our own checkpoints touch the log when they are through, so a main file that is newer was changed by another program.
  * That may have been harmless, as chmod is; or a copy over it, which the log does not fit.
@@ -89,7 +94,10 @@ void sqlite_check_if_touched(Connection *connection) {
   if (!connection->place.is_touched)
     return;
   sqlite3_db_release_memory(connection->db);
-  if (!same(store_value(&connection->store, SQL("PRAGMA integrity_check(1)")).text, "ok"))
+  int status = sqlite3_exec(connection->db, "PRAGMA integrity_check(1)", abort_unless_ok, NULL, NULL);
+  if (status == SQLITE_NOMEM || status == SQLITE_BUSY)
+    sqlite_fail(connection);
+  if (status != SQLITE_OK)
     sqlite_fail_damaged(connection, "it has changed behind its log, as when a backup is copied over it");
   sqlite_notify(connection);
 }
