@@ -6,6 +6,7 @@
 #include "store/sqlite/sqlite.h"
 
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /*
@@ -56,8 +57,10 @@ void sqlite_detach(Connection *connection) {
 }
 
 void sqlite_load(Store **store, const char *path) {
-  if (access(path, R_OK) != 0)
-    fail(PDB_NOT_FOUND, "plandb restore --list shows the copies that there are", "cannot read %s", path);
+  struct stat status;
+  if (stat(path, &status) != 0 || !S_ISREG(status.st_mode) || access(path, R_OK) != 0)
+    fail(PDB_NOT_FOUND, "plandb restore --list shows the copies that there are", "%s is no file that can be read",
+         path);
   Connection *connection = sqlite_connect_read_only(store, path);
   int64_t format_number = sqlite_read_format(connection, false);
   sqlite_detach(connection);

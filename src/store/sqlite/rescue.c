@@ -91,10 +91,15 @@ static int abort_unless_ok(void *context, int count, char **values, char **names
  * That may have been harmless, as chmod is; or a copy over it, which the log does not fit.
  */
 void sqlite_check_if_touched(Connection *connection) {
-  if (!connection->place.is_touched)
+  if (!connection->place.is_touched || !store_value(&connection->store, SQL("PRAGMA user_version")).integer)
     return;
   sqlite3_db_release_memory(connection->db);
-  int status = sqlite3_exec(connection->db, "PRAGMA integrity_check(1)", abort_unless_ok, NULL, NULL);
+  /* Pages of two plans can make sound trees, but the counts change with every step. */
+  static const char checks[] =
+      "PRAGMA integrity_check(1); SELECT 'miscounted' FROM projects p"
+      " WHERE pending + ready + claimed + running + in_review + failed + done + done_partial + cancelled"
+      " <> (SELECT count(*) FROM tasks WHERE project_id = p.id)";
+  int status = sqlite3_exec(connection->db, checks, abort_unless_ok, NULL, NULL);
   if (status == SQLITE_NOMEM || status == SQLITE_BUSY)
     sqlite_fail(connection);
   if (status != SQLITE_OK)
