@@ -134,7 +134,7 @@ end
 plandb.command("restore", {
   summary = "Put a backup, a rescue or a snapshot in the plan's place, and keep what it replaces",
   description = "Agents may be at work meanwhile. Without a file it takes the newest rescue or snapshot of this plan.",
-  example = "plandb restore, or: plandb restore plan-backup.db",
+  example = "plandb restore plan-backup.db",
   group = "Upkeep",
   writes = true,
   destructive = true,
