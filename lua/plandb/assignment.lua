@@ -16,6 +16,7 @@ local assignment = {
     "PLANDB_ATTEMPT",
     "PLANDB_RUNNER",
     "PLANDB_PULSE",
+    "PLANDB_FOLDER",
   },
 }
 

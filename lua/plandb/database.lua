@@ -130,18 +130,19 @@ function Database:with(changes)
   return setmetatable(json.merge(json.merge({}, self), changes), Database)
 end
 
----Another handle on the same connection, which runs no hook, and writes even where plugins block that.
+---Another handle on the same connection, which runs no hook, and writes even where plugins block that. It is no
+---override: a plan that requires a plugin refuses its claims and completions.
 ---@return plandb.Database
 function Database:without_hooks()
   return self:with {
-    link = { location = self.link.location, connection = self:connection(), hookless = true },
+    link = { location = self.link.location, connection = self:connection(), hookless = true, plugins = {} },
   }
 end
 
 ---@return plandb.Scope
 function Database:scope_of_plugins()
   local link = self.link
-  link.plugins = link.plugins or link.hookless and {} or plugins.load(link.location)
+  link.plugins = link.plugins or link.hookless and plugins.SKIPPED or plugins.load(link.location)
   return link.plugins
 end
 
@@ -161,6 +162,9 @@ local function announce(db, range)
   end
 end
 
+---The scope of a handle that has only read so far.
+local NOT_LOADED = {}
+
 ---Runs an engine operation whose `before` hooks have had their say, then the `on` hooks of its events.
 ---@package
 ---@param operation string
@@ -168,8 +172,18 @@ end
 ---@return any
 function Database:perform(operation, args)
   args.dry_run = self.dry_run or args.dry_run
-  local value, failure, project_id, first, last =
-    self:connection():call(operation, args, self.agent, self.project, self.now, has_hooks(self))
+  local scope = self.link.plugins or NOT_LOADED
+  local value, failure, project_id, first, last = self:connection():call(
+    operation,
+    args,
+    self.agent,
+    self.project,
+    self.now,
+    has_hooks(self),
+    scope.loaded,
+    scope.rules,
+    scope.is_skipped
+  )
   if first then -- even a refusal may have kept something
     announce(self, { project_id = project_id, first = first, last = last })
   end
@@ -198,8 +212,11 @@ local OPERATIONS = setmetatable({}, {
 function Database:prepare(operation, args)
   args = json.merge({}, args or {})
   local writes = OPERATIONS[operation] and OPERATIONS[operation].writes
-  if writes and self:scope_of_plugins().blocked then
-    error(self:scope_of_plugins().blocked)
+  local blocked = writes and self:scope_of_plugins().blocked
+  if blocked and operation == "complete" then
+    error(require("plandb.plugins.requirements").keep_result(self, args, blocked))
+  elseif blocked then
+    error(blocked)
   end
   if writes and has_hooks(self) then
     local hooks = require "plandb.plugins.hooks"

@@ -70,14 +70,19 @@ static int close_connection(lua_State *L) {
   return 0;
 }
 
-/* connection:call(operation, args, agent, project, now, wants_events) -> value, error, project id, first and last event
+/*
+ * connection:call(operation, args, agent, project, now, wants_events, plugins, rules, skips_plugins)
+ * -> value, error, project id, first and last event
  */
 static int call(lua_State *L) {
   pdb_request request = {.operation = luaL_checkstring(L, 2),
                          .agent = luaL_optstring(L, 4, NULL),
                          .project = luaL_optstring(L, 5, NULL),
                          .now = luaL_optinteger(L, 6, 0),
-                         .wants_events = lua_toboolean(L, 7)};
+                         .wants_events = lua_toboolean(L, 7),
+                         .plugins = luaL_optstring(L, 8, NULL),
+                         .rules = luaL_optstring(L, 9, NULL),
+                         .skips_plugins = lua_toboolean(L, 10)};
   Arena *arena = push_arena(L);
   request.args = read_arguments(L, 3, arena);
   pdb_reply reply;

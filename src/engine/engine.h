@@ -25,6 +25,11 @@ typedef struct pdb_request {
   const char *project; /* likewise */
   int64_t now;         /* epoch milliseconds; 0 for the database's clock */
   bool wants_events;   /* whether to fill in the reply's event range */
+
+  /* Of the plugins in the plan's folder. A slash follows each name, and NULL is none. */
+  const char *plugins; /* those that the caller has loaded */
+  const char *rules;   /* those of them that can refuse work, which the plan then requires */
+  bool skips_plugins;  /* it goes without any on purpose */
 } pdb_request;
 
 typedef struct pdb_reply {

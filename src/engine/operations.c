@@ -10,6 +10,7 @@
 #include "engine/memory/search.h"
 #include "engine/plan/projects.h"
 #include "engine/team/agents.h"
+#include "engine/work/requirements.h"
 
 #include <string.h>
 
@@ -117,5 +118,7 @@ void op_run(Op *op) {
     op->task = task_get(op, task_id);
 
   op->reply->value = operation->run(op);
+  if (op->request->rules && op->project_id && (op->access & CHANGES))
+    requirements_learn(op);
   op_commit(op);
 }

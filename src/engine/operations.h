@@ -76,6 +76,9 @@
   X(attempts, READS, "task_id", "since limit") \
   X(is_due, READS, "", "") \
   X(sweep, MAINTAINS, "", "") \
+  X(require_plugin, MAINTAINS, "name", "") \
+  X(drop_plugin, MAINTAINS, "name", "undo") \
+  X(required_plugins, READS, "", "check") \
   /* team/ */ \
   X(approve, WRITES, "task_id", "by comment") \
   X(reject, WRITES, "task_id", "by comment") \

@@ -64,6 +64,23 @@ function db:projects(args) end
 ---@return plandb.Project
 function db:use_project(project, args) end
 
+---The names of the plugins that the project requires; with `check`, a refusal if one is missing.
+---@param args? plandb.Call|{check?: boolean}
+---@return string[]
+function db:required_plugins(args) end
+
+---Makes the project require a plugin.
+---@param name string
+---@param args? plandb.Call
+---@return string[] required
+function db:require_plugin(name, args) end
+
+---Makes the project do without a plugin, and keeps writes from recording it again; `undo` lets them.
+---@param name string
+---@param args? plandb.Call|{undo?: boolean}
+---@return string[] required
+function db:drop_plugin(name, args) end
+
 ---Narrows the agent's work to a task's subtree; with no task, clears that.
 ---@param task_id? plandb.Task|string
 ---@param args? plandb.Call

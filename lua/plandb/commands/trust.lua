@@ -2,6 +2,7 @@ local errors = require "plandb.errors"
 local folder = require "plandb.plugins.folder"
 local plandb = require "plandb"
 local plugins = require "plandb.plugins"
+local requirements = require "plandb.plugins.requirements"
 local trust = require "plandb.plugins.trust"
 
 plandb.command("trust", {
@@ -27,6 +28,8 @@ plandb.command("trust", {
       errors.raise("refused", message, "read what changed, then pin the new digest")
     elseif not args.dry_run and contents.names[1] then
       trust.approve(path, digest)
+      require("plandb.git").exclude(db)
+      requirements.reconsider(db, contents.names)
     elseif not args.dry_run then
       trust.revoke(path)
     end

@@ -24,6 +24,13 @@ function editing.only_uses(bytes, name)
   return bytes:sub(1, #start) == start and not bytes:find("\n%s*%S")
 end
 
+---@param path string the folder
+---@param contents plandb.Contents
+---@return boolean # also if there is nothing to trust
+local function is_trusted(path, contents)
+  return trust.approved(path) == folder.digest(contents) or not (trust.approved(path) or contents.names[1])
+end
+
 ---Writes or removes one file of a plugin folder. The change is trusted only if all that was there before is.
 ---@param path string the folder
 ---@param name string
@@ -31,7 +38,7 @@ end
 ---@return boolean trusted
 local function edit(path, name, bytes)
   local contents = folder.read(path)
-  local was_trusted = trust.approved(path) == folder.digest(contents) or not (trust.approved(path) or contents.names[1])
+  local was_trusted = is_trusted(path, contents)
   if bytes then
     require("plandb.files").write(path .. "/" .. name, bytes)
   else
@@ -59,6 +66,16 @@ function editing.write(db, name, file, bytes)
   local trusted = edit(path, file, bytes)
   require("plandb.git").exclude(db) -- plugins leave lock files and worktrees
   return { name = name, path = path .. "/" .. file, trusted = trusted }
+end
+
+---The report on a file that is gone already.
+---@param db plandb.Database
+---@param name string
+---@param file string
+---@return {name: string, path: string, trusted: boolean}
+function editing.forget(db, name, file)
+  local path = plugins.require_project_folder(db.path)
+  return { name = name, path = path .. "/" .. file, trusted = is_trusted(path, folder.read(path)) }
 end
 
 ---@param verb string

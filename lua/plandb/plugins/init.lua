@@ -7,6 +7,9 @@ local plugins = {
   ---Every plugin that was found, in the order of loading.
   ---@type plandb.Plugin[]
   all = {},
+  ---The scope of a caller who goes without plugins on purpose.
+  ---@type plandb.Scope
+  SKIPPED = { is_skipped = true },
 }
 
 ---@class plandb.Plugin
@@ -22,6 +25,9 @@ local plugins = {
 ---@class plandb.Scope
 ---@field folder? string its .plandb/plugins
 ---@field blocked? plandb.Error why nothing may be written
+---@field loaded? string the names of that folder's plugins that run, with a slash after each
+---@field rules? string likewise, those that can refuse work
+---@field is_skipped? boolean
 
 ---The XDG standard says to ignore a relative path, which here would let a cloned repository supply its own trust.
 ---@param variable string
@@ -58,7 +64,7 @@ end
 ---@return string? folder of the project
 function plugins.home(location)
   if location:find("^%a+://") then
-    return nearest_home()
+    return files.real(os.getenv("PLANDB_FOLDER") or "") or nearest_home() -- a job's is its worker's
   end
   local beside = location:match("^(/.*)/[^/]*$") or location:match("^/[^/]*$") and "/"
   return beside and files.real(beside)
@@ -95,7 +101,7 @@ local user_scope, scopes = nil, {}
 ---@return plandb.Scope
 function plugins.load(location)
   if not plugins.enabled then
-    return {}
+    return plugins.SKIPPED
   elseif not user_scope then
     user_scope = {}
     if exists(plugins.user_folder()) then

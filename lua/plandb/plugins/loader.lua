@@ -89,6 +89,30 @@ local function offer_modules(path, contents)
   end)
 end
 
+---Whether any hook past the first `known` can refuse a claim or a completion.
+---@param known integer
+---@return boolean
+function loader.has_rule_after(known)
+  for index = known + 1, #registry.hooks do
+    local kind, name = registry.hooks[index].kind, registry.hooks[index].name
+    if kind == "restriction" or kind == "before" and (name == "claim" or name == "complete") then
+      return true
+    end
+  end
+  return false
+end
+
+---@param scope plandb.Scope
+---@param name string of a plugin that has loaded
+---@param is_rule boolean
+local function enlist(scope, name, is_rule)
+  local entry = (utf8.len(name) and name or require("plandb.text").valid(name)) .. "/"
+  scope.loaded = (scope.loaded or "") .. entry
+  if is_rule then
+    scope.rules = (scope.rules or "") .. entry
+  end
+end
+
 ---@param path string
 ---@param contents plandb.Contents
 ---@param scope plandb.Scope
@@ -100,6 +124,7 @@ local function run_all(path, contents, scope)
     if plugin then
       plugin.source = scope.folder and "project" or "user"
       require("plandb.stdout").reserve()
+      local known = #registry.hooks
       local problem = run(plugin, contents.bytes[name])
       if problem then
         block(
@@ -107,6 +132,8 @@ local function run_all(path, contents, scope)
           ("the plugin %s failed to load: %s"):format(plugin.name, problem),
           scope.folder and "mend it, then run plandb trust" or "mend it"
         )
+      else
+        enlist(scope, plugin.name, loader.has_rule_after(known))
       end
     end
   end

@@ -14,6 +14,7 @@ local MOST_IDLE = 2
 ---@field is_direct boolean whether errands run in this process
 ---@field due_at number when an errand that waits for a clerk needs a turn
 ---@field private fingerprint? string nil if the plugins cannot change
+---@field private required? string the plugins that the plan required, when one of them was missing
 ---@field private clerks plandb.Clerk[]
 local Desk = {}
 Desk.__index = Desk
@@ -39,13 +40,25 @@ function Desk.new(db)
   return setmetatable(self, Desk)
 end
 
----@return boolean changed whether the plugins have, since the last time
-function Desk:check_plugins()
-  local current = self.fingerprint and plugins.fingerprint(self.db.path)
-  if current == self.fingerprint then
+---@private
+---@return boolean # whether we are held back by requirements that have changed since
+function Desk:has_new_requirements()
+  if not self.required then
     return false
   end
-  self.fingerprint, self.is_direct, self.blocked = current, false, nil
+  local ok, names = pcall(self.db.required_plugins, self.db)
+  return ok and table.concat(names, "/") ~= self.required
+end
+
+---@return boolean changed whether the plugins, or the want of one, have since the last time
+function Desk:check_plugins()
+  local current = self.fingerprint and plugins.fingerprint(self.db.path)
+  if current ~= self.fingerprint then
+    self.fingerprint, self.is_direct = current, false
+  elseif not self:has_new_requirements() then
+    return false
+  end
+  self.blocked, self.required = nil, nil
   return true
 end
 
@@ -100,6 +113,12 @@ function Desk:find_clerk()
 end
 
 ---@private
+---@param reply {blocked: plandb.Error, required?: string}
+function Desk:hold_back(reply)
+  self.blocked, self.required = errors.new("refused", reply.blocked.message, reply.blocked.hint), reply.required
+end
+
+---@private
 ---@param header table
 ---@param body? string
 ---@param is_moot? fun(): boolean
@@ -122,7 +141,7 @@ function Desk:delegate(header, body, is_moot)
   end
   local reply, text = clerk:call(header, body, is_moot)
   if reply.blocked and clerk.fingerprint == self.fingerprint then
-    self.blocked = errors.new("refused", reply.blocked.message, reply.blocked.hint)
+    self:hold_back(reply)
   end
   return reply, text
 end
@@ -140,7 +159,9 @@ function Desk:call(errand, request, body, is_moot)
   local reply, text
   if self.is_direct then
     reply, text = require "plandb.worker.errands"(self.db, header, body or "")
-    self.blocked = reply.blocked
+    if reply.blocked then
+      self:hold_back(reply)
+    end
   else
     reply, text = self:delegate(header, body, is_moot)
   end

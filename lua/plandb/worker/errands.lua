@@ -2,6 +2,7 @@
 local errors = require "plandb.errors"
 local json = require "plandb.json"
 local registry = require "plandb.registry"
+local requirements = require "plandb.plugins.requirements"
 local system = require "plandb.native.system"
 
 ---What the worker's loop must know of an order. The order itself travels beside it, as JSON text.
@@ -129,8 +130,10 @@ function ERRANDS.tick(db)
   require("plandb.team.ticks").tick(db)
 end
 
----Only finds out whether plugins block writes.
-function ERRANDS.look() end
+---Only finds out whether plugins block writes, or a required one is missing.
+function ERRANDS.look(db)
+  db:required_plugins { check = true }
+end
 
 ---@type plandb.Job
 return function(db, header, body)
@@ -140,6 +143,13 @@ return function(db, header, body)
   end
   db = (blocked and db:without_hooks() or db):with { agent = header.agent, project = header.project }
   db.wait = nil -- a clerk has one errand at a time, so it may simply sleep
-  local reply, text = ERRANDS[header.errand](db, header.request, body)
-  return reply or {}, text
+  local ok, reply, text = pcall(ERRANDS[header.errand], db, header.request, body)
+  if ok then
+    return reply or {}, text
+  elseif requirements.is_unmet(reply) then
+    return { blocked = errors.public(reply), required = table.concat(db:required_plugins(), "/") }
+  elseif header.errand == "look" then -- whatever else is wrong, the next errand meets it too
+    return {}
+  end
+  error(reply, 0)
 end

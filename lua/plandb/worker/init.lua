@@ -348,6 +348,7 @@ return function(db, settings)
   if db:scope_of_plugins().blocked then
     error(db:scope_of_plugins().blocked)
   end
+  db:required_plugins { check = true }
   assert(process.guard())
   local self = new(db, settings)
   self.signals = signals.catch("INT", "TERM", "HUP", "CHLD")

@@ -55,6 +55,7 @@ function Job.new(db, desk, settings, claim)
   self.pulse = settings.stall and require("plandb.worker.pulse").new()
   self.variables = {
     PLANDB_DB = db.path,
+    PLANDB_FOLDER = db.path:find("^%a+://") and db:folder() or nil,
     PLANDB_PROJECT = db.project,
     PLANDB_AGENT = db.agent,
     PLANDB_TASK_ID = task.id,
@@ -123,9 +124,7 @@ end
 
 ---@return boolean # whether its own calls to plandb may have been refused, through no fault of its own
 function Job:is_hindered()
-  if self.desk:check_plugins() then
-    self.desk:call("look")
-  end
+  self.desk:call("look")
   return self.was_hindered or self.desk.blocked ~= nil
 end
 

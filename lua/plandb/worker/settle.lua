@@ -74,6 +74,20 @@ local function give_back(job, errand, fields)
   return reply ~= nil
 end
 
+---The engine has kept it already if it was the one to refuse.
+---@param job plandb.WorkJob
+---@param result? string
+local function keep(job, result)
+  local ending = ": " .. (result or "null")
+  for _, note in ipairs(job.db:notes(job.task.id)) do
+    if note.content:sub(-#ending) == ending then
+      return
+    end
+  end
+  local note = "This result could not be reported, since the plugins blocked writes" .. ending
+  job.db:note(job.task.id, text.head(note, ERROR_BYTES))
+end
+
 ---Holds a result back for as long as changed plugins block writes.
 ---@param job plandb.WorkJob
 ---@param result? string
@@ -97,8 +111,7 @@ local function complete(job, result, office)
       return not job.desk.blocked or office.gives_up()
     end)
     if job.desk.blocked then
-      local note = "This result could not be reported, since the plugins blocked writes: " .. (result or "null")
-      Fibers.persist(job.db.note, job.db, job.task.id, text.head(note, ERROR_BYTES))
+      Fibers.persist(keep, job, result)
       return { kind = "released" }
     end
   end

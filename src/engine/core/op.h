@@ -29,6 +29,7 @@ struct Op {
   Map *project;                 /* as callers see it */
   int64_t counts[STATUS_COUNT]; /* of its tasks, kept up to date */
   bool counts_changed;
+  const char *required_plugins; /* see work/requirements.c */
 
   Table loaded;   /* tasks by id */
   Table outlines; /* by id; see core/relatives.c */

@@ -8,6 +8,7 @@
 #include "engine/memory/search.h"
 #include "engine/plan/fields.h"
 #include "engine/work/ledger.h"
+#include "engine/work/requirements.h"
 
 #include <string.h>
 
@@ -113,8 +114,11 @@ Task *task_create_avoiding(Op *op, const Map *fields, Task *parent, const Table 
   op->counts_changed = true;
 
   record_event(op, "task_created", task, record_of("title", VALUE(task->title)));
-  if (done)
-    record_event(op, "task_completed", task, record_of("added_done", value_bool(true)));
+  if (done) {
+    Map *payload = record_of("added_done", value_bool(true));
+    requirements_check(op, payload);
+    record_event(op, "task_completed", task, payload);
+  }
   task_set_attachments(op, task, fields);
   task_changed(op, task);
   if (parent)

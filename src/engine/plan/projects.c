@@ -14,8 +14,9 @@ enum { PROJECT_COLUMN_COUNT = 7 };
 
 static void load(Op *op, const char *id) {
   op_lock(op, id);
-  Map *row =
-      store_row(op->store, SQL("SELECT " PROJECT_COLUMNS ", seq, " COUNT_COLUMNS " FROM projects WHERE id = ?1", id));
+  Map *row = store_row(
+      op->store,
+      SQL("SELECT " PROJECT_COLUMNS ", seq, " COUNT_COLUMNS ", required_plugins FROM projects WHERE id = ?1", id));
   if (!row)
     fail(PDB_INTERNAL_ERROR, "plandb doctor", "the plan refers to a project %s that is missing", id);
   if (!op->now)
@@ -24,6 +25,7 @@ static void load(Op *op, const char *id) {
   op->project_seq = row->values[PROJECT_COLUMN_COUNT].integer;
   for (Status status = 0; status < STATUS_COUNT; status++)
     op->counts[status] = row->values[PROJECT_COLUMN_COUNT + 1 + status].integer;
+  op->required_plugins = row->values[row->count - 1].text;
   row->count = row->capacity = PROJECT_COLUMN_COUNT;
   op->project = as_record(row);
 }
@@ -64,9 +66,11 @@ static void create(Op *op, const char *name, const char *description, const char
   const char *wanted = arg_name(op->args, "id"); /* by an import, which takes another if it must */
   bool is_free = wanted && id_is_valid(wanted) && !store_row(op->store, SQL(taken, wanted));
   const char *id = is_free ? wanted : id_new(op, "p-", taken);
-  store_run(op->store, SQL("INSERT INTO projects (" GIVEN_COLUMNS ", changed_at, " COUNT_COLUMNS ")"
-                           " VALUES (?1, ?2, ?3, 'active', ?4, ?5, ?5, 0, 0, 0, 0, 0, 0, 0, 0, 0)",
-                           id, name, description, metadata, op->now));
+  store_run(op->store,
+            SQL("INSERT INTO projects (" GIVEN_COLUMNS ", changed_at, " COUNT_COLUMNS ", required_plugins)"
+                " VALUES (?1, ?2, ?3, 'active', ?4, ?5, ?5, 0, 0, 0, 0, 0, 0, 0, 0, 0, (SELECT required_plugins"
+                " FROM projects WHERE required_plugins IS NOT NULL ORDER BY seq DESC LIMIT 1))",
+                id, name, description, metadata, op->now));
   load(op, id);
   record_event(op, "project_created", NULL, record_of("name", VALUE(name)));
 }

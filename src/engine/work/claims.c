@@ -9,6 +9,7 @@
 #include "engine/team/agents.h"
 #include "engine/work/attempts.h"
 #include "engine/work/holder.h"
+#include "engine/work/requirements.h"
 
 enum { DEFAULT_LEASE_MS = 30 * 60 * 1000, MAX_CANDIDATES = 10000 };
 
@@ -81,6 +82,7 @@ Task *claim_task(Op *op, Task *wanted, const Map *args) {
   lease_renew(op, task);
   op->claimed_id = task->id;
   Map *payload = record_of("attempt", VALUE(task->attempt));
+  requirements_check(op, payload);
   if (arg_flag(args, "force"))
     PUT(payload, "forced", value_bool(true));
   record_event(op, "task_claimed", task, payload);

@@ -10,6 +10,7 @@
 #include "engine/work/attempts.h"
 #include "engine/work/claims.h"
 #include "engine/work/holder.h"
+#include "engine/work/requirements.h"
 
 enum { EVENT_NOTE_BYTES = 500 };
 
@@ -140,6 +141,7 @@ Value op_complete(Op *op) {
   Map *payload = holder_check(op, task);
   if (!takes_outcome(task) && !takes_late_result(op, task))
     fail_in_state(op, task, "cannot be completed");
+  requirements_check_keeping(op, payload, task, result);
   if (arg_flag(op->args, "check_only")) { /* unlike a dry run, a refusal above has kept the result */
     op->dry_run = true;
     return value_null();

@@ -1,9 +1,11 @@
 local editing = require "plandb.plugins.editing"
 local errors = require "plandb.errors"
 local plandb = require "plandb"
+local requirements = require "plandb.plugins.requirements"
 
 plandb.command("plugin disable", {
   summary = "Switch off a plugin that plugin enable switched on",
+  description = "The plan no longer requires it. That also works for any plugin whose file is gone.",
   group = "Lua",
   local_only = true,
   arguments = { { name = "name", required = true, help = "The plugin" } },
@@ -11,7 +13,10 @@ plandb.command("plugin disable", {
   run = function(db, args)
     local file = args.name .. ".lua"
     local existing, path = editing.read(db, file)
-    if not existing or args.name:find("/") then
+    if not existing and requirements.has(db, args.name) then
+      requirements.drop(db, args.name)
+      return editing.forget(db, args.name, file)
+    elseif not existing or args.name:find("/") then
       errors.raise(
         "not_found",
         ("%s is not enabled here: there is no %s"):format(args.name, path),
@@ -21,9 +26,12 @@ plandb.command("plugin disable", {
       errors.raise(
         "conflict",
         path .. " holds code of its own, which would be lost",
-        "move it away, then run plandb trust"
+        ("move it away, then run plandb trust; if the plan requires it, also plandb plugin disable %s"):format(
+          args.name
+        )
       )
     end
+    requirements.drop(db, args.name)
     return editing.write(db, args.name, file, nil)
   end,
 

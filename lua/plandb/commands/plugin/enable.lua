@@ -1,6 +1,9 @@
 local editing = require "plandb.plugins.editing"
 local errors = require "plandb.errors"
+local loader = require "plandb.plugins.loader"
 local plandb = require "plandb"
+local registry = require "plandb.registry"
+local requirements = require "plandb.plugins.requirements"
 
 local json = plandb.json
 
@@ -38,7 +41,9 @@ end
 
 plandb.command("plugin enable", {
   summary = "Switch a bundled plugin on for this project",
-  description = "It writes one line to .plandb/plugins/NAME.lua, and trusts only that. Again, it changes the settings.",
+  description = "It writes one line to .plandb/plugins/NAME.lua, and trusts only that.\n"
+    .. "Again, it changes the settings.\n"
+    .. "The plan then requires one that can refuse work, wherever its tasks are claimed or completed.",
   group = "Lua",
   local_only = true,
   arguments = {
@@ -48,13 +53,18 @@ plandb.command("plugin enable", {
 
   run = function(db, args)
     local options, file = parse_settings(args.settings or {}), args.name .. ".lua"
+    local known = #registry.hooks
     plandb.use(args.name, options) -- bad settings must not reach a file, where they would block every write
     local existing, path = editing.read(db, file)
     if existing and not editing.only_uses(existing, args.name) then
       errors.raise("conflict", path .. " exists, and holds code of its own", "edit that file, or remove it")
     end
     local line = ('require("plandb").use(%q, %s)\n'):format(args.name, literal(options))
-    return editing.write(db, args.name, file, line)
+    local report = editing.write(db, args.name, file, line)
+    if loader.has_rule_after(known) then
+      requirements.add(db, args.name)
+    end
+    return report
   end,
 
   render = editing.render("enabled"),

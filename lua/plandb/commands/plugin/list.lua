@@ -1,5 +1,6 @@
 local plandb = require "plandb"
 local plugins = require "plandb.plugins"
+local requirements = require "plandb.plugins.requirements"
 local sources = require "plandb.plugins.sources"
 local style = require "plandb.views.style"
 local text = require "plandb.text"
@@ -26,6 +27,27 @@ local function describe(plugin)
   return style.join("\n    ", head, plugin.error, table.concat(parts, ", "))
 end
 
+---@param db plandb.Database
+---@return {name: string, met: boolean}[]
+local function required_by(db)
+  local loaded, required = "/" .. (db:scope_of_plugins().loaded or ""), {}
+  local is_in_reach, names = pcall(requirements.list, db)
+  for index, name in ipairs(is_in_reach and names or {}) do
+    required[index] = json.record("name met", { name = name, met = loaded:find("/" .. name .. "/", 1, true) ~= nil })
+  end
+  return required
+end
+
+---@param required {name: string, met: boolean}[]
+---@return string
+local function describe_required(required)
+  local lines = { "required by the plan, until plandb plugin disable NAME:" }
+  for _, plugin in ipairs(required) do
+    table.insert(lines, text.line(plugin.name) .. (plugin.met and "" or "  not loaded here"))
+  end
+  return table.concat(lines, "\n  ")
+end
+
 plandb.command("plugin list", {
   summary = "List the plugins: what is loaded, from where, what it replaced, and what else is bundled",
   group = "Lua",
@@ -41,7 +63,10 @@ plandb.command("plugin list", {
       available[#available + 1] = not plugins.is_loaded(name) and { name = name, summary = sources.summary(name) }
         or nil
     end
-    return json.record("plugins available", { plugins = found, available = available })
+    return json.record(
+      "plugins available required",
+      { plugins = found, available = available, required = required_by(db) }
+    )
   end,
 
   render = function(report)
@@ -55,6 +80,7 @@ plandb.command("plugin list", {
     return style.join(
       "\n\n",
       #lines > 0 and table.concat(lines, "\n") or "no plugins are loaded",
+      #report.required > 0 and describe_required(report.required),
       #rows > 0 and "bundled, for plandb plugin enable NAME:\n" .. style.columns(rows, "  ")
     )
   end,
