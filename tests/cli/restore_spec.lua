@@ -1,4 +1,5 @@
 local cli = require "support.cli"
+local faults = require "support.faults"
 local plan = require "support.plan"
 local plugins = require "support.plugins"
 local process = require "support.process"
@@ -104,6 +105,29 @@ describe("restore", function()
     end
     has("no rescue or snapshot", box:refused("restore").message)
     assert.equal(before, cli.state(box))
+  end)
+end)
+
+describe("a restore that is killed #sqlite", function()
+  it("leaves the old plan or the new one", function()
+    if faults.SANITIZED then
+      return pending("the shim and the sanitizers exclude each other")
+    end
+    local function prepared()
+      local box = cli.plan("a")
+      box:ok("backup", "backup.db")
+      box:ok("add", "Later")
+      return box
+    end
+    local counted, seen = prepared(), {}
+    counted:ok("restore", "backup.db", { env = faults.at(counted, "kill", 0) })
+    for _, step in ipairs(faults.sample(faults.steps(counted), 16)) do
+      local box = prepared()
+      box:run("restore", "backup.db", { env = faults.at(box, "kill", step) })
+      seen[titles(box)] = true
+      box:ok("doctor")
+    end
+    assert.same({ ["Task a"] = true, ["Task a, Later"] = true }, seen)
   end)
 end)
 

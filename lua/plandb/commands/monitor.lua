@@ -1,3 +1,4 @@
+local Snapshots = require "plandb.snapshots"
 local errors = require "plandb.errors"
 local outlast = require "plandb.outlast"
 local plandb = require "plandb"
@@ -101,15 +102,20 @@ plandb.command("monitor", {
     is_stopping = false
     local name = ("%s:%d"):format(require("plandb.native.system").identity())
     local own, is_ours = { name = name, interval = args.interval, ticks = 0 }, false
+    local snapshots = Snapshots.new()
     outlast(db, args.once and work.countdown() or time_to_run, function()
       is_ours = is_ours or take_over(db, own, args.standby)
       if is_ours then
         repeat
           tick(db, own)
+          if not args.once then
+            snapshots:advance(db)
+          end
         until args.once or rest(db, args.interval)
         replace(db, own, nil)
       end
     end)
+    snapshots:finish()
     return { ticks = own.ticks, stopped_at = time.format(db:clock()) }
   end,
 

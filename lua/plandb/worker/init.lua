@@ -46,6 +46,7 @@ local DEFAULT_PATIENCE = 12 * 3600
 ---@field breaker? plandb.Breaker
 ---@field clock integer the plan's, at the start of this turn
 ---@field has_news? boolean the next turn must not wait
+---@field private is_unread? boolean another process has committed since this turn began
 ---@field stopping? number since when it stops its jobs
 ---@field private halt? {reason: string, failure: plandb.Error} why it starts no more
 ---@field private fatal? plandb.Error why it stops, if not for a signal
@@ -109,7 +110,7 @@ function Loop:start(claim)
   local job = Job.new(self.db, self.desk, self.settings, claim)
   for _, other in ipairs(self.jobs) do
     if other.task.id == job.task.id then
-      job.forerunner, self.has_news = other, true
+      job.forerunner, self.check_at = other, 0
     end
   end
   table.insert(self.jobs, job)
@@ -203,13 +204,14 @@ end
 ---All that needs the database. Renewals come first, so that no claim or sweep of ours expires our own leases.
 ---@private
 function Loop:confer()
-  local has_changed = self.db:wait(0) or self.has_news or self.retry_at ~= nil
+  local by_others = self.db:wait(0) or self.is_unread or self.retry_at ~= nil
+  local has_changed = by_others or self.has_news
   local is_check_due = steady() >= self.check_at -- what plugins commit in this process brings no notice
   self.has_news, self.retry_at = false, nil
   self.db:follow_file()
   self.desk.db.path = self.db.path
   self:read_clock()
-  self:keep_claims(has_changed or is_check_due)
+  self:keep_claims(by_others or is_check_due)
   if is_check_due then
     self.check_at = steady() + RECHECK_SECONDS
     self.snapshots:advance(self.db)
@@ -231,7 +233,9 @@ function Loop:confer()
     error(failure)
   end
   self.counts = self.display.is_live and self.db:counts() or nil
-  self.has_news = self.db:wait(0) or self.has_news -- a server's notice may have come in with our own queries
+  -- A server's notice may have come in with our own queries.
+  self.is_unread = not self.db.path:find("^/") and self.db:wait(0)
+  self.has_news = self.has_news or self.is_unread
 end
 
 ---@private

@@ -199,7 +199,7 @@ void sqlite_open(Store **store, const char *path, bool create) {
     remove_leftovers(path);
   Connection *connection = sqlite_connect(store, path, SQLITE_OPEN_READWRITE | (create ? SQLITE_OPEN_CREATE : 0));
   /* Racing creators would trip over each other's switch to WAL. Best effort: they also try again. */
-  if (is_new && lock_open(&connection->folder_lock, folder_of(connection->path)))
+  if (is_new && lock_open(&connection->folder_lock, folder_of(connection->place.path)))
     lock_take(&connection->folder_lock, FOLDER_WAIT_MS);
   configure(connection, sync);
   int64_t format_number = sqlite_read_format(connection, create || in_memory);
