@@ -17,6 +17,8 @@ end
 ---@return table removes the folder when it is closed
 function harness.workspace()
   harness.folder = assert(uv.fs_mkdtemp(harness.build .. "/bench-XXXXXX"))
+  -- A repository of its own, or its plans would be listed in the checkout's exclude file.
+  harness.shell(("git init -q '%s'"):format(harness.folder))
   harness.binary = harness.folder .. "/plandb" -- a copy, as installed: a file just linked is slower to map
   harness.shell(("cp '%s/plandb' '%s'"):format(harness.build, harness.binary))
   for _, name in ipairs { "PLANDB_DB", "PLANDB_AGENT", "PLANDB_SYNC", "PLANDB_NOW" } do
