@@ -36,7 +36,8 @@ plandb.before("complete", function(db, task, args)
     timeout = timeout,
   })
   if not run.ok then
-    local how = run.timed_out and ("ran longer than %g seconds"):format(timeout) or "failed"
+    local how = run.timed_out and ("ran longer than %g seconds"):format(timeout)
+      or ("failed with status %d"):format(run.code)
     local output = plandb.text.valid((run.stdout .. run.stderr):sub(-2000))
     local shown = type(command) == "string" and command or table.concat(command, " ")
     plandb.refuse(("the check `%s` %s:\n%s"):format(shown, how, output), "mend that, and report the task again")

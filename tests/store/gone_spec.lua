@@ -23,7 +23,6 @@ local WAYS = {
   ["all three files are removed"] = "rm .plandb.db*",
   ["its log is removed"] = "rm .plandb.db-wal",
   ["its log and index are removed"] = "rm .plandb.db-wal .plandb.db-shm",
-  ["its index is removed"] = "rm .plandb.db-shm",
   ["the file is moved away"] = "mv .plandb.db other.db",
   ["a copy takes the place of all three"] = "mkdir x; cp .plandb.db* x; rm .plandb.db*; mv x/.plandb.db* .",
   ["a new plan takes its place"] = "rm .plandb.db; plandb init other",
@@ -47,6 +46,51 @@ describe("a connection whose files go away #sqlite", function()
       assert.matches("^refused: [^\n]* was re%a+ while in use[^\n]*safe in /[^\n]*plandb restore.*\nrefused: ", said)
       box:ok("restore")
       assert.equal("Task a, Kept", titles(box))
+      box:ok("doctor")
+    end)
+  end
+
+  it("leaves no older plan to pass for the real one, when only the log is removed", function()
+    local box = cli.plan("a")
+    local db = box:open()
+    db:add { title = "In the log" }
+    box:shell("rm .plandb.db-wal")
+    plan.refusal(db.add, db, { title = "Lost" })
+    db:close()
+    has("no plan here", box:refused("add", "Forked").message)
+  end)
+
+  it("does not share a removed index with a new connection", function()
+    local box = cli.plan("a")
+    local db = box:open()
+    db:add { title = "One" }
+    box:shell("rm .plandb.db-shm; plandb add Two")
+    has("the plan itself is whole", plan.refusal(db.add, db, { title = "Lost" }).message)
+    has("was removed while in use", plan.refusal(box.open, box).message)
+    db:close()
+    box:open():add { title = "Three" }
+    assert.equal("Task a, One, Two, Three", titles(box))
+  end)
+
+  for _, gone in ipairs { ".plandb.db-shm", ".plandb.db-*" } do
+    it("under a server, keeps every write that is acknowledged after rm " .. gone, function()
+      local box = cli.plan()
+      local server, acknowledged = http.serve(box), {}
+      server:ok("POST /api/commands/add", { title = "Before" })
+      box:shell("rm " .. gone)
+      for round = 1, 4 do
+        acknowledged["cli" .. round] = box:run("add", "cli" .. round).code == 0 or nil
+        local reply = server:call("POST /api/commands/add", { title = "http" .. round })
+        acknowledged["http" .. round] = reply.status == 200 or nil
+      end
+      server:stop()
+      if not next(acknowledged) then -- the server was quick enough to withdraw the file
+        box:ok("restore")
+        acknowledged.Before = true
+      end
+      for title in pairs(acknowledged) do
+        has(title, titles(box))
+      end
       box:ok("doctor")
     end)
   end
@@ -113,13 +157,18 @@ describe("a connection whose files go away #sqlite", function()
   it("refuses to write once a backup is copied over the file, and restore mends it", function()
     local box = cli.plan("a")
     box:ok("backup", "backup.db")
-    cli.fill(box, 3000)
     local db = box:open()
+    db:transaction(function()
+      for index = 1, 3000 do
+        db:add { title = "Task " .. index }
+      end
+    end)
     box:sql("PRAGMA wal_checkpoint(TRUNCATE)")
     db:add { title = "In the log" }
     box:shell("sleep 0.05; cp backup.db .plandb.db")
     assert.matches("is damaged.*plandb restore", tostring(plan.refusal(db.add, db, { title = "Lost" })))
     assert.matches("is damaged.*plandb restore", box:run("add", "Lost").stderr)
+    db:close()
     has(".plandb.db-damaged-", box:json("restore", "backup.db").replaced)
     assert.equal("Task a", titles(box))
     box:ok("doctor")
@@ -219,7 +268,7 @@ describe("the plan's own file #sqlite", function()
 
   it("is closed without a turn at the lock of its folder", function()
     local box = cli.plan("a")
-    local traced = box:shell("flock . strace -f -y -e trace=flock plandb add B")
+    local traced = box:shell("ASAN_OPTIONS=detect_leaks=0 flock . strace -f -y -e trace=flock plandb add B")
     assert.equal(0, traced.code, traced.stderr)
     has(".plandb.db-wal>, LOCK_EX", traced.stderr)
     assert.not_matches("/work>", traced.stderr)

@@ -2,6 +2,7 @@ local engine = require "plandb.native.engine"
 local errors = require "plandb.errors"
 local files = require "plandb.native.files"
 local plandb = require "plandb"
+local requirements = require "plandb.plugins.requirements"
 
 local json, time = plandb.json, plandb.time
 
@@ -12,7 +13,15 @@ local LONG_LEASE_MS = 2 * 60 * 1000
 ---@return plandb.Database # on a private copy, which is sound
 local function load(path)
   local copy = plandb.open(":memory:", { lazy = true, plugins = false })
-  copy.link.connection, copy.project = engine.load((engine.locate(path:find("^/") and path or "./" .. path))), nil
+  local is_loaded, loaded = pcall(engine.load, (engine.locate(path:find("^/") and path or "./" .. path)))
+  if not is_loaded then
+    errors.raise(
+      loaded.code,
+      loaded.message,
+      "name a backup of a plan; plandb restore --list shows those that were kept"
+    )
+  end
+  copy.link.connection, copy.project = loaded, nil
   local is_readable, problems = pcall(copy.integrity, copy)
   local problem = is_readable and problems[1] or not is_readable and errors.from(problems)
   if problem then
@@ -110,11 +119,17 @@ local function restore(db, file)
   local target <close> = plandb.open(db.path, { plugins = false, create = true })
   local witness <close> = plandb.open(db.path, { plugins = false })
   target.project = nil
-  local released = review_claims(copy, target)
+  local released, before = review_claims(copy, target), {}
+  for _, name in ipairs(requirements.list(target)) do -- going back in time must not switch a rule off
+    requirements.add(copy, name)
+  end
+  for _, project in ipairs(target:projects()) do
+    before[project.id] = target:counts { project = project.id }
+  end
   local kept = engine.replace(copy:connection(), target:connection(), witness:connection(), db.path)
   local projects = target:projects()
   for _, project in ipairs(projects) do
-    project.remaining = target:counts { project = project.id }
+    project.remaining, project.before = target:counts { project = project.id }, before[project.id]
   end
   local report = { from = from, to = db.label, replaced = aside or kept, released = released, projects = projects }
   return json.record("from to replaced released projects", report)
@@ -157,8 +172,9 @@ plandb.command("restore", {
     end
     local lines = { ("restored %s from %s"):format(report.to, report.from) }
     for _, project in ipairs(report.projects) do
-      local counts = require("plandb.views.progress").counts(project.remaining)
-      lines[#lines + 1] = ("  %s: %s"):format(plandb.text.line(project.name), counts)
+      local counts = require("plandb.views.progress").counts
+      local before = project.before and ("; it was %s"):format(counts(project.before)) or ""
+      lines[#lines + 1] = ("  %s: %s%s"):format(plandb.text.line(project.name), counts(project.remaining), before)
     end
     lines[#lines + 1] = require("plandb.views.tasks").labelled("no longer held", report.released)
     lines[#lines + 1] = report.replaced and "what it replaced is in " .. report.replaced

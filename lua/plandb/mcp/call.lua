@@ -44,7 +44,7 @@ end
 ---@return string
 local function refusal(problem)
   local failure = errors.public(errors.from(problem))
-  if failure.code == "not_found" and failure.message:find("^no plan here") then
+  if failure.code == "not_found" and failure.message:find("^no plan here") and not failure.hint:find("restore") then
     failure.hint =
       "start this server with --db FILE, PLANDB_DB or in the project's folder; or call plandb_project_create"
   end

@@ -187,6 +187,12 @@ function loader.load_project(path, scope)
   local contents = read(path, scope)
   if contents and folder.digest(contents) == approved then
     run_all(path, contents, scope)
+  elseif contents and not contents.names[1] then
+    block(
+      scope,
+      path .. " has changed since it was trusted: its plugins are gone",
+      "bring them back, as with git stash pop; or run plandb trust"
+    )
   elseif contents then
     skip_all(path, "changed")
     block(scope, path .. " has changed since it was trusted", "read the change, then run plandb trust")

@@ -41,7 +41,11 @@ function worker.run(descriptor, path)
 
   ---Until there is a database, and once it has gone, each job looks again: somebody may run `init` or `restore`.
   local function start(name, header, body)
-    if not (db and db:exists() and pcall(db.follow_file, db)) then
+    if db and not pcall(db.follow_file, db) then
+      db:close() -- or SQLite would share the index that it has with the new connection
+      db = nil
+    end
+    if not (db and db:exists()) then
       db = plandb.open(path, { lazy = true })
       db.wait = park
     end

@@ -8,6 +8,7 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 
 static Place *open_places;
@@ -110,6 +111,35 @@ void place_withdraw_log(const Place *place) {
     Name name = name_of(place, part);
     unlinkat(name.folder, name.text, 0);
   }
+}
+
+void place_withdraw_main_file(const Place *place) {
+  Name file = name_of(place, MAIN_FILE);
+  Name log = name_of(place, LOG_FILE);
+  char aside[sizeof file.text + sizeof "-outdated"];
+  stpcpy(stpcpy(aside, file.text), "-outdated");
+  struct stat status;
+  int new_log = openat(log.folder, log.text, O_RDONLY | O_CLOEXEC);
+  bool is_unused =
+      new_log < 0 || (flock(new_log, LOCK_EX | LOCK_NB) == 0 && fstat(new_log, &status) == 0 && !status.st_size);
+  if (is_unused && stat_part(place, MAIN_FILE, &status) == 0 && is_file(&status, place->parts[MAIN_FILE]))
+    renameat(file.folder, file.text, file.folder, aside);
+  if (new_log >= 0)
+    close(new_log);
+}
+
+static bool is_same(FileId a, FileId b) {
+  return a.inode == b.inode && a.device == b.device;
+}
+
+bool place_has_stale_twin(const Place *place) {
+  bool found = false;
+  pthread_mutex_lock(&open_places_mutex);
+  for (const Place *other = open_places; other; other = other->next)
+    found = found || (is_same(other->parts[MAIN_FILE], place->parts[MAIN_FILE]) && other->parts[INDEX_FILE].inode &&
+                      place->parts[INDEX_FILE].inode && !is_same(other->parts[INDEX_FILE], place->parts[INDEX_FILE]));
+  pthread_mutex_unlock(&open_places_mutex);
+  return found;
 }
 
 void place_forget(Place *place) {

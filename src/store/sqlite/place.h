@@ -40,6 +40,13 @@ Loss place_look(Place *place);
 /* Removes the log of a main file that another has replaced, unless somebody has used it since. */
 void place_withdraw_log(const Place *place);
 
+/* Moves aside a main file whose log is gone, since alone it would pass for the plan; unless somebody has used it since.
+ */
+void place_withdraw_main_file(const Place *place);
+
+/* Whether another connection of this process has this main file with an index that is gone: SQLite would share that. */
+bool place_has_stale_twin(const Place *place);
+
 void place_forget(Place *place);
 
 /* Whether this process has locks on that file, all of which closing any descriptor of it would drop. */

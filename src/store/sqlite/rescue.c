@@ -29,6 +29,10 @@ void sqlite_note_place(Connection *connection) {
     sqlite3_file_control(connection->db, "main", SQLITE_FCNTL_HAS_MOVED, &has_moved);
   if (has_moved) /* between SQLite's look and ours */
     connection->place.parts[MAIN_FILE].inode = (ino_t)-1;
+  if (place_has_stale_twin(&connection->place)) {
+    connection->loss = (Loss){"removed", INDEX_FILE};
+    sqlite_check_place(&connection->store);
+  }
 }
 
 /* Whether the file that has taken ours' place has the same bytes, so that our log fits it too. */
@@ -64,6 +68,12 @@ void sqlite_check_place(Store *store) {
   if (!loss->verb)
     return;
   sqlite_leave_log(connection);
+  const char *what = format("%s%s was %s while in use", connection->path, part_suffix(loss->part), loss->verb);
+  if (loss->part == INDEX_FILE) { /* SQLite makes it again from the log */
+    store->is_rescued = true;
+    fail(PDB_REFUSED, "close the plan and open it again, or start this program again",
+         "%s, so nothing more is written through this connection; the plan itself is whole", what);
+  }
   pdb_error error = {0};
   if (!*connection->rescue) { /* tried again each time, for as long as we have the only copy */
     Arena arena = {0};
@@ -71,8 +81,9 @@ void sqlite_check_place(Store *store) {
     arena_free(&arena);
     if (is_rescued && loss->part == MAIN_FILE && !is_replaced_by_twin(connection))
       place_withdraw_log(&connection->place);
+    if (is_rescued && loss->part == LOG_FILE)
+      place_withdraw_main_file(&connection->place);
   }
-  const char *what = format("%s%s was %s while in use", connection->path, part_suffix(loss->part), loss->verb);
   if (!*connection->rescue)
     fail(PDB_REFUSED, "plandb restore --list shows the copies that there are",
          "%s, so nothing more is written to it, and what it held could not be rescued: %s", what, error.message);

@@ -41,7 +41,9 @@ void sqlite_fail(Connection *connection) {
     sqlite_fail_damaged(connection, reason);
   case SQLITE_CANTOPEN:
   case SQLITE_IOERR:
-    fail(PDB_INTERNAL_ERROR, "check the disk's free space, and the permissions of the file and its folder",
+    fail(PDB_INTERNAL_ERROR,
+         "check the disk's free space, and the permissions of the file and its folder; if its -wal was removed, "
+         "plandb restore",
          "cannot use %s: %s%s", path, reason, cause ? format(" (%s)", strerror(cause)) : "");
   default:
     fail(PDB_INTERNAL_ERROR, "plandb doctor", "%s: %s", path, reason);
