@@ -1,7 +1,29 @@
-/* Every operation, declared once. The Lua module turns each line into a method. */
+/* Every operation, declared once. Its `op_` function is in the folder that heads its group; Lua gets it as a method. */
 #pragma once
 
-#include "engine/core/op.h"
+#include "base/value.h"
+
+typedef struct Op Op;
+
+/* An operation's access: what dispatch/run.c does around it. */
+enum {
+  CHANGES = 1 << 0,
+  IN_PROJECT = 1 << 1,
+  NEEDS_ACTIVE = 1 << 2, /* refused in an archived project */
+  BY_AGENT = 1 << 3,     /* registers its caller */
+  RENEWS = 1 << 4,       /* renews all its caller's leases */
+  HASHES = 1 << 5,       /* stores its `content` argument by hash */
+
+  READS_FILE = 0,
+  WRITES_FILE = CHANGES,
+  READS = IN_PROJECT,
+  MAINTAINS = CHANGES | IN_PROJECT,
+  WRITES_SETTINGS = MAINTAINS | RENEWS,
+  /* Two agents may share a name, so claiming or reporting one task says nothing about the name's other tasks. */
+  REPORTS = MAINTAINS | NEEDS_ACTIVE | BY_AGENT,
+  WRITES_FOR_AGENT = MAINTAINS | NEEDS_ACTIVE, /* about an agent that need not be the caller */
+  WRITES = REPORTS | RENEWS,
+};
 
 #define TASK_FIELDS                                                                                                  \
   "title description kind priority tags files assignee pre_condition post_condition pre_hook post_hook max_retries " \
@@ -15,7 +37,7 @@
 /* X(name, access, positional arguments, named arguments). A `task_id` argument is looked up as op->task. */
 /* clang-format off */
 #define OPERATIONS(X) \
-  /* plan/ */ \
+  /* core/ */ \
   X(create_project, WRITES_FILE, "name", "description metadata id use") \
   X(update_project, WRITES_SETTINGS, "", "name description status metadata") \
   X(get_project, READS, "", "") \
@@ -23,19 +45,12 @@
   X(use_project, WRITES_SETTINGS, "project", "") \
   X(set_scope, WRITES_SETTINGS, "task_id", "") \
   X(scope, READS, "", "") \
-  X(add, WRITES, "", NEW_TASK_FIELDS) \
-  X(add_many, WRITES, "", "tasks project_name project_description context") \
-  X(update, WRITES, "task_id", TASK_FIELDS) \
-  X(add_dep, WRITES, "task_id from_task", "kind") \
-  X(remove_dep, WRITES, "task_id from_task", "") \
-  X(cancel, WRITES, "task_id", "cascade effect") \
-  X(insert, WRITES, "task_id before_task", TASK_FIELDS " as effect") \
-  X(amend, WRITES, "task_id prepend", "effect") \
-  X(split, WRITES, "task_id", "tasks effect") \
-  X(decompose, WRITES, "task_id", "tasks effect") \
-  X(replan, WRITES, "task_id", "tasks effect") \
-  X(pivot, WRITES, "task_id", "tasks keep_done force effect") \
-  X(merge, WRITES, "", "tasks project_name project_description context events") \
+  X(held, READS, "", "") \
+  X(asks, READS, "task_id", "") \
+  X(declared_files, READS, "", "") \
+  X(counts, READS, "", "") \
+  X(events, READS, "", EVENT_FILTERS " limit newest") \
+  X(count_events, READS, "", EVENT_FILTERS) \
   /* memory/ */ \
   X(note, WRITES, "task_id content", "") \
   X(notes, READS, "task_id", "") \
@@ -56,36 +71,10 @@
   X(get_data, READS, "", "plugin key") \
   X(set_data, MAINTAINS, "", "plugin key payload expected") \
   X(data_keys, READS, "", "plugin") \
-  /* work/ */ \
-  X(candidates, READS, "", "kind tag after limit") \
-  X(claim, REPORTS, "task_id", "kind tag lease start force routed max_running max_held") \
-  X(held, READS, "", "") \
-  X(work_order, READS, "task_id", "full") \
-  X(start, REPORTS, "task_id", "attempt force") \
-  X(heartbeat, REPORTS, "task_id", "attempt force lease") \
-  X(progress, REPORTS, "task_id percent", "attempt force note") \
-  X(pause, REPORTS, "task_id", "attempt force progress note") \
-  X(release, REPORTS, "task_id", "attempt force outcome reason") \
-  X(complete, REPORTS, "task_id", "attempt force result files partial usage next check_only") \
-  X(fail, REPORTS, "task_id error", "attempt force no_retry usage") \
-  X(own_task, READS, "", "") \
-  X(retry, WRITES, "task_id", "") \
-  X(excuse, REPORTS, "task_id", "attempt") \
   X(record_usage, MAINTAINS, "task_id", "attempt usage runner session") \
   X(usage, READS, "", "") \
   X(attempts, READS, "task_id", "since limit") \
-  X(is_due, READS, "", "") \
-  X(sweep, MAINTAINS, "", "") \
-  X(require_plugin, MAINTAINS, "name", "") \
-  X(drop_plugin, MAINTAINS, "name", "undo") \
-  X(required_plugins, READS, "", "check") \
   /* team/ */ \
-  X(approve, WRITES, "task_id", "by comment") \
-  X(reject, WRITES, "task_id", "by comment") \
-  X(answer, WRITES, "task_id text", "by") \
-  X(ask, REPORTS, "text", "task_id attempt force") \
-  X(collect_answer, MAINTAINS, "task_id", "") \
-  X(asks, READS, "task_id", "") \
   X(register_agent, WRITES_FOR_AGENT, "name", "description skills role card") \
   X(deregister_agent, WRITES_FOR_AGENT, "name", "") \
   X(agent_heartbeat, WRITES, "", "state task_id progress") \
@@ -103,26 +92,61 @@
   X(add_token, WRITES_FILE, "name sha256", "admin") \
   X(tokens, READS_FILE, "", "sha256") \
   X(revoke_token, WRITES_FILE, "name", "") \
+  /* work/ */ \
+  X(candidates, READS, "", "kind tag after limit") \
+  X(claim, REPORTS, "task_id", "kind tag lease start force routed max_running max_held") \
+  X(work_order, READS, "task_id", "full") \
+  X(start, REPORTS, "task_id", "attempt force") \
+  X(heartbeat, REPORTS, "task_id", "attempt force lease") \
+  X(progress, REPORTS, "task_id percent", "attempt force note") \
+  X(pause, REPORTS, "task_id", "attempt force progress note") \
+  X(release, REPORTS, "task_id", "attempt force outcome reason") \
+  X(complete, REPORTS, "task_id", "attempt force result files partial usage next check_only") \
+  X(fail, REPORTS, "task_id error", "attempt force no_retry usage") \
+  X(own_task, READS, "", "") \
+  X(retry, WRITES, "task_id", "") \
+  X(excuse, REPORTS, "task_id", "attempt") \
+  X(is_due, READS, "", "") \
+  X(sweep, MAINTAINS, "", "") \
+  X(require_plugin, MAINTAINS, "name", "") \
+  X(drop_plugin, MAINTAINS, "name", "undo") \
+  X(required_plugins, READS, "", "check") \
+  X(clock, READS_FILE, "", "") \
+  /* plan/ */ \
+  X(add, WRITES, "", NEW_TASK_FIELDS) \
+  X(add_many, WRITES, "", "tasks project_name project_description context") \
+  X(update, WRITES, "task_id", TASK_FIELDS) \
+  X(add_dep, WRITES, "task_id from_task", "kind") \
+  X(remove_dep, WRITES, "task_id from_task", "") \
+  X(cancel, WRITES, "task_id", "cascade effect") \
+  X(insert, WRITES, "task_id before_task", TASK_FIELDS " as effect") \
+  X(amend, WRITES, "task_id prepend", "effect") \
+  X(split, WRITES, "task_id", "tasks effect") \
+  X(decompose, WRITES, "task_id", "tasks effect") \
+  X(replan, WRITES, "task_id", "tasks effect") \
+  X(pivot, WRITES, "task_id", "tasks keep_done force effect") \
+  X(merge, WRITES, "", "tasks project_name project_description context events") \
+  X(edges, READS, "", "") \
+  X(superseded, READS, "", "") \
+  /* gates/ */ \
+  X(approve, WRITES, "task_id", "by comment") \
+  X(reject, WRITES, "task_id", "by comment") \
+  X(answer, WRITES, "task_id text", "by") \
+  X(ask, REPORTS, "text", "task_id attempt force") \
+  X(collect_answer, MAINTAINS, "task_id", "") \
   /* insight/ */ \
   X(get, READS, "task_id", "") \
   X(show, READS, "task_id", "") \
   X(list, READS, "", TASK_FILTERS " order limit offset cards") \
   X(count, READS, "", TASK_FILTERS) \
-  X(edges, READS, "", "") \
-  X(declared_files, READS, "", "") \
-  X(superseded, READS, "", "") \
   X(critical_path, READS, "", "") \
   X(chains, READS, "", "limit") \
   X(bottlenecks, READS, "", "limit") \
   X(unlocks, READS, "task_id", "") \
   X(upcoming, READS, "", "depth") \
   X(obstructed, READS, "", "") \
-  X(counts, READS, "", "") \
   X(outlook, READS, "task_id", "kind tag whole_project") \
   X(attention, READS, "", "kind limit") \
-  X(events, READS, "", EVENT_FILTERS " limit newest") \
-  X(count_events, READS, "", EVENT_FILTERS) \
-  X(clock, READS_FILE, "", "") \
   X(integrity, READS_FILE, "", "") \
   X(audit, READS, "", "") \
   X(repair, MAINTAINS, "", "") \
@@ -132,15 +156,3 @@
 
 #define DECLARE_OPERATION(name, access, positional, named) Value op_##name(Op *op);
 OPERATIONS(DECLARE_OPERATION)
-
-/* Runs op->request from start to commit. On failure, and after a dry run, op->in_transaction stays set. */
-void op_run(Op *op);
-
-/* Writes everything out and commits, so that a refusal that follows keeps what was done. */
-void op_commit(Op *op);
-
-/* If the operation writes, waits for its turn: see store_lock. */
-void op_lock(Op *op, const char *name);
-
-/* Sets op->now. Call it after waiting for a lock, which may take long. */
-void op_read_clock(Op *op);

@@ -9,7 +9,6 @@
 #include <inttypes.h>
 #include <sha2.h>
 #include <string.h>
-#include <unistd.h>
 
 enum { MAX_KEYS = 5, PAGE = 500 };
 
@@ -191,30 +190,4 @@ const char *store_replace(Store *source, Store *target, Store *witness, const ch
   store_commit(target);
   store_commit(source);
   return kept;
-}
-
-typedef struct Backup {
-  Store *source, *draft;
-  const char *path, *draft_path;
-} Backup;
-
-static void back_up_through_draft(void *context) {
-  Backup *backup = context;
-  store_open(&backup->draft, backup->draft_path, true);
-  store_copy(backup->source, backup->draft);
-  store_backup(backup->draft, backup->path);
-}
-
-void store_backup_by_copy(Store *store, const char *path) {
-  const char *absolute = store_locate(format("%s%s", *path == '/' ? "" : "./", path), &(bool){false});
-  Backup backup = {.source = store, .path = path, .draft_path = format("%s.draft-%d", absolute, (int)getpid())};
-  Arena arena = {0};
-  pdb_error error;
-  call_protected(&arena, &error, back_up_through_draft, &backup);
-  arena_free(&arena);
-  store_rollback(store);
-  store_close(backup.draft);
-  unlink(backup.draft_path);
-  if (error.code != PDB_OK)
-    fail(error.code, error.hint, "%s", error.message);
 }

@@ -15,6 +15,3 @@ Map *store_copy(Store *source, Store *target);
  * nothing.
  */
 const char *store_replace(Store *source, Store *target, Store *witness, const char *location);
-
-/* store_backup, for a store that is no SQLite file. */
-void store_backup_by_copy(Store *store, const char *path);

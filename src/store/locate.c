@@ -1,8 +1,7 @@
-/* Finding the database file. */
+#include "store/locate.h"
+
 #include "base/call.h"
 #include "base/text.h"
-#include "store/postgres/postgres.h"
-#include "store/store.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -10,6 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -126,11 +126,16 @@ static const char *follow_rename(const char *path) {
   return is_there(found) ? found : path;
 }
 
+bool store_is_postgres(const char *location) {
+  return strncasecmp(location, "postgres://", strlen("postgres://")) == 0 ||
+         strncasecmp(location, "postgresql://", strlen("postgresql://")) == 0;
+}
+
 const char *store_locate(const char *given, bool *exists) {
   if (given && !*given)
     fail(PDB_BAD_REQUEST, "name a file, or leave --db out", "the database path is empty");
   const char *path = given ? given : getenv("PLANDB_DB");
-  if (path && postgres_is_url(path)) {
+  if (path && store_is_postgres(path)) {
     *exists = false; /* only connecting can tell */
     return path;
   }

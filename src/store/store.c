@@ -3,9 +3,6 @@
 #include "base/call.h"
 #include "base/clock.h"
 #include "store/driver.h"
-#include "store/postgres/postgres.h"
-#include "store/sqlite/place.h"
-#include "store/sqlite/sqlite.h"
 
 #include <poll.h>
 #include <stdio.h>
@@ -26,18 +23,6 @@ int store_busy_milliseconds(void) {
   if ((end && *end) || !(seconds >= 0 && seconds <= MAX_BUSY_SECONDS))
     fail(PDB_BAD_REQUEST, "set it to a number of seconds, up to 86400", "PLANDB_BUSY_TIMEOUT is '%s'", setting);
   return (int)(seconds * 1000);
-}
-
-void store_open(Store **store, const char *location, bool create) {
-  (postgres_is_url(location) ? postgres_open : sqlite_open)(store, location, create);
-}
-
-void store_load(Store **store, const char *path) {
-  sqlite_load(store, path);
-}
-
-bool store_is_open_file(const char *path) {
-  return place_is_locked(path);
 }
 
 const char *store_check_place(Store *store) {
@@ -269,8 +254,4 @@ void store_backup(Store *store, const char *path) {
   if (store->depth)
     fail(PDB_BAD_REQUEST, "back up before or after it", "a backup cannot be taken inside a transaction");
   store->driver->backup(store, path);
-}
-
-Map *store_read_tables(Store **store, const char *path, const List *names) {
-  return sqlite_read_tables(store, path, names);
 }

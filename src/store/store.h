@@ -8,25 +8,13 @@
 
 typedef struct Store Store;
 
-/* Where the database is, as a path or a postgres:// URL: `given`, else $PLANDB_DB, else the nearest .plandb.db, else
- * where a new one would go. */
-const char *store_locate(const char *given, bool *exists);
-
-/* Opens and migrates. Sets `*store` first, so that the caller can close it even when opening fails. */
-void store_open(Store **store, const char *location, bool create);
 void store_close(Store *store);
-
-/* Like store_open, on a private copy of a file, which itself is left as it is. */
-void store_load(Store **store, const char *path);
 
 /*
  * Fails, having rescued the content, if the database has been removed or replaced; every write and wait checks that
  * too. Gives its path if its folder has been renamed, else NULL.
  */
 const char *store_check_place(Store *store);
-
-/* Whether a connection of this process would lose its locks if anything else opened and closed that file. */
-bool store_is_open_file(const char *path);
 
 /* Transactions nest. Only the outermost write takes the lock, and only its commit wakes waiters. */
 void store_begin(Store *store, bool writes);
@@ -100,6 +88,3 @@ List *store_check(Store *store);
 
 /* Writes a consistent SQLite copy, while others go on working. Replaces only an earlier copy of the same plan. */
 void store_backup(Store *store, const char *path);
-
-/* The rows of those of the named tables that another program's SQLite file has. The caller closes `*store`. */
-Map *store_read_tables(Store **store, const char *path, const List *names);

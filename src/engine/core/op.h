@@ -14,14 +14,14 @@ struct Op {
   Store *store;
   const pdb_request *request;
   pdb_reply *reply;
-  unsigned access; /* see operations.c */
+  unsigned access; /* see operations.h */
   bool in_transaction, dry_run;
 
   Map *args;
   int64_t now;
   const char *agent;    /* "default" when the caller gave no name */
   bool named;           /* whether it gave one */
-  const Map *agent_row; /* see team/agents.c */
+  const Map *agent_row; /* see core/agents.c */
   Task *task;           /* the one named by the `task_id` argument, or NULL */
 
   const char *project_id;
@@ -53,3 +53,12 @@ static inline Task *op_task(const Op *op) {
     fail(PDB_BAD_REQUEST, "plandb list shows the ids", "a task id is needed");
   return op->task;
 }
+
+/* Writes everything out and commits, so that a refusal that follows keeps what was done. */
+void op_commit(Op *op);
+
+/* If the operation writes, waits for its turn: see store_lock. */
+void op_lock(Op *op, const char *name);
+
+/* Sets op->now. Call it after waiting for a lock, which may take long. */
+void op_read_clock(Op *op);

@@ -1,9 +1,9 @@
 #include "engine/core/state.h"
 
+#include "engine/core/asks.h"
 #include "engine/core/events.h"
 #include "engine/core/queue.h"
 #include "engine/core/relatives.h"
-#include "engine/team/asks.h"
 
 static void tell_parent(Op *op, const Task *task, Status old) {
   int opened = is_open(task->status) - is_open(old);
@@ -52,6 +52,12 @@ void task_return(Op *op, Task *task) {
   task_set_status(op, task, PENDING);
   task->agent_id = NULL;
   task->claimed_at = task->started_at = task->last_heartbeat = 0;
+}
+
+void lease_renew(Op *op, Task *task) {
+  task->last_heartbeat = op->now;
+  task->lease_until = op->now + task->lease_ms;
+  task_changed(op, task);
 }
 
 void task_add_holds(Op *op, Task *task, int64_t change) {

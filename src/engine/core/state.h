@@ -14,6 +14,8 @@ void task_set_status(Op *op, Task *task, Status status);
 /* Makes a task PENDING, with no holder and nothing left of an attempt. Settling then makes it ready if it can be. */
 void task_return(Op *op, Task *task);
 
+void lease_renew(Op *op, Task *task);
+
 void task_add_holds(Op *op, Task *task, int64_t change);
 
 /* Counts (+1) or stops counting (-1) a holding dependency. */

@@ -2,9 +2,9 @@
 #include "engine/core/args.h"
 #include "engine/core/records.h"
 #include "engine/core/relatives.h"
-#include "engine/insight/graph.h"
-#include "engine/insight/waits.h"
 #include "engine/operations.h"
+#include "engine/plan/graph.h"
+#include "engine/work/waits.h"
 
 #include <stdlib.h>
 

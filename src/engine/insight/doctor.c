@@ -1,10 +1,10 @@
 /* Recomputing from scratch what the engine keeps up to date step by step, and mending any difference. */
+#include "engine/core/asks.h"
 #include "engine/core/events.h"
 #include "engine/core/queue.h"
 #include "engine/core/state.h"
 #include "engine/operations.h"
 #include "engine/plan/deadlock.h"
-#include "engine/team/asks.h"
 
 #include <stddef.h>
 

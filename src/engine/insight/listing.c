@@ -1,15 +1,15 @@
 /* Reading tasks: one, one with its surroundings, or many. */
 #include "engine/core/args.h"
+#include "engine/core/asks.h"
+#include "engine/core/files.h"
 #include "engine/core/ids.h"
 #include "engine/core/records.h"
 #include "engine/core/relatives.h"
-#include "engine/insight/waits.h"
 #include "engine/memory/artifacts.h"
+#include "engine/memory/ledger.h"
 #include "engine/memory/notes.h"
 #include "engine/operations.h"
-#include "engine/plan/fields.h"
-#include "engine/team/asks.h"
-#include "engine/work/attempts.h"
+#include "engine/work/waits.h"
 
 enum { BLOCKERS_SHOWN = 10, CARD_TEXT_BYTES = 200, SMALL_PAGE = 100 };
 

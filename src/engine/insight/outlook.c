@@ -1,11 +1,11 @@
 /* Whether an agent has work, and if not whether waiting will bring some. */
 #include "engine/core/args.h"
+#include "engine/core/projects.h"
 #include "engine/core/records.h"
-#include "engine/insight/waits.h"
 #include "engine/operations.h"
-#include "engine/plan/projects.h"
 #include "engine/team/messages.h"
 #include "engine/work/claims.h"
+#include "engine/work/waits.h"
 
 enum { BLOCKERS_SHOWN = 10 };
 

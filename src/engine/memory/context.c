@@ -4,9 +4,8 @@
 #include "engine/core/args.h"
 #include "engine/core/events.h"
 #include "engine/core/ids.h"
-#include "engine/memory/search.h"
+#include "engine/core/search_index.h"
 #include "engine/operations.h"
-#include "engine/plan/batch.h"
 
 #define CONTEXT_COLUMNS "id, kind, content, tags, task_id, agent_id, created_at"
 
@@ -20,7 +19,7 @@ Map *context_at(Op *op, int64_t seq) {
   return as_entry(store_row(op->store, SQL("SELECT " CONTEXT_COLUMNS " FROM context_entries WHERE seq = ?1", seq)));
 }
 
-static int64_t add(Op *op, const Map *fields, const Task *task, const char *agent) {
+int64_t context_add(Op *op, const Map *fields, const Task *task, const char *agent) {
   const char *content = arg_content(fields, "content", TEXT_LIMIT);
   const char *kind = arg_given(fields, "kind") ? arg_name(fields, "kind") : "discovery";
   List *tags = arg_list(fields, "tags");
@@ -40,30 +39,8 @@ static int64_t add(Op *op, const Map *fields, const Task *task, const char *agen
   return seq;
 }
 
-size_t context_add_many(Op *op, const List *entries, const Tasks *batch) {
-  if (!entries->count)
-    return 0;
-  Table known = {0};
-  EACH(row, store_rows(op->store,
-                       SQL("SELECT task_id, content FROM context_entries WHERE project_id = ?1", op->project_id))) {
-    const char *task_id = map_text(row->map, "task_id");
-    table_add(&known, format("%s %s", task_id ? task_id : "", map_text(row->map, "content")));
-  }
-  size_t added = 0;
-  EACH(given, entries) {
-    const Map *fields = check_map("context", *given, "content kind tags task agent_id created_at");
-    const Task *task =
-        arg_given(fields, "task") ? batch_task(op, "a context entry's task", map_get(fields, "task"), batch) : NULL;
-    if (!table_add(&known, format("%s %s", task ? task->id : "", arg_content(fields, "content", TEXT_LIMIT))))
-      continue;
-    add(op, fields, task, arg_given(fields, "agent_id") ? arg_name(fields, "agent_id") : op->agent);
-    added++;
-  }
-  return added;
-}
-
 Value op_add_context(Op *op) {
-  return VALUE(context_at(op, add(op, op->args, op->task, op->agent)));
+  return VALUE(context_at(op, context_add(op, op->args, op->task, op->agent)));
 }
 
 #define MATCHING_CONTEXT \

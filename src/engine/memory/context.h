@@ -3,9 +3,8 @@
 
 #include "engine/core/op.h"
 
-/* Entries may name a task by its position in `batch`. Those that the project has already are skipped. Counts the rest.
- */
-size_t context_add_many(Op *op, const List *entries, const Tasks *batch);
+/* `task` may be NULL. Returns the entry's `seq`. */
+int64_t context_add(Op *op, const Map *fields, const Task *task, const char *agent);
 
 /* The entry with this key in the search index, or NULL. */
 Map *context_at(Op *op, int64_t seq);

@@ -1,7 +1,7 @@
 /* Removing what is old and no longer needed. */
 #include "engine/core/args.h"
 #include "engine/core/events.h"
-#include "engine/memory/search.h"
+#include "engine/core/search_index.h"
 #include "engine/operations.h"
 
 enum { DEFAULT_BATCH = 5000 };

@@ -3,7 +3,7 @@
 #include "engine/core/args.h"
 #include "engine/core/events.h"
 #include "engine/core/ids.h"
-#include "engine/memory/search.h"
+#include "engine/core/search_index.h"
 #include "engine/operations.h"
 
 #define NOTE_COLUMNS "id, task_id, agent_id, content, created_at"

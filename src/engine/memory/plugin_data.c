@@ -1,5 +1,6 @@
 /* A small key-value store for each plugin in each project. Values are JSON text. */
 #include "engine/core/args.h"
+#include "engine/core/op.h"
 #include "engine/core/records.h"
 #include "engine/operations.h"
 

@@ -6,45 +6,7 @@
 
 #include <ctype.h>
 
-enum { SEQ_BITS = 36, SOURCE_BITS = 4, MAX_QUERY_WORDS = 64, DEFAULT_LIMIT = 10 };
-
-typedef struct Document {
-  int64_t key;
-  const char *title, *body;
-} Document;
-
-/* The project and the source lead the key, so that each is one range of the index. */
-static int64_t key_of(const Op *op, Source source, int64_t seq) {
-  return ((op->project_seq << SOURCE_BITS | source) << SEQ_BITS) | seq;
-}
-
-static int64_t seq_in(int64_t key) {
-  return key & ((INT64_C(1) << SEQ_BITS) - 1);
-}
-
-static KeyRange range_of(const Op *op, Source first, Source last) {
-  return (KeyRange){key_of(op, first, 0), key_of(op, last, seq_in(-1))};
-}
-
-/* Written together at the end, since other statements in between would make the index flush itself each time. */
-void search_index(Op *op, Source source, int64_t seq, const char *title, const char *body) {
-  op->documents = make_room(op->documents, op->document_count, &op->document_capacity, sizeof(Document));
-  op->documents[op->document_count++] = (Document){key_of(op, source, seq), title, body};
-}
-
-void search_save(Op *op) {
-  for (size_t i = 0; i < op->document_count; i++)
-    store_index(op->store, op->documents[i].key, op->documents[i].title, op->documents[i].body);
-}
-
-void search_forget(Op *op, Source source, int64_t seq) {
-  store_unindex(op->store, key_of(op, source, seq));
-}
-
-void search_reindex_task(Op *op, const Task *task) {
-  search_forget(op, SOURCE_TASK, task->seq);
-  search_index(op, SOURCE_TASK, task->seq, task->title, task->description);
-}
+enum { MAX_QUERY_WORDS = 64, DEFAULT_LIMIT = 10 };
 
 static bool is_word_byte(char byte) {
   return (unsigned char)byte >= 0x80 || isalnum((unsigned char)byte);
@@ -67,9 +29,9 @@ List *search_words(const char *text) {
 }
 
 List *search_latest(Op *op, Source source, const char *word, int64_t limit) {
-  List *seqs = store_latest_matches(op->store, word, range_of(op, source, source), limit);
+  List *seqs = store_latest_matches(op->store, word, search_range(op, source, source), limit);
   for (size_t i = 0; i < seqs->count; i++)
-    seqs->items[i].integer = seq_in(seqs->items[i].integer);
+    seqs->items[i].integer = search_seq_in(seqs->items[i].integer);
   return seqs;
 }
 
@@ -95,7 +57,7 @@ static List *with_named_task_first(Op *op, List *matches, int64_t limit) {
   const Task *task = task_find(op, map_text(op->args, "query"));
   if (!task || !limit || !same(task->project_id, op->project_id))
     return matches;
-  int64_t key = key_of(op, SOURCE_TASK, task->seq);
+  int64_t key = search_key(op, SOURCE_TASK, task->seq);
   Map *named = record_of("key", VALUE(key));
   PUT(named, "score", 1 + (matches->count ? map_get(matches->items[0].map, "score").real : 0));
   PUT(named, "excerpt", task->title);
@@ -114,11 +76,12 @@ Value op_search(Op *op) {
   List *hits = list_new();
   if (!words->count)
     return VALUE(hits);
-  List *matches = store_search(op->store, words, range_of(op, 0, SOURCE_COUNT - 1), limit);
+  List *matches = store_search(op->store, words, search_range(op, 0, SOURCE_COUNT - 1), limit);
   EACH(match, with_named_task_first(op, matches, limit)) {
     int64_t key = map_integer(match->map, "key");
-    size_t source = (size_t)(key >> SEQ_BITS) % (1U << SOURCE_BITS);
-    const Map *row = source < COUNT_OF(sources) ? store_row(op->store, SQL(sources[source].sql, seq_in(key))) : NULL;
+    size_t source = search_source_in(key);
+    const Map *row =
+        source < COUNT_OF(sources) ? store_row(op->store, SQL(sources[source].sql, search_seq_in(key))) : NULL;
     if (!row)
       continue;
     Map *hit = record_of("source", VALUE(sources[source].name));
@@ -133,5 +96,5 @@ Value op_search(Op *op) {
 
 Value op_count_matches(Op *op) {
   const List *words = query_words(op);
-  return VALUE(words->count ? store_count_matches(op->store, words, range_of(op, 0, SOURCE_COUNT - 1)) : 0);
+  return VALUE(words->count ? store_count_matches(op->store, words, search_range(op, 0, SOURCE_COUNT - 1)) : 0);
 }

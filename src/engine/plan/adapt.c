@@ -3,14 +3,14 @@
 #include "engine/core/events.h"
 #include "engine/core/ids.h"
 #include "engine/core/relatives.h"
+#include "engine/core/search_index.h"
 #include "engine/core/state.h"
-#include "engine/insight/effect.h"
-#include "engine/memory/search.h"
 #include "engine/operations.h"
 #include "engine/plan/add.h"
 #include "engine/plan/batch.h"
 #include "engine/plan/cancel.h"
 #include "engine/plan/deadlock.h"
+#include "engine/plan/effect.h"
 #include "engine/work/holder.h"
 
 /* Or the new task would wait behind everything that the urgent one it serves was ahead of. */

@@ -4,10 +4,10 @@
 #include "engine/core/events.h"
 #include "engine/core/ids.h"
 #include "engine/core/relatives.h"
+#include "engine/core/search_index.h"
 #include "engine/core/state.h"
-#include "engine/memory/search.h"
+#include "engine/memory/ledger.h"
 #include "engine/plan/fields.h"
-#include "engine/work/ledger.h"
 #include "engine/work/requirements.h"
 
 #include <string.h>

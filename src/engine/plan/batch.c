@@ -76,6 +76,28 @@ Tasks *tasks_create(Op *op, const List *batch, Task *root, Edges *added) {
   return created;
 }
 
+size_t batch_add_context(Op *op, const List *entries, const Tasks *batch) {
+  if (!entries->count)
+    return 0;
+  Table known = {0};
+  EACH(row, store_rows(op->store,
+                       SQL("SELECT task_id, content FROM context_entries WHERE project_id = ?1", op->project_id))) {
+    const char *task_id = map_text(row->map, "task_id");
+    table_add(&known, format("%s %s", task_id ? task_id : "", map_text(row->map, "content")));
+  }
+  size_t added = 0;
+  EACH(given, entries) {
+    const Map *fields = check_map("context", *given, "content kind tags task agent_id created_at");
+    const Task *task =
+        arg_given(fields, "task") ? batch_task(op, "a context entry's task", map_get(fields, "task"), batch) : NULL;
+    if (!table_add(&known, format("%s %s", task ? task->id : "", arg_content(fields, "content", TEXT_LIMIT))))
+      continue;
+    context_add(op, fields, task, arg_given(fields, "agent_id") ? arg_name(fields, "agent_id") : op->agent);
+    added++;
+  }
+  return added;
+}
+
 Value op_add(Op *op) {
   const Tasks no_batch = {0};
   Edges added = {0};
@@ -95,7 +117,7 @@ Value op_add_many(Op *op) {
   deadlock_refuse(op, &added);
   settle(op);
   Map *reply = record_of("created", VALUE(tasks_ids(created)));
-  PUT(reply, "context", context_add_many(op, arg_list(op->args, "context"), created));
+  PUT(reply, "context", batch_add_context(op, arg_list(op->args, "context"), created));
   PUT(reply, "project_id", op->project_id);
   return VALUE(reply);
 }

@@ -13,3 +13,6 @@ Table batch_check(const List *batch, const char *accepted);
 Task *batch_task(Op *op, const char *what, Value reference, const Tasks *batch);
 Task *batch_parent(Op *op, const Map *fields, const Tasks *batch, Task *otherwise);
 Edge batch_dependency(Op *op, Value given, const Tasks *batch); /* ID, "ID:KIND" or {from, kind}; without its `to` */
+
+/* Adds the context entries that the project lacks, and counts them. They may name a task by its position. */
+size_t batch_add_context(Op *op, const List *entries, const Tasks *batch);

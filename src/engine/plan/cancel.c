@@ -4,9 +4,9 @@
 #include "engine/core/events.h"
 #include "engine/core/relatives.h"
 #include "engine/core/state.h"
-#include "engine/insight/effect.h"
+#include "engine/memory/ledger.h"
 #include "engine/operations.h"
-#include "engine/work/ledger.h"
+#include "engine/plan/effect.h"
 
 void cancel_subtree(Op *op, Task *task) {
   Tasks doomed = {0};

@@ -2,14 +2,13 @@
 
 #include "engine/core/args.h"
 #include "engine/core/events.h"
+#include "engine/core/files.h"
 #include "engine/core/queue.h"
+#include "engine/core/search_index.h"
 #include "engine/core/state.h"
-#include "engine/memory/search.h"
 #include "engine/operations.h"
 
-#include <string.h>
-
-enum { PATH_LIMIT = 4096, MAX_TAGS = 100, MAX_RETRIES = 1000000 };
+enum { MAX_TAGS = 100, MAX_RETRIES = 1000000 };
 
 static void set_text(const char **column, const Map *fields, const char *key) {
   const char *text = arg_text(fields, key, TEXT_LIMIT);
@@ -54,25 +53,6 @@ static void replace_tags(Op *op, Task *task, const List *tags) {
   EACH(tag, tags)
     task->tag_count += store_change(op->store, SQL("INSERT INTO task_tags VALUES (?1, ?2) ON CONFLICT DO NOTHING",
                                                    task->id, check_name("a tag", *tag)));
-}
-
-void task_add_files(Op *op, Task *task, const List *paths) {
-  EACH(item, paths) {
-    const char *path = check_text("a file's path", *item, PATH_LIMIT);
-    while (strncmp(path, "./", 2) == 0) /* so that two spellings of one file still conflict */
-      path += 2;
-    if (*path)
-      task->file_count +=
-          store_change(op->store, SQL("INSERT INTO task_files VALUES (?1, ?2, ?3) ON CONFLICT DO NOTHING", task->id,
-                                      path, is_open(task->status) ? op->project_id : NULL));
-  }
-  task_changed(op, task);
-}
-
-List *task_files(Op *op, const Task *task) {
-  if (!task->file_count)
-    return list_new();
-  return store_column(op->store, SQL("SELECT path FROM task_files WHERE task_id = ?1 ORDER BY path", task->id));
 }
 
 /* Taking a gate away would be a verdict by another name, open to the very agents that may not give one. */
@@ -129,10 +109,4 @@ Value op_update(Op *op) {
   record_event(op, "task_updated", task, record_of("fields", VALUE(changed)));
   settle(op);
   return VALUE(task_record(op, task));
-}
-
-Value op_declared_files(Op *op) {
-  return VALUE(store_rows(op->store, SQL("SELECT f.task_id, f.path FROM tasks t JOIN task_files f ON f.task_id = t.id"
-                                         " WHERE t.project_id = ?1 ORDER BY t.seq, f.path",
-                                         op->project_id)));
 }

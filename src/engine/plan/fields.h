@@ -8,6 +8,3 @@ void task_set_columns(Task *task, const Map *fields);
 
 /* For a task that has its row: sets what `fields` gives of tags, files and gates. */
 void task_set_attachments(Op *op, Task *task, const Map *fields);
-
-void task_add_files(Op *op, Task *task, const List *paths);
-List *task_files(Op *op, const Task *task);

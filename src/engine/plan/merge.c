@@ -211,7 +211,7 @@ Value op_merge(Op *op) {
 
   Map *reply = record_of("ids", VALUE(tasks_ids(&merge.tasks)));
   PUT(reply, "created", created);
-  PUT(reply, "context", context_add_many(op, arg_list(op->args, "context"), &merge.tasks));
+  PUT(reply, "context", batch_add_context(op, arg_list(op->args, "context"), &merge.tasks));
   PUT(reply, "changes", merge.changes);
   PUT(reply, "project_id", op->project_id);
   return VALUE(reply);

@@ -1,11 +1,11 @@
 /* Sending, acknowledging and cancelling messages. */
+#include "engine/core/agents.h"
 #include "engine/core/args.h"
 #include "engine/core/events.h"
 #include "engine/core/ids.h"
+#include "engine/core/search_index.h"
 #include "engine/memory/blobs.h"
-#include "engine/memory/search.h"
 #include "engine/operations.h"
-#include "engine/team/agents.h"
 #include "engine/team/messages.h"
 
 #include <string.h>

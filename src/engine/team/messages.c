@@ -1,12 +1,12 @@
 /* Reading messages. */
 #include "engine/team/messages.h"
 
+#include "engine/core/agents.h"
 #include "engine/core/args.h"
 #include "engine/core/ids.h"
 #include "engine/core/records.h"
 #include "engine/memory/blobs.h"
 #include "engine/operations.h"
-#include "engine/team/agents.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,13 +1,13 @@
 /* The registry of a project's agents. */
 #include "base/json.h"
+#include "engine/core/agents.h"
 #include "engine/core/args.h"
 #include "engine/core/events.h"
 #include "engine/core/ids.h"
 #include "engine/core/state.h"
+#include "engine/memory/ledger.h"
 #include "engine/operations.h"
-#include "engine/team/agents.h"
 #include "engine/team/messages.h"
-#include "engine/work/attempts.h"
 
 enum { WARN_MS = 30 * 1000, STALE_MS = 100 * 1000, DEAD_MS = 300 * 1000 };
 

@@ -4,7 +4,6 @@
 #include "engine/core/events.h"
 #include "engine/core/state.h"
 #include "engine/operations.h"
-#include "engine/work/holder.h"
 
 enum { BACKOFF_CAP_MS = 3600 * 1000, EVENT_ERROR_BYTES = 500 };
 

@@ -1,7 +1,7 @@
 /* Attempts that end without success: retries, and the sweep that enforces deadlines. */
 #pragma once
 
-#include "engine/work/ledger.h"
+#include "engine/memory/ledger.h"
 
 /* Spends an attempt, and leaves the task failed: with a time to retry, if `may_retry` and retries remain. */
 void attempt_fail(Op *op, Task *task, const char *outcome, const char *error, bool may_retry, Map *payload);

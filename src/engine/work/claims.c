@@ -1,12 +1,12 @@
 #include "engine/work/claims.h"
 
+#include "engine/core/agents.h"
 #include "engine/core/args.h"
 #include "engine/core/events.h"
 #include "engine/core/ids.h"
 #include "engine/core/queue.h"
 #include "engine/core/state.h"
 #include "engine/operations.h"
-#include "engine/team/agents.h"
 #include "engine/work/attempts.h"
 #include "engine/work/holder.h"
 #include "engine/work/requirements.h"

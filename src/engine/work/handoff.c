@@ -1,16 +1,16 @@
 /* The work order: everything that a task's holder should know. */
 #include "engine/core/args.h"
+#include "engine/core/asks.h"
+#include "engine/core/files.h"
+#include "engine/core/projects.h"
 #include "engine/core/records.h"
 #include "engine/core/relatives.h"
 #include "engine/memory/artifacts.h"
 #include "engine/memory/context.h"
+#include "engine/memory/ledger.h"
 #include "engine/memory/notes.h"
 #include "engine/operations.h"
-#include "engine/plan/fields.h"
-#include "engine/plan/projects.h"
-#include "engine/team/asks.h"
 #include "engine/team/messages.h"
-#include "engine/work/attempts.h"
 #include "engine/work/brief.h"
 
 enum { CONFLICTS_PER_FILE = 10 };

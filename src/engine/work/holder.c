@@ -1,10 +1,10 @@
 #include "engine/work/holder.h"
 
+#include "engine/core/agents.h"
 #include "engine/core/args.h"
-#include "engine/insight/waits.h"
+#include "engine/memory/ledger.h"
 #include "engine/operations.h"
-#include "engine/team/agents.h"
-#include "engine/work/ledger.h"
+#include "engine/work/waits.h"
 
 enum { NAMED_IN_ERROR = 5 };
 
@@ -84,10 +84,4 @@ void fail_in_state(Op *op, Task *task, const char *verb) {
     reason = format("it is already %s, by %s", status_name(task->status), task->agent_id);
   }
   fail(PDB_CONFLICT, hint, "%s %s: %s", id, verb, reason);
-}
-
-void lease_renew(Op *op, Task *task) {
-  task->last_heartbeat = op->now;
-  task->lease_until = op->now + task->lease_ms;
-  task_changed(op, task);
 }

@@ -14,5 +14,3 @@ Map *holder_check(Op *op, const Task *task);
 
 /* Fails with what keeps the task from being `verb` in its state, and what to do instead. */
 _Noreturn void fail_in_state(Op *op, Task *task, const char *verb);
-
-void lease_renew(Op *op, Task *task);

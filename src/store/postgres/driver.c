@@ -4,7 +4,6 @@
  */
 #include "base/call.h"
 #include "base/clock.h"
-#include "store/copy.h"
 #include "store/postgres/session.h"
 
 #include <stdlib.h>
@@ -207,7 +206,7 @@ const Driver postgres_driver = {
     .changed = changed,
     .watch = watch,
     .check = check,
-    .backup = store_backup_by_copy,
+    .backup = postgres_backup,
     .last_message_key = last_message_key,
     .finish_copy = finish_copy,
     .close = close_session,

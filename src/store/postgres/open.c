@@ -7,7 +7,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum { FIRST_RETRY_MS = 100, LONGEST_RETRY_MS = 5000 };
 enum { DEFAULT_STALL_SECONDS = 30, MAX_STALL_SECONDS = 86400 };
@@ -24,11 +23,6 @@ enum { DEFAULT_STALL_SECONDS = 30, MAX_STALL_SECONDS = 86400 };
   " set_config('work_mem', '64MB', false), set_config('lock_timeout', ?1, false)"
 
 extern const Driver postgres_driver;
-
-bool postgres_is_url(const char *location) {
-  return strncasecmp(location, "postgres://", strlen("postgres://")) == 0 ||
-         strncasecmp(location, "postgresql://", strlen("postgresql://")) == 0;
-}
 
 static const char *without(const char *text, const char *secret, size_t size) {
   Buffer kept = {0};

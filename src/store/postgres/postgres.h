@@ -3,7 +3,6 @@
 
 #include "store/store.h"
 
-bool postgres_is_url(const char *location);
 void postgres_open(Store **store, const char *url, bool create);
 
 /* `text` with the URL's password replaced by stars. */

@@ -59,3 +59,6 @@ extern const SearchDriver postgres_search;
 
 /* format.c */
 void postgres_migrate(Session *session, bool create);
+
+/* backup.c */
+void postgres_backup(Store *store, const char *path);

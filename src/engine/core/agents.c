@@ -1,9 +1,9 @@
-#include "engine/team/agents.h"
+#include "engine/core/agents.h"
 
 #include "engine/core/ids.h"
 #include "engine/core/relatives.h"
+#include "engine/core/state.h"
 #include "engine/operations.h"
-#include "engine/work/holder.h"
 
 /* A claim makes what the agent last said about itself out of date. */
 void agent_touch(Op *op, const char *name, const char *claimed_id) {

@@ -1,32 +1,12 @@
-#include "engine/team/asks.h"
-
+/* A holder asks a person, and collects the answer. */
 #include "engine/core/args.h"
+#include "engine/core/asks.h"
 #include "engine/core/events.h"
 #include "engine/core/state.h"
 #include "engine/operations.h"
 #include "engine/work/holder.h"
 
 enum { EVENT_TEXT_BYTES = 500 };
-
-List *task_asks(Op *op, const Task *task) {
-  return as_records(
-      store_rows(op->store, SQL("SELECT task_id, number, agent_id, attempt, text, status, answered_by, comment,"
-                                " created_at, answered_at FROM asks WHERE task_id = ?1 ORDER BY number",
-                                task->id)));
-}
-
-Map *task_last_ask(Op *op, const Task *task) {
-  const List *asks = task_asks(op, task);
-  return asks->count ? asks->items[asks->count - 1].map : NULL;
-}
-
-void ask_close(Op *op, Task *task, const char *status, const char *by, const char *comment) {
-  store_run(op->store, SQL("UPDATE asks SET status = ?2, answered_by = ?3, comment = ?4, answered_at = ?5"
-                           " WHERE task_id = ?1 AND status = 'open'",
-                           task->id, status, by, comment, op->now));
-  task_add_holds(op, task, -task_awaits_answer(task));
-  task->asking = false;
-}
 
 /* Returns whether there was an answer that the holder had not had yet. */
 static bool collect_answer(Op *op, const Task *task) {
@@ -64,8 +44,4 @@ Value op_ask(Op *op) {
   PUT(payload, "text", text_cut(text, EVENT_TEXT_BYTES));
   record_event(op, "approval_requested", task, payload);
   return VALUE(task_last_ask(op, task));
-}
-
-Value op_asks(Op *op) {
-  return VALUE(task_asks(op, op_task(op)));
 }

@@ -1,8 +1,8 @@
-#include "engine/insight/waits.h"
+#include "engine/work/waits.h"
 
+#include "engine/core/asks.h"
 #include "engine/core/relatives.h"
 #include "engine/core/state.h"
-#include "engine/team/asks.h"
 
 enum { NAMED_IN_WORDS = 8, EXCERPT_BYTES = 1000 };
 

@@ -1,8 +1,10 @@
 /* The public functions: each puts a protected call around the layers below. */
 #include "engine/engine.h"
 
-#include "engine/operations.h"
+#include "engine/dispatch/run.h"
+#include "store/connect/connect.h"
 #include "store/copy.h"
+#include "store/locate.h"
 #include "store/safe.h"
 
 /* An engine is its store: no state outlives an operation. */

@@ -1,4 +1,4 @@
-#include "engine/insight/graph.h"
+#include "engine/plan/graph.h"
 
 #include <stdlib.h>
 

@@ -1,15 +1,14 @@
 /* A person's verdicts: on a task that awaits approval, on work in review, and on a holder's question. */
+#include "engine/core/agents.h"
 #include "engine/core/args.h"
+#include "engine/core/asks.h"
 #include "engine/core/events.h"
 #include "engine/core/relatives.h"
 #include "engine/core/state.h"
+#include "engine/memory/ledger.h"
 #include "engine/operations.h"
 #include "engine/plan/add.h"
 #include "engine/plan/cancel.h"
-#include "engine/team/agents.h"
-#include "engine/team/asks.h"
-#include "engine/work/holder.h"
-#include "engine/work/ledger.h"
 
 typedef struct Verdict {
   bool approves;

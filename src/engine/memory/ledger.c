@@ -1,5 +1,5 @@
 /* An attempt gets its row when it ends; or earlier, with the outcome 'running', once it has something to record. */
-#include "engine/work/ledger.h"
+#include "engine/memory/ledger.h"
 
 #include "engine/core/args.h"
 #include "engine/core/records.h"

@@ -1,4 +1,4 @@
-#include "engine/plan/projects.h"
+#include "engine/core/projects.h"
 
 #include "engine/core/args.h"
 #include "engine/core/events.h"

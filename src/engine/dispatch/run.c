@@ -1,37 +1,14 @@
-/* The life of one operation: check its arguments, find its project, run it, write out what it changed. */
-#include "engine/operations.h"
+#include "engine/dispatch/run.h"
 
 #include "engine/core/args.h"
-#include "engine/core/events.h"
 #include "engine/core/ids.h"
-#include "engine/core/state.h"
+#include "engine/core/projects.h"
 #include "engine/memory/artifacts.h"
 #include "engine/memory/blobs.h"
-#include "engine/memory/search.h"
-#include "engine/plan/projects.h"
-#include "engine/team/agents.h"
+#include "engine/operations.h"
 #include "engine/work/requirements.h"
 
 #include <string.h>
-
-enum {
-  CHANGES = 1 << 0,
-  IN_PROJECT = 1 << 1,
-  NEEDS_ACTIVE = 1 << 2, /* refused in an archived project */
-  BY_AGENT = 1 << 3,     /* registers its caller */
-  RENEWS = 1 << 4,       /* renews all its caller's leases */
-  HASHES = 1 << 5,       /* stores its `content` argument by hash */
-
-  READS_FILE = 0,
-  WRITES_FILE = CHANGES,
-  READS = IN_PROJECT,
-  MAINTAINS = CHANGES | IN_PROJECT,
-  WRITES_SETTINGS = MAINTAINS | RENEWS,
-  /* Two agents may share a name, so claiming or reporting one task says nothing about the name's other tasks. */
-  REPORTS = MAINTAINS | NEEDS_ACTIVE | BY_AGENT,
-  WRITES_FOR_AGENT = MAINTAINS | NEEDS_ACTIVE, /* about an agent that need not be the caller */
-  WRITES = REPORTS | RENEWS,
-};
 
 typedef struct Operation {
   pdb_operation public;
@@ -68,32 +45,6 @@ static void read_request(Op *op, const Operation *operation) {
   op->dry_run = arg_flag(op->args, "dry_run");
   if (op->access & HASHES)
     op->content_hash = blob_hash(artifact_content(op->args));
-}
-
-void op_lock(Op *op, const char *name) {
-  if (op->access & CHANGES)
-    store_lock(op->store, name);
-}
-
-void op_read_clock(Op *op) {
-  op->now = op->request->now ? op->request->now : store_now(op->store);
-}
-
-void op_commit(Op *op) {
-  settle(op);
-  if (op->project_id && (op->access & RENEWS))
-    agent_renew_leases(op);
-  if (op->access & BY_AGENT)
-    agent_touch(op, op->agent, op->claimed_id);
-  tasks_save(op);
-  project_save_counts(op);
-  if (op->dry_run)
-    return;
-  op->reply->project_id = op->project_id;
-  events_save(op);
-  search_save(op);
-  store_commit(op->store);
-  op->in_transaction = false;
 }
 
 void op_run(Op *op) {

@@ -1,0 +1,33 @@
+#include "engine/core/files.h"
+
+#include "engine/core/args.h"
+#include "engine/operations.h"
+
+#include <string.h>
+
+enum { PATH_LIMIT = 4096 };
+
+void task_add_files(Op *op, Task *task, const List *paths) {
+  EACH(item, paths) {
+    const char *path = check_text("a file's path", *item, PATH_LIMIT);
+    while (strncmp(path, "./", 2) == 0) /* so that two spellings of one file still conflict */
+      path += 2;
+    if (*path)
+      task->file_count +=
+          store_change(op->store, SQL("INSERT INTO task_files VALUES (?1, ?2, ?3) ON CONFLICT DO NOTHING", task->id,
+                                      path, is_open(task->status) ? op->project_id : NULL));
+  }
+  task_changed(op, task);
+}
+
+List *task_files(Op *op, const Task *task) {
+  if (!task->file_count)
+    return list_new();
+  return store_column(op->store, SQL("SELECT path FROM task_files WHERE task_id = ?1 ORDER BY path", task->id));
+}
+
+Value op_declared_files(Op *op) {
+  return VALUE(store_rows(op->store, SQL("SELECT f.task_id, f.path FROM tasks t JOIN task_files f ON f.task_id = t.id"
+                                         " WHERE t.project_id = ?1 ORDER BY t.seq, f.path",
+                                         op->project_id)));
+}
