@@ -76,7 +76,7 @@ function harness.compare(commands, runs)
   local rounds, times, report = runs < 10 and runs or runs // 5, {}, harness.folder .. "/hyperfine.json"
   local words = {}
   for index, command in ipairs(commands) do
-    words[index], times[index] = require("plandb.text").shell_word(command), {}
+    words[index], times[index] = require("plandb.base.text").shell_word(command), {}
   end
   for _ = 1, rounds do
     local options = ("-N --style none --warmup 1 --runs %d --export-json '%s'"):format(runs // rounds, report)

@@ -17,7 +17,7 @@ local function folder_with(sources)
   local folder = harness.new_folder()
   for name, source in pairs(sources) do
     local file = ("%s/.plandb/plugins/%s.lua"):format(folder, name)
-    require("plandb.files").write(file, 'local plandb = require "plandb"\n' .. source)
+    require("plandb.base.files").write(file, 'local plandb = require "plandb"\n' .. source)
   end
   harness.shell(plans.command(folder .. "/.plandb.db", "trust"))
   return folder

@@ -22,7 +22,7 @@ void push_from_module(lua_State *L, const char *module, const char *field) {
 }
 
 void push_error(lua_State *L, const pdb_error *error) {
-  push_from_module(L, "plandb.errors", "new");
+  push_from_module(L, "plandb.base.errors", "new");
   lua_pushstring(L, pdb_code_name(error->code));
   lua_pushstring(L, error->message);
   lua_pushstring(L, *error->hint ? error->hint : NULL);
@@ -89,7 +89,7 @@ static bool is_json_field(const char *key) {
 }
 
 static void read_json_field(lua_State *L, int table, const char *key, Map *map, Arena *arena) {
-  push_from_module(L, "plandb.json", "text");
+  push_from_module(L, "plandb.base.json", "text");
   lua_pushvalue(L, table);
   lua_pushstring(L, key);
   lua_call(L, 2, 1);
@@ -199,7 +199,7 @@ static void push_time(lua_State *L, int64_t milliseconds) {
 
 /* The metatable that remembers a record's keys: their order, and those that are null. */
 static void push_shape(lua_State *L, const Map *map) {
-  push_from_module(L, "plandb.json", "shapes");
+  push_from_module(L, "plandb.base.json", "shapes");
   luaL_Buffer keys;
   luaL_buffinit(L, &keys);
   for (size_t i = 0; i < map->count; i++) {
@@ -226,7 +226,7 @@ static void push_map(lua_State *L, const Map *map) {
   lua_setmetatable(L, -2);
   for (size_t i = 0; i < map->count; i++) {
     if (map->values[i].type == VALUE_JSON) {
-      push_from_module(L, "plandb.json", "attach");
+      push_from_module(L, "plandb.base.json", "attach");
       lua_pushvalue(L, -2);
       lua_pushstring(L, map->keys[i]);
       push_value(L, map->values[i]);

@@ -1,4 +1,5 @@
 /* plandb.native.files: what Lua's io library lacks. A failure gives nil, a message and errno, as io does. */
+#include "base/pipes.h"
 #include "host/host.h"
 
 #include <dirent.h>

@@ -2,6 +2,7 @@
  * No program can clean up after its own SIGKILL, so a second, tiny process does: it sleeps on a pipe that only we hold
  * open, and when that closes it kills every process group on a list that the two share.
  */
+#include "base/pipes.h"
 #include "base/platform.h"
 #include "host/host.h"
 

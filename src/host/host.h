@@ -15,12 +15,6 @@ void install_modules(lua_State *L);
 /* Ends the process if the finalizers that run when Lua closes do not end. */
 void limit_finalizers(void);
 
-/* A pipe that no other program inherits. False, with errno set, if there is none. */
-bool open_pipe(int ends[2], int flags);
-
-/* Blocks until every byte is written. False, with errno set, if one cannot be. */
-bool write_all(int descriptor, const char *bytes, size_t size);
-
 /* Starts the process that kills our children's groups if we die. False, with errno set, if it cannot. */
 bool guardian_start(void);
 

@@ -65,7 +65,7 @@ static int run(lua_State *L) {
   luaL_setfuncs(L, libraries, 0);
   install_modules(L);
 
-  push_from_module(L, "plandb.cli", "main");
+  push_from_module(L, "plandb.frontends.cli", "main");
   lua_newtable(L);
   for (int i = 0; argv[i]; i++) {
     lua_pushstring(L, argv[i]);

@@ -1,4 +1,5 @@
 /* plandb.native.process: child processes. Only `poll` and `reap` block. A failure gives nil, a message and errno. */
+#include "base/pipes.h"
 #include "base/platform.h"
 #include "host/host.h"
 

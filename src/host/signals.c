@@ -1,4 +1,5 @@
 /* plandb.native.signals: signals as something to poll for. A handler only writes into a pipe. */
+#include "base/pipes.h"
 #include "host/host.h"
 
 #include <errno.h>

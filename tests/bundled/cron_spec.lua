@@ -35,7 +35,7 @@ describe("the cron plugin", function()
     local box = scheduled("@hourly")
     box.env.PLANDB_NOW = tostring(plandb.time.parse("2024-01-01 01:00"))
     local won = cli.race(box, 6, function()
-      return "run", "-e", 'require("plandb.team.ticks").tick(require("plandb").open())'
+      return "run", "-e", 'require("plandb.services.ticks").tick(require("plandb").open())'
     end)
     assert.same({ 6, 1 }, { #won, #box:json("list") })
   end)

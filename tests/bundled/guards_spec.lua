@@ -1,5 +1,5 @@
 local cli = require "support.cli"
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 local sandbox = require "support.sandbox"
 
 describe("the budget plugin", function()

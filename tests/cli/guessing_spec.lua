@@ -104,7 +104,7 @@ describe("help", function()
   end)
 
   it("gives examples that the commands accept", function()
-    local box, registry, tried = cli.plan("ID", "OTHER", "schema"), require "plandb.registry", 0
+    local box, registry, tried = cli.plan("ID", "OTHER", "schema"), require "plandb.runtime.registry", 0
     box:write("subtasks.yaml", "- Part")
     box:write("api.yaml", "")
     for _, name in ipairs(registry.command_names()) do

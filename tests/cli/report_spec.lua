@@ -1,6 +1,6 @@
-local Outage = require "plandb.worker.outage"
+local Outage = require "plandb.services.outage"
 local cli = require "support.cli"
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 local plan = require "support.plan"
 
 ---A handle that acts as an agent, this many seconds after the start.

@@ -1,4 +1,4 @@
-local Outage = require "plandb.worker.outage"
+local Outage = require "plandb.services.outage"
 local cli = require "support.cli"
 local plan = require "support.plan"
 

@@ -35,6 +35,14 @@ describe("the page on Lua", function()
   end)
 end)
 
+describe("the page on commands", function()
+  it("has a command that works", function()
+    local box = require("support.plugins").plan(read("docs/commands.md"):match("```lua\n(.-)```"), "a --max-retries 0")
+    box:ok("fail", "a", "--error", "broke")
+    assert.matches("^t%-a +failed +Task a", box:ok("failures"))
+  end)
+end)
+
 describe("the definitions for editors", function()
   local INTERNAL =
     { connection = true, scope_of_plugins = true, perform = true, without_hooks = true, follow_file = true }
@@ -56,7 +64,12 @@ describe("the definitions for editors", function()
   end)
 
   it("name every public function", function()
-    for path, owner in pairs { init = "plandb", ["plugins/api"] = "plandb", database = "db", store = "store" } do
+    for path, owner in pairs {
+      init = "plandb",
+      ["runtime/plugins/api"] = "plandb",
+      ["runtime/database/init"] = "db",
+      ["runtime/database/plugin_data"] = "store",
+    } do
       local source = read("lua/plandb/" .. path .. ".lua")
       for name in source:gmatch(owner == "plandb" and "\nfunction %l+%.([%w_]+)" or "\nfunction %u%l+:([%w_]+)") do
         assert.is_truthy(declared[owner][name] or INTERNAL[name], owner .. "." .. name)
@@ -65,13 +78,27 @@ describe("the definitions for editors", function()
   end)
 
   it("name nothing that does not exist, or that the manual lacks", function()
-    local db, manual = sandbox.with_project():open(), read("docs/lua.md")
-    local owners = { plandb = plandb, db = db, store = db:store("test") }
+    local db, manual = sandbox.with_project():open(), read("docs/lua.md") .. read("docs/commands.md")
+    local kit = require "plandb.kit"
+    local owners =
+      { plandb = plandb, db = db, store = db:store("test"), kit = kit, show = kit.show, options = kit.options }
     for owner, functions in pairs(declared) do
       for name in pairs(functions) do
         assert.is_function((owners[owner] or plandb[owner])[name], owner .. "." .. name)
         assert.is_truthy(manual:find("`" .. name .. "(", 1, true), "docs/lua.md lacks " .. name)
       end
+    end
+  end)
+
+  it("name all of the kit", function()
+    local source, manual = read("lua/plandb/kit/init.lua"), read("docs/commands.md")
+    for list, owner in pairs { HELPERS = "kit", VIEWS = "show" } do
+      for name in source:match(list .. " = (%b{})"):gmatch("([%w_]+) =") do
+        assert.is_truthy(declared[owner][name], owner .. "." .. name)
+      end
+    end
+    for name in pairs(require("plandb.kit").options) do
+      assert.matches("`" .. name .. "[`(]", manual)
     end
   end)
 

@@ -1,5 +1,5 @@
 local cli = require "support.cli"
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 local plan = require "support.plan"
 local steps = require "support.steps"
 

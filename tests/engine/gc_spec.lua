@@ -1,4 +1,4 @@
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 local plan = require "support.plan"
 local steps = require "support.steps"
 

@@ -1,4 +1,4 @@
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 local plan = require "support.plan"
 local steps = require "support.steps"
 
@@ -55,7 +55,7 @@ describe("a message", function()
     bob:ack(id)
     cy:ack(id)
     local times = plan.pluck(db:get_message(id).deliveries, "acked_at")
-    local parse = require("plandb.time").parse
+    local parse = require("plandb.base.time").parse
     assert.same({ plan.START, plan.START + 5000 }, { parse(times[1]), parse(times[2]) })
     assert.same({}, inbox(bob))
   end)

@@ -1,14 +1,14 @@
 -- Targets that call plandb: by words, by operation, by MCP and by HTTP.
-local Protocol = require "plandb.mcp.protocol"
+local Protocol = require "plandb.frontends.mcp.protocol"
 local engine = require "plandb.native.engine"
 local harness = require "fuzz.harness"
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 local mutate = require "fuzz.mutate"
-local options = require "plandb.cli.options"
-local parameters = require "plandb.parameters"
-local remote = require "plandb.server.remote"
-local routes = require "plandb.http.routes"
-local text = require "plandb.text"
+local options = require "plandb.runtime.registry.command_line"
+local parameters = require "plandb.runtime.registry.parameters"
+local remote = require "plandb.frontends.server.remote"
+local routes = require "plandb.frontends.http.routes"
+local text = require "plandb.base.text"
 
 local pick, random = mutate.pick, math.random
 local COMMANDS = remote.commands()
@@ -48,7 +48,7 @@ calls["command lines"] = {
     local command = remote.resolve(words[1])
     local data, args = remote.run(db, command, options.parse(command, table.move(words, 2, #words, 1, {})))
     harness.well_formed(text.valid(json.encode(data)))
-    harness.well_formed(text.valid(json.encode(require "plandb.compact"(data))))
+    harness.well_formed(text.valid(json.encode(require "plandb.frontends.common.compact"(data))))
     local render = command.render or require("plandb.views.data").render
     require("plandb.views.style").finish(render(data, args) or "", 1)
   end,
@@ -141,8 +141,9 @@ calls["HTTP requests"] = {
     return { route.method, "/api" .. (random(8) == 1 and mutate.bytes(target) or target), mutate.json(args) }
   end,
   run = function(db, request)
-    local path, query = require("plandb.http.url").split(request[2])
-    local reply, body = require "plandb.http.api"(db, { method = request[1], path = path, query = query }, request[3])
+    local path, query = require("plandb.frontends.http.url").split(request[2])
+    local reply, body =
+      require "plandb.frontends.http.rest"(db, { method = request[1], path = path, query = query }, request[3])
     harness.well_formed(body)
     assert(reply.status ~= 500, body)
     return reply.status >= 400 and harness.raise_from(body)

@@ -1,5 +1,5 @@
 local harness = require "fuzz.harness"
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 local mutate = require "fuzz.mutate"
 local regressions = require "fuzz.regressions"
 

@@ -1,7 +1,7 @@
 -- Tries inputs on a small plan in memory, and holds each outcome against what must be true of any input.
-local errors = require "plandb.errors"
-local files = require "plandb.files"
-local json = require "plandb.json"
+local errors = require "plandb.base.errors"
+local files = require "plandb.base.files"
+local json = require "plandb.base.json"
 local mutate = require "fuzz.mutate"
 local plandb = require "plandb"
 
@@ -71,7 +71,7 @@ end
 -- No input can name a file to read, or start Graphviz.
 local function run_confined(target, db, input)
   local _ <close> = harness.replace(files, "read", refuse)
-  local _ <close> = harness.replace(package.loaded, "plandb.graph.svg", refuse)
+  local _ <close> = harness.replace(package.loaded, "plandb.formats.writing.svg", refuse)
   local _ <close> = harness.replace(plandb, "warn", function() end)
   target.run(db, input)
 end

@@ -1,5 +1,5 @@
 -- Random inputs: mostly sound, so that they get past the first check, and a little wrong.
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 local nasty = require "support.nasty"
 
 local mutate = {}

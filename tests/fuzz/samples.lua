@@ -1,5 +1,5 @@
 -- Sound files of each format, for the fuzzers to damage.
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 
 local samples = {}
 

@@ -1,11 +1,11 @@
 -- Targets that read text: plans, other tools' files, encodings, JSON and YAML.
-local base64 = require "plandb.base64"
-local encoding = require "plandb.encoding"
+local base64 = require "plandb.base.base64"
+local encoding = require "plandb.base.encoding"
 local harness = require "fuzz.harness"
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 local mutate = require "fuzz.mutate"
 local samples = require "fuzz.samples"
-local yaml = require "plandb.yaml"
+local yaml = require "plandb.base.yaml"
 
 local pick, random = mutate.pick, math.random
 
@@ -78,13 +78,13 @@ texts["Rust databases"] = {
       local name, number, column, value = table.unpack(cell)
       tables[name][number][column] = value
     end
-    local _ <close> = harness.replace(require "plandb.files", "read", function()
+    local _ <close> = harness.replace(require "plandb.base.files", "read", function()
       return "SQLite format 3\0"
     end)
     local _ <close> = harness.replace(require "plandb.native.engine", "read_tables", function()
       return tables
     end)
-    harness.well_formed(require("plandb.text").valid(json.encode(db:run("import", { file = "old.db" }))))
+    harness.well_formed(require("plandb.base.text").valid(json.encode(db:run("import", { file = "old.db" }))))
   end,
 }
 
@@ -110,7 +110,7 @@ texts["encodings"] = {
   run = function(_, bytes)
     assert(base64.decode(base64.encode(bytes)) == bytes, "base64 changed it")
     base64.decode(bytes)
-    assert(utf8.len(require("plandb.text").valid(bytes)), "it was not made valid")
+    assert(utf8.len(require("plandb.base.text").valid(bytes)), "it was not made valid")
     local text = encoding.to_utf8(bytes, "file")
     assert(utf8.len(text) and not text:find("[\0\r]"), "it is not clean text")
   end,

@@ -221,8 +221,8 @@ describe("a server whose plan has tokens", function()
 
   it("may take an address that other machines can reach", function()
     local box = cli.plan()
-    local short_of_listening = [[local changes = require("plandb.server.changes").new()
-      print(require("plandb.http.access").new({ host = "0.0.0.0" }, changes).address)]]
+    local short_of_listening = [[local changes = require("plandb.frontends.server.changes").new()
+      print(require("plandb.frontends.http.access").new({ host = "0.0.0.0" }, changes).address)]]
     plugins.has("needs a token", box:refused("run", "-e", short_of_listening).message)
     token(box, "ann")
     assert.equal("0.0.0.0\n", box:ok("run", "-e", short_of_listening))

@@ -1,4 +1,4 @@
-local base64 = require "plandb.base64"
+local base64 = require "plandb.base.base64"
 local cli = require "support.cli"
 local http = require "support.http"
 local json = require("plandb").json

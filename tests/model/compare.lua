@@ -1,8 +1,8 @@
 -- Holds what the engine says against the model.
 local graph = require "model.graph"
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 local pluck = require("support.plan").pluck
-local time = require "plandb.time"
+local time = require "plandb.base.time"
 
 local compare = {}
 

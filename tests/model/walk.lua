@@ -1,9 +1,9 @@
 -- A random walk through one plan, taken by the engine and the model side by side.
 local backend = require "model.backend"
 local compare = require "model.compare"
-local errors = require "plandb.errors"
+local errors = require "plandb.base.errors"
 local graph = require "model.graph"
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 local operations = require "model.operations"
 local pick = require "model.pick"
 local rules = require "model.rules"

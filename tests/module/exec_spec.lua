@@ -10,7 +10,7 @@ local function wait_for_end(pid)
   end, "a process to end")
 end
 
-describe("plandb.exec", function()
+describe("plandb.base.exec", function()
   it("passes words on with no shell, and gives both streams and the status", function()
     local run = plandb.exec { "sh", "-c", 'printf %s "$1"; printf oops >&2; exit 3', "sh", "$(x); *" }
     assert.same(

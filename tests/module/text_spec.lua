@@ -1,4 +1,4 @@
-local text = require "plandb.text"
+local text = require "plandb.base.text"
 
 describe("text", function()
   it("suggests a word only for a slip", function()

@@ -1,4 +1,4 @@
-local time = require "plandb.time"
+local time = require "plandb.base.time"
 
 describe("time", function()
   it("reads dates, times and offsets", function()

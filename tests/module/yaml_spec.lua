@@ -1,9 +1,9 @@
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 local nasty = require "support.nasty"
 local refusal = require("support.plan").refusal
-local yaml = require "plandb.yaml"
+local yaml = require "plandb.base.yaml"
 
-describe("plandb.yaml", function()
+describe("plandb.base.yaml", function()
   it("gives back any text, as a value and as a key, to itself and to another reader", function()
     for _, text in ipairs(nasty) do
       local value = { { [text] = { text, { text } } }, text }

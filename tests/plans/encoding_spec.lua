@@ -1,4 +1,4 @@
-local encoding = require "plandb.encoding"
+local encoding = require "plandb.base.encoding"
 
 local SAMPLE = "café – 計画 🚀\nsecond line\n"
 

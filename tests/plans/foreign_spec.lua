@@ -1,4 +1,4 @@
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 local sandbox = require "support.sandbox"
 
 local function counts(report)

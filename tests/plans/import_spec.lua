@@ -1,7 +1,7 @@
 local cleanup = require "support.cleanup"
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 local plan = require "support.plan"
-local registry = require "plandb.registry"
+local registry = require "plandb.runtime.registry"
 local sandbox = require "support.sandbox"
 
 local function manual_examples(language)

@@ -1,5 +1,5 @@
-local Batch = require "plandb.plan.batch"
-local json = require "plandb.json"
+local Batch = require "plandb.formats.reading.batch"
+local json = require "plandb.base.json"
 local plan = require "support.plan"
 local sandbox = require "support.sandbox"
 

@@ -128,7 +128,7 @@ describe("an on hook", function()
   end)
 
   it("may name any event that the engine writes", function()
-    local known = " " .. require "plandb.event_types" .. " "
+    local known = " " .. require "plandb.runtime.plugins.event_types" .. " "
     local pipe <close> = io.popen("cat $(find src/engine -name '*.c')")
     local sources, names, unknown = pipe:read("a"), {}, {}
     for call in sources:gmatch("record_event%(op, ([^\n]*)") do

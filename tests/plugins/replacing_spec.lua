@@ -1,6 +1,6 @@
 local cli = require "support.cli"
 local plugins = require "support.plugins"
-local registry = require "plandb.registry"
+local registry = require "plandb.runtime.registry"
 
 local has = plugins.has
 

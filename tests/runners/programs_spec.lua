@@ -4,11 +4,11 @@
 --   limit(TIME)   a usage limit that ends then
 --   endings       other ways to end badly, by the kind of trouble that each is
 --   resume        the arguments that resume the session s-1
-local Reading = require "plandb.runner.reading"
+local Reading = require "plandb.frontends.worker.model.reading"
 local cli = require "support.cli"
 local plugins = require "support.plugins"
 local process = require "support.process"
-local registry = require "plandb.registry"
+local registry = require "plandb.runtime.registry"
 local stand_in = require "runners.stand_in"
 local time = require("plandb").time
 

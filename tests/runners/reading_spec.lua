@@ -1,6 +1,6 @@
-local Reading = require "plandb.runner.reading"
+local Reading = require "plandb.frontends.worker.model.reading"
 local plugins = require "support.plugins"
-local reset = require "plandb.runner.reset"
+local reset = require "plandb.frontends.worker.model.reset"
 
 local has = plugins.has
 

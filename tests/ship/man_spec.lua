@@ -1,5 +1,5 @@
 local plugins = require "support.plugins"
-local registry = require "plandb.registry"
+local registry = require "plandb.runtime.registry"
 local sandbox = require "support.sandbox"
 
 local function read_page(box)

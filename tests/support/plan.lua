@@ -1,6 +1,6 @@
 -- A fresh plan for tests of the module.
 local cleanup = require "support.cleanup"
-local errors = require "plandb.errors"
+local errors = require "plandb.base.errors"
 local plandb = require "plandb"
 local postgres = require "support.postgres"
 

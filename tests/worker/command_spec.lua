@@ -279,7 +279,7 @@ describe("work with plugins", function()
       plandb.wrap("done", function(inner, db, args)
         calls = calls + 1
         local reply = calls > 1 and inner(db, { task_id = args.task_id, attempt = args.attempt })
-        if calls <= 2 then error(require("plandb.errors").new("busy", "the database is busy")) end
+        if calls <= 2 then error(require("plandb.base.errors").new("busy", "the database is busy")) end
         return reply
       end)]]
     local box = plugins.plan(flaky, "a", "b")

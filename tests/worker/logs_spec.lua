@@ -63,7 +63,7 @@ describe("a job's log", function()
     function db.append_log(_, _, content)
       written[#written + 1] = content
     end
-    local log = require("plandb.worker.log").new(db, { id = "t-a", attempt = 1 })
+    local log = require("plandb.frontends.worker.log_writer").new(db, { id = "t-a", attempt = 1 })
     for _, part in ipairs { "at postgres://ann:sec", "ret@host/plan and post" } do
       log:add(part)
       log:flush()

@@ -37,6 +37,29 @@ function json.raw(text) end
 ---@return table to
 function json.merge(to, from) end
 
+---Makes `fields` a record: the named keys are encoded first, in this order, and as null where they are nil.
+---@param keys string space-separated
+---@param fields table
+---@return table fields
+function json.record(keys, fields) end
+
+---The JSON text of `fields[key]`, exactly as it was given; nil if the field is.
+---@param fields table
+---@param key string
+---@return string?
+function json.text(fields, key) end
+
+---`to[key] = from[key]`, with its exact text.
+---@param to table
+---@param from table
+---@param key string
+function json.carry(to, from, key) end
+
+---The keys of a table, those that hold users' JSON too.
+---@param fields table
+---@return any[]
+function json.keys(fields) end
+
 ---@class plandb.yaml
 local yaml = {}
 
@@ -146,3 +169,9 @@ function time.parse(written) end
 ---@param milliseconds integer
 ---@return string
 function time.format(milliseconds) end
+
+---Reads the value of a --since: a time, or how long ago.
+---@param written string
+---@param now integer
+---@return integer milliseconds
+function time.since(written, now) end

@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 local placement = {
   as = { aliases = { "id" }, help = "Choose its id: --as api gives t-api" },
@@ -30,7 +32,7 @@ plandb.command("add", {
       fields.parent_task_id = scope.id
     end
     local task = db:add(fields)
-    if (task.pre_hook or task.post_hook) and not require("plandb.plugins").is_loaded("shell-hooks") then
+    if (task.pre_hook or task.post_hook) and not kit.has_plugin("shell-hooks") then
       plandb.warn(
         "hooks are stored, but only the shell-hooks plugin runs them, and it is off: plandb plugin enable shell-hooks"
       )
@@ -39,15 +41,15 @@ plandb.command("add", {
   end,
 
   render = function(task)
-    local shown = require("plandb.views.tasks").outcome("added", task)
+    local shown = show.outcome("added", task)
     if task.parent_task_id then
       shown = ("%s, under %s"):format(shown, task.parent_task_id)
     end
-    return require("plandb.views.style").join(
+    return show.join(
       "\n",
       shown,
       task.requires_approval and "it waits for: plandb approve " .. task.id,
-      task.stranded and require("plandb.views.progress").stranded(task.stranded)
+      task.stranded and show.stranded(task.stranded)
     )
   end,
 })

@@ -1,4 +1,7 @@
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local show = kit.show
 
 local SHOWN = 30
 
@@ -15,12 +18,12 @@ end
 ---@param indent string
 ---@return string
 local function upcoming_table(upcoming, indent)
-  local tasks, rows = require "plandb.views.tasks", {}
+  local rows = {}
   for index, task in ipairs(upcoming) do
-    local after = task.blocked_by[1] and "after " .. tasks.names(task.blocked_by) or "needs approval"
-    rows[index] = { task.id, "in " .. plandb.text.count(task.hops, "step"), tasks.title(task.title), after }
+    local after = task.blocked_by[1] and "after " .. show.names(task.blocked_by) or "needs approval"
+    rows[index] = { task.id, "in " .. plandb.text.count(task.hops, "step"), show.title(task.title), after }
   end
-  return require("plandb.views.style").columns(rows, indent)
+  return show.columns(rows, indent)
 end
 
 plandb.command("ahead", {
@@ -40,11 +43,8 @@ plandb.command("ahead", {
   end,
 
   render = function(ahead)
-    local shown = require("plandb.views.style").join(
-      "\n",
-      section("now", ahead.current, require("plandb.views.tasks").table),
-      section("next", ahead.upcoming, upcoming_table)
-    )
+    local shown =
+      show.join("\n", section("now", ahead.current, show.table), section("next", ahead.upcoming, upcoming_table))
     return shown ~= "" and shown or "nothing is ahead; plandb status says why"
   end,
 })

@@ -1,6 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local work = require "plandb.work"
+
+local options, show = kit.options, kit.show
 
 local json = plandb.json
 
@@ -27,12 +28,12 @@ end
 ---@param entry table
 ---@return string
 local function describe(entry)
-  local style, text = require "plandb.views.style", plandb.text
-  local detail = entry.question or entry.gate == "review" and require("plandb.views.order").result(entry)
+  local text = plandb.text
+  local detail = entry.question or entry.gate == "review" and show.result(entry)
   local by = entry.agent_id and ", from " .. text.line(entry.agent_id) or ""
-  local heading = ("%s  %s%s"):format(style.paint("magenta", entry.gate), require("plandb.views.tasks").name(entry), by)
+  local heading = ("%s  %s%s"):format(show.paint("magenta", entry.gate), show.name(entry), by)
   local answer = entry.question and ("plandb answer %s TEXT"):format(entry.id)
-  return style.join("\n    ", heading, detail and text.line(detail, 500), answer)
+  return show.join("\n    ", heading, detail and text.line(detail, 500), answer)
 end
 
 ---@param entry table
@@ -53,7 +54,7 @@ plandb.command("approvals", {
       for index, task in ipairs(waiting.tasks) do
         entries[index] = entry_for(db, task)
       end
-      return work.page(entries, args.limit, function()
+      return kit.page(entries, args.limit, function()
         return waiting.total
       end)
     end)
@@ -64,7 +65,7 @@ plandb.command("approvals", {
     for index, entry in ipairs(entries) do
       lines[index] = describe(entry)
     end
-    lines[#lines + 1] = require("plandb.views.tasks").shortened(#entries, entries.total, "task")
+    lines[#lines + 1] = show.shortened(#entries, entries.total, "task")
     lines[#lines + 1] = entries[1] and next_step(entries[1]) or "nothing waits for a person"
     return table.concat(lines, "\n")
   end,

@@ -1,7 +1,7 @@
-local options = require "plandb.options"
-local outlast = require "plandb.outlast"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local work = require "plandb.work"
+
+local options = kit.options
 
 local OUTCOMES = {
   approved = "go ahead",
@@ -25,9 +25,9 @@ plandb.command("ask", {
   }),
 
   run = function(db, args)
-    local time_left = work.countdown(args.wait)
+    local time_left = kit.countdown(args.wait)
     local request
-    outlast(db, time_left, function()
+    kit.outlast(db, time_left, function()
       if request then
         request = db:asks(request.task_id)[request.number]
       else

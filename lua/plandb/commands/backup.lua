@@ -1,3 +1,4 @@
+local kit = require "plandb.kit"
 local plandb = require "plandb"
 
 plandb.command("backup", {
@@ -12,10 +13,7 @@ plandb.command("backup", {
     if args.snapshot and not args.file then
       return { path = db:connection():keep(db.path) }
     elseif args.snapshot or not args.file or args.file == "-" or args.file == "" then
-      require("plandb.errors").usage(
-        "a backup is a database, and needs either a file or --snapshot",
-        "plandb backup plan-backup.db"
-      )
+      kit.usage("a backup is a database, and needs either a file or --snapshot", "plandb backup plan-backup.db")
     end
     db:backup(args.file)
     return { path = args.file }

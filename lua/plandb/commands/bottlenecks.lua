@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 plandb.command("bottlenecks", {
   summary = "Rank the unfinished tasks by how many others wait for them",
@@ -9,18 +11,17 @@ plandb.command("bottlenecks", {
 
   run = function(db, args)
     local found = db:bottlenecks { limit = args.limit }
-    return require("plandb.work").page(found.tasks, args.limit, function()
+    return kit.page(found.tasks, args.limit, function()
       return found.total
     end)
   end,
 
   render = function(ranked)
-    local style, tasks, rows = require "plandb.views.style", require "plandb.views.tasks", {}
+    local rows = {}
     for index, task in ipairs(ranked) do
-      rows[index] =
-        { task.task_id, tasks.status(task), "holds back " .. task.downstream_count, tasks.title(task.title) }
+      rows[index] = { task.task_id, show.status(task), "holds back " .. task.downstream_count, show.title(task.title) }
     end
     return ranked.total == 0 and "no task holds another back"
-      or style.join("\n", style.columns(rows), tasks.shortened(#ranked, ranked.total, "task"))
+      or show.join("\n", show.columns(rows), show.shortened(#ranked, ranked.total, "task"))
   end,
 })

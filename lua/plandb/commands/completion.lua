@@ -13,9 +13,9 @@ plandb.command("completion", {
 
   run = function(_, args)
     if args.words then
-      return require("plandb.completion.offer").after(args.words)
+      return require("plandb.frontends.completion.offer").after(args.words)
     end
-    return { script = require("plandb.completion.scripts")[args.shell] }
+    return { script = require("plandb.frontends.completion.scripts")[args.shell] }
   end,
 
   render = function(data)

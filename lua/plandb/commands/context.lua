@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 local details = {
   kind = { aliases = { "type" }, help = "A free word, such as decision, constraint or pattern (default discovery)" },
@@ -20,6 +22,6 @@ plandb.command("context", {
   end,
 
   render = function(entry)
-    return "recorded " .. require("plandb.views.memory").describe_context(entry)
+    return "recorded " .. show.context(entry)
   end,
 })

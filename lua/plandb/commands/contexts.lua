@@ -1,6 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local work = require "plandb.work"
+
+local options, show = kit.options, kit.show
 
 local filters = {
   kind = { help = "Only entries of this kind" },
@@ -16,19 +17,19 @@ plandb.command("contexts", {
   run = function(db, args)
     return db:snapshot(function()
       local wanted = options.pick(args, filters)
-      return work.page(db:contexts(wanted, { limit = args.limit }), args.limit, function()
+      return kit.page(db:contexts(wanted, { limit = args.limit }), args.limit, function()
         return db:count_contexts(wanted)
       end)
     end)
   end,
 
   render = function(entries)
-    local describe = require("plandb.views.memory").describe_context
-    return require("plandb.views.style").join(
+    local describe = show.context
+    return show.join(
       "\n",
-      require("plandb.views.order").section { heading = "context", entries = entries, describe = describe },
+      show.section { heading = "context", entries = entries, describe = describe },
       entries.total == 0 and "no context entries; plandb context TEXT adds one",
-      require("plandb.views.tasks").shortened(#entries, entries.total, "record")
+      show.shortened(#entries, entries.total, "record")
     )
   end,
 })

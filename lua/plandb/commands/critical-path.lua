@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 plandb.command("critical-path", {
   summary = "Show the longest chain of unfinished tasks",
@@ -26,13 +28,12 @@ plandb.command("critical-path", {
   end,
 
   render = function(critical)
-    local tasks = require "plandb.views.tasks"
     return critical.length == 0 and "no unfinished tasks"
-      or require("plandb.views.style").join(
+      or show.join(
         "\n",
         ("critical path: %s"):format(plandb.text.count(critical.length, "task")),
-        tasks.table(critical.tasks, "  "),
-        tasks.shortened(#critical.tasks, critical.length, "task")
+        show.table(critical.tasks, "  "),
+        show.shortened(#critical.tasks, critical.length, "task")
       )
   end,
 })

@@ -1,6 +1,6 @@
-local git = require "plandb.git"
+local git = require "plandb.runtime.git"
 local plandb = require "plandb"
-local text = require "plandb.text"
+local text = require "plandb.base.text"
 
 local LISTED = 30
 

@@ -1,8 +1,7 @@
-local errors = require "plandb.errors"
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local registry = require "plandb.registry"
-local work = require "plandb.work"
+
+local options, show = kit.options, kit.show
 
 local json = plandb.json
 
@@ -26,8 +25,8 @@ local function claim_next(db, args)
   if ok then
     return order
   end
-  local idle = work.idle { reason = "refused", blockers = {}, remaining = db:counts() }
-  idle.error = errors.public(errors.from(order))
+  local idle = kit.idle { reason = "refused", blockers = {}, remaining = db:counts() }
+  idle.error = kit.error_of(order)
   return idle
 end
 
@@ -35,14 +34,13 @@ end
 ---@param args table
 ---@return string
 local function render_completion(task, args)
-  local tasks = require "plandb.views.tasks"
   local verb = task.status == "in_review" and "submitted" or "completed"
-  return require("plandb.views.style").join(
+  return show.join(
     "\n",
-    tasks.outcome(verb, task),
+    show.outcome(verb, task),
     task.post_condition and not json.text(task, "result") and "post-condition (acceptance): " .. task.post_condition,
-    tasks.labelled("unlocked", task.unlocked),
-    require("plandb.views.order").mail(task, args)
+    show.labelled("unlocked", task.unlocked),
+    show.mail(task, args)
   )
 end
 
@@ -59,11 +57,11 @@ plandb.command("done", {
   run = function(db, args)
     local report = options.pick(args, outcome, options.holder)
     if not args.next and not args.wait then
-      return work.report(db, "complete", args.task_id, report)
-    elseif registry.is_built_in("go") then -- then the engine can do what it does, in the same transaction
+      return kit.report(db, "complete", args.task_id, report)
+    elseif kit.is_built_in("go") then -- then the engine can do what it does, in the same transaction
       report.next = { kind = args.kind, tag = args.tag, lease = args.lease, start = true }
     end
-    local task = work.report(db, "complete", args.task_id, report)
+    local task = kit.report(db, "complete", args.task_id, report)
     local completed = json.record("id status title unlocked", {
       id = task.id,
       status = task.status,
@@ -71,19 +69,16 @@ plandb.command("done", {
       unlocked = task.unlocked,
       post_condition = not json.text(task, "result") and task.post_condition or nil,
     })
-    local order = task.next and work.order(db, task.next) or claim_next(db:with { project = task.project_id }, args)
+    local order = task.next and kit.order(db, task.next) or claim_next(db:with { project = task.project_id }, args)
     return json.record("completed next", { completed = completed, next = order })
   end,
 
   render = function(data, args)
     if not data.completed then
       local is_job = data.id == os.getenv("PLANDB_TASK_ID") and os.getenv("PLANDB_ATTEMPT")
-      local next_step = is_job and "stop; plandb work goes on" or require("plandb.views.tasks").follow_up("go", args)
+      local next_step = is_job and "stop; plandb work goes on" or show.follow_up("go", args)
       return render_completion(data, args) .. "\nnext: " .. next_step
     end
-    local go = registry.command("go")
-    return render_completion(data.completed, args)
-      .. "\n\n"
-      .. (go.render or require("plandb.views.data").render)(data.next, args)
+    return render_completion(data.completed, args) .. "\n\n" .. kit.render("go", data.next, args)
   end,
 })

@@ -13,11 +13,11 @@ plandb.command("export", {
 
   run = function(db, args)
     return db:snapshot(function()
-      return require("plandb.template").of(db, args.state)
+      return require("plandb.formats.writing.template").of(db, args.state)
     end)
   end,
 
   render = function(plan, args)
-    return args.format == "json" and plandb.json.encode(plan) .. "\n" or require("plandb.yaml").encode(plan)
+    return args.format == "json" and plandb.json.encode(plan) .. "\n" or require("plandb.base.yaml").encode(plan)
   end,
 })

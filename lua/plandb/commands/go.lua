@@ -1,7 +1,7 @@
-local options = require "plandb.options"
-local outlast = require "plandb.outlast"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local work = require "plandb.work"
+
+local options, show = kit.options, kit.show
 
 ---@param outlook table
 ---@return boolean
@@ -77,9 +77,9 @@ plandb.command("go", {
 
   run = function(db, args)
     local wanted = { task_id = args.task_id, kind = args.kind, tag = args.tag }
-    local time_left = work.countdown(args.wait)
+    local time_left = kit.countdown(args.wait)
     local task, outlook
-    return outlast(db, time_left, function(failure)
+    return kit.outlast(db, time_left, function(failure)
       if failure then
         task = task or failure.unconfirmed
         task = still_held(db, task)
@@ -87,11 +87,11 @@ plandb.command("go", {
       if not task then
         task, outlook = claim(db, wanted, args, time_left)
       end
-      return task and work.order(db, task, args.full) or work.idle(outlook)
+      return task and kit.order(db, task, args.full) or kit.idle(outlook)
     end)
   end,
 
   render = function(data, args)
-    return require("plandb.views.order").render(data, args)
+    return show.order(data, args)
   end,
 })

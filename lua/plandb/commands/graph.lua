@@ -12,7 +12,7 @@ plandb.command("graph", {
   },
 
   run = function(db, args)
-    return require("plandb.graph").draw(db, args)
+    return require("plandb.formats.writing.graph").draw(db, args)
   end,
 
   render = function(drawing)

@@ -1,5 +1,5 @@
 local help = require "plandb.views.help"
-local names = require "plandb.names"
+local names = require "plandb.runtime.registry.names"
 local plandb = require "plandb"
 
 plandb.command("help", {
@@ -12,7 +12,11 @@ plandb.command("help", {
     local topic = args.topic or {}
     if #topic == 0 then
       return { text = args.all and help.all() or help.overview() }
-    elseif #topic == 1 and #names.members(topic[1]) > 0 and not require("plandb.registry").command(topic[1]) then
+    elseif
+      #topic == 1
+      and #names.members(topic[1]) > 0
+      and not require("plandb.runtime.registry").command(topic[1])
+    then
       return { text = help.group(topic[1]) }
     end
     local command, rest = names.resolve(topic)

@@ -1,6 +1,6 @@
-local Source = require "plandb.plan.source"
+local Source = require "plandb.formats.reading.source"
 local plandb = require "plandb"
-local text = require "plandb.text"
+local text = require "plandb.base.text"
 
 -- A plan up to this size is tried in memory before a file is made for it, so that a refusal leaves nothing behind.
 local REHEARSAL_TASKS = 5000
@@ -16,7 +16,7 @@ local OBSTRUCTIONS = {
 ---@param dry_run boolean
 ---@return table report
 local function import_plan(db, source, dry_run)
-  local batch = require("plandb.plan.batch").from_source(source)
+  local batch = require("plandb.formats.reading.batch").from_source(source)
   local function add_to(target)
     return batch:import_to(target, {
       project_name = batch.name or source:project_name(),
@@ -40,7 +40,7 @@ end
 ---@return plandb.Source
 local function source_of(args)
   if (args.file == nil) == (args.content == nil) then
-    require("plandb.errors").usage("import needs FILE or content, and only one of them", "plandb import plan.yaml")
+    require("plandb.base.errors").usage("import needs FILE or content, and only one of them", "plandb import plan.yaml")
   end
   return Source.read(args.file or "-", args.format, args.content)
 end
@@ -86,7 +86,7 @@ plandb.command("import", {
   run = function(db, args)
     local source, dry_run = source_of(args), args.dry_run or db.dry_run or false
     local scratch <close> = dry_run and not db:exists() and plandb.open(":memory:", { create = true }) or nil
-    local import = source.parser.foreign and require("plandb.plan.foreign").import or import_plan
+    local import = source.parser.foreign and require("plandb.formats.foreign").import or import_plan
     local report = import(scratch or db:with { dry_run = false }, source, dry_run)
     report.dry_run, report.project_id = dry_run, not dry_run and report.project_id or nil
     return report
@@ -101,7 +101,7 @@ plandb.command("import", {
       local cause, meaning, remedy = table.unpack(obstruction)
       local ids = report[cause] or {}
       if #ids > 0 then
-        local sample = require("plandb.plan.foreign.problems").sample(ids, #ids)
+        local sample = require("plandb.formats.reading.problems").sample(ids, #ids)
         lines[#lines + 1] = ("%s (%d): %s; try %s"):format(meaning, #ids, sample, remedy)
       end
     end

@@ -1,6 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local work = require "plandb.work"
+
+local options, show = kit.options, kit.show
 
 local filters = {
   status = { type = "list", choices = options.STATUSES, help = "Only tasks in this state" },
@@ -37,7 +38,7 @@ plandb.command("list", {
       local wanted = options.pick(args, filters)
       local scope = not (args.all or args.within or args.parent_task_id) and db:scope()
       wanted.within = scope and scope.id or wanted.within
-      local list = work.page(db:list(wanted, options.pick(args, paging)), args.limit, function()
+      local list = kit.page(db:list(wanted, options.pick(args, paging)), args.limit, function()
         return db:count(wanted)
       end)
       list.scope = scope and scope.id
@@ -46,11 +47,10 @@ plandb.command("list", {
   end,
 
   render = function(list)
-    local tasks = require "plandb.views.tasks"
-    return require("plandb.views.style").join(
+    return show.join(
       "\n",
-      #list > 0 and tasks.table(list) or "no tasks",
-      tasks.shortened(#list, list.total, "task"),
+      #list > 0 and show.table(list) or "no tasks",
+      show.shortened(#list, list.total, "task"),
       list.scope and ("within your scope %s; --all looks outside it"):format(list.scope)
     )
   end,

@@ -1,7 +1,7 @@
-local errors = require "plandb.errors"
-local logs = require "plandb.logs"
-local options = require "plandb.options"
-local outlast = require "plandb.outlast"
+local errors = require "plandb.base.errors"
+local logs = require "plandb.services.logs"
+local options = require "plandb.kit.options"
+local outlast = require "plandb.kit.outlast"
 local plandb = require "plandb"
 
 local NAP_SECONDS = 0.5
@@ -87,7 +87,7 @@ plandb.command("logs", {
     end
     return coroutine.wrap(function()
       if args.follow then
-        return outlast(db, require("plandb.work").countdown(true), function()
+        return outlast(db, require("plandb.kit.loop").countdown(true), function()
           for part in follow(db, reader) do
             coroutine.yield(item(part))
           end

@@ -4,12 +4,12 @@ local plandb = require "plandb"
 ---@param args table
 ---@return plandb.Assignment? # if `plandb work` started the client, for a task of this plan
 local function own_job(db, args)
-  local assignment = require "plandb.assignment"
+  local assignment = require "plandb.frontends.common.assignment"
   local job = assignment.current()
   if job and assignment.applies(job, db) then
     return job
   elseif args.tools == "task" then
-    require("plandb.errors").usage(
+    require("plandb.base.errors").usage(
       "--tools task is for a job of plandb work, and PLANDB_TASK_ID and PLANDB_ATTEMPT name no task of this plan",
       "have the agent program pass on " .. table.concat(assignment.VARIABLES, ", ") .. "; or use --tools core"
     )
@@ -34,18 +34,18 @@ plandb.command("mcp", {
 
   run = function(db, args)
     if args.lease < 0.1 then
-      require("plandb.errors").usage("--lease must be at least 100ms", "plandb mcp --lease 45s")
+      require("plandb.base.errors").usage("--lease must be at least 100ms", "plandb mcp --lease 45s")
     end
     require("plandb.native.loop").allow_files()
     local job = own_job(db, args)
-    local agent = job and job.agent or db.agent or "mcp-" .. require "plandb.random_hex"(3)
+    local agent = job and job.agent or db.agent or "mcp-" .. require "plandb.base.random_hex"(3)
     db = db:with { agent = agent, project = job and job.project }
-    local server = require("plandb.server").new(db, require("plandb.cli").launch)
+    local server = require("plandb.frontends.server").new(db, require "plandb.base.invocation")
     local options = { tools = args.tools, job = job }
     if not job then -- a job's lease is its worker's to keep
-      options.claims = require("plandb.mcp.claims").new(server, args.lease)
+      options.claims = require("plandb.frontends.mcp.claims").new(server, args.lease)
     end
-    require "plandb.mcp.stdio"(server, require("plandb.mcp.protocol").new(server, options))
+    require "plandb.frontends.mcp.stdio"(server, require("plandb.frontends.mcp.protocol").new(server, options))
     server:run()
   end,
 })

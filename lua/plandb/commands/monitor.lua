@@ -1,11 +1,11 @@
-local Snapshots = require "plandb.snapshots"
-local errors = require "plandb.errors"
-local outlast = require "plandb.outlast"
+local Snapshots = require "plandb.services.snapshots"
+local errors = require "plandb.base.errors"
+local outlast = require "plandb.kit.outlast"
 local plandb = require "plandb"
 local signals = require "plandb.native.signals"
-local ticks = require "plandb.team.ticks"
-local time = require "plandb.time"
-local work = require "plandb.work"
+local ticks = require "plandb.services.ticks"
+local time = require "plandb.base.time"
+local work = require "plandb.kit.loop"
 
 local is_stopping = false
 

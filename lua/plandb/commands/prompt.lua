@@ -9,7 +9,7 @@ plandb.command("prompt", {
   },
 
   run = function(_, args)
-    return { ["for"] = args["for"], prompt = require("plandb.onboarding.prompts")[args["for"]] }
+    return { ["for"] = args["for"], prompt = require("plandb.frontends.setup.guides")[args["for"]] }
   end,
 
   render = function(reply)

@@ -1,4 +1,7 @@
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local show = kit.show
 
 plandb.command("prune", {
   summary = "Remove a context entry that no longer holds",
@@ -12,6 +15,6 @@ plandb.command("prune", {
   end,
 
   render = function(entry)
-    return "removed " .. require("plandb.views.memory").describe_context(entry)
+    return "removed " .. show.context(entry)
   end,
 })

@@ -1,7 +1,7 @@
-local ledger = require "plandb.ledger"
-local options = require "plandb.options"
+local ledger = require "plandb.services.ledger"
+local options = require "plandb.kit.options"
 local plandb = require "plandb"
-local time = require "plandb.time"
+local time = require "plandb.base.time"
 
 local json = plandb.json
 
@@ -59,7 +59,7 @@ end
 ---@return table
 local function gather(db, since)
   local project, now = db:get_project(), db:clock()
-  local attempts, paused = ledger.read(db, { since = since }), require("plandb.worker.outage").list(db)
+  local attempts, paused = ledger.read(db, { since = since }), require("plandb.services.outage").list(db)
   add_sequels(db, attempts)
   local outages, lost = ledger.outages(attempts, paused, now)
   return json.record(KEYS, {
@@ -72,7 +72,7 @@ local function gather(db, since)
     needs = db:attention().tasks,
     holders = db:holdings(),
     paused = paused,
-    halted = require("plandb.worker.halt").current(db, db:counts()),
+    halted = require("plandb.services.halt").current(db, db:counts()),
     outages = outages,
     agents = by_agent(attempts),
     attempts = attempts,

@@ -1,8 +1,8 @@
 local engine = require "plandb.native.engine"
-local errors = require "plandb.errors"
+local errors = require "plandb.base.errors"
 local files = require "plandb.native.files"
 local plandb = require "plandb"
-local requirements = require "plandb.plugins.requirements"
+local requirements = require "plandb.runtime.plugins.requirements"
 
 local json, time = plandb.json, plandb.time
 

@@ -1,6 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local work = require "plandb.work"
+
+local options, show = kit.options, kit.show
 
 ---@param held table[]
 ---@return table? the one claimed last
@@ -23,9 +24,9 @@ plandb.command("resume", {
     local held = db:held()
     local task = args.task_id and db:get(args.task_id) or latest(held)
     if not task then
-      return work.idle(db:outlook())
+      return kit.idle(db:outlook())
     end
-    local order = work.order(db, task, args.full)
+    local order = kit.order(db, task, args.full)
     order.also_held = {}
     for _, other in ipairs(held) do
       order.also_held[#order.also_held + 1] = other.id ~= task.id and other.id or nil
@@ -34,7 +35,6 @@ plandb.command("resume", {
   end,
 
   render = function(data, args)
-    return data.task and require("plandb.views.order").render(data, args)
-      or "you hold no task\nnext: " .. require("plandb.views.tasks").follow_up("go", args)
+    return data.task and show.order(data, args) or "you hold no task\nnext: " .. show.follow_up("go", args)
   end,
 })

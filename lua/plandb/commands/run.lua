@@ -1,5 +1,5 @@
-local errors = require "plandb.errors"
-local files = require "plandb.files"
+local errors = require "plandb.base.errors"
+local files = require "plandb.base.files"
 local plandb = require "plandb"
 
 local SCRIPT_LIMIT = 64 << 20
@@ -64,8 +64,8 @@ plandb.command("run", {
     if not script then
       errors.raise("bad_request", problem, "mend the script")
     end
-    require("plandb.database").defaults = { path = db.path, agent = db.agent, project = db.project }
-    require("plandb.stdout").release()
+    require("plandb.runtime.database").defaults = { path = db.path, agent = db.agent, project = db.project }
+    require("plandb.base.stdout").release()
     local ok, failure = xpcall(script, placing_in(name), table.unpack(words))
     if not ok then
       error(failure, 0)

@@ -9,8 +9,8 @@ plandb.command("serve-calls", {
   run = function()
     local descriptor = require("plandb.native.channel").inherited()
     if not descriptor then
-      require("plandb.errors").usage("only serve and mcp start this", "plandb serve")
+      require("plandb.base.errors").usage("only serve and mcp start this", "plandb serve")
     end
-    require("plandb.server.worker").run(descriptor, require("plandb.cli").launch.db)
+    require("plandb.frontends.server.clerk").run(descriptor, require("plandb.base.invocation").db)
   end,
 })

@@ -8,7 +8,7 @@ plandb.command("serve-files", {
   silent = true,
 
   run = function()
-    local answer, stdout = require "plandb.runner.file_server", require "plandb.stdout"
+    local answer, stdout = require "plandb.frontends.mcp.file_server", require "plandb.base.stdout"
     for line in io.stdin:lines() do
       local reply = answer(line)
       if reply then

@@ -12,7 +12,7 @@ plandb.command("session-hook", {
     end
     local input = not require("plandb.native.system").terminal(0) and io.stdin:read("a") or ""
     local event = input:find("^%s*{") and plandb.json.check(input) and plandb.json.decode(input) or {}
-    return { context = require "plandb.onboarding.reminder"(db, event) }
+    return { context = require "plandb.frontends.setup.reminder"(db, event) }
   end,
 
   render = function(reply)

@@ -19,9 +19,9 @@ plandb.command("setup", {
   options = { dry_run = { type = "boolean", help = "Say what would change, and write nothing" } },
 
   run = function(db, args)
-    local edit = require "plandb.onboarding.edit"
-    local wanted, next_step = require("plandb.onboarding.agents")[args.client]()
-    local setup = { words = require("plandb.onboarding.entry").words(db, args), warnings = {} }
+    local edit = require "plandb.frontends.setup.edit"
+    local wanted, next_step = require("plandb.frontends.setup.programs")[args.client]()
+    local setup = { words = require("plandb.frontends.setup.entry").words(db, args), warnings = {} }
 
     -- All are worked out before any is written, so a refusal leaves no half of a set-up.
     local files, contents = {}, {}
@@ -31,7 +31,7 @@ plandb.command("setup", {
     end
     for index, file in ipairs(files) do
       if file.action ~= "keep" and not args.dry_run then
-        require("plandb.files").write(file.path, contents[index])
+        require("plandb.base.files").write(file.path, contents[index])
       end
     end
     for _, warning in ipairs(setup.warnings) do

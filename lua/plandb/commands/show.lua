@@ -1,12 +1,7 @@
-local amounts = require "plandb.views.amounts"
-local ledger = require "plandb.ledger"
-local options = require "plandb.options"
-local order = require "plandb.views.order"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local progress = require "plandb.views.progress"
-local style = require "plandb.views.style"
-local tasks = require "plandb.views.tasks"
-local text = require "plandb.text"
+
+local options, show = kit.options, kit.show
 
 local LISTED = 50
 
@@ -18,12 +13,9 @@ local function facts(task)
     rows[#rows + 1] = value and value ~= "" and { label, value } or nil
   end
   local function line(value)
-    return value and text.line(value)
+    return value and plandb.text.line(value)
   end
-  add(
-    "status",
-    style.join(", ", tasks.status(task), tasks.tally(task.children), task.progress and task.progress .. "%")
-  )
+  add("status", show.join(", ", show.status(task), show.tally(task.children), task.progress and task.progress .. "%"))
   add("kind", ("%s, priority %d"):format(line(task.kind), task.priority))
   add("parent", task.parent_task_id)
   add("tags", line(table.concat(task.tags, ", ")))
@@ -31,7 +23,7 @@ local function facts(task)
   add("assigned to", line(task.assignee))
   add(
     "agent",
-    task.agent_id and style.join(", ", line(task.agent_id), task.lease_until and "lease until " .. task.lease_until)
+    task.agent_id and show.join(", ", line(task.agent_id), task.lease_until and "lease until " .. task.lease_until)
   )
   add(
     "attempt",
@@ -42,19 +34,16 @@ local function facts(task)
         task.max_retries
       )
   )
-  add(
-    "took",
-    task.ledger[1] and style.join(", ", amounts.duration(ledger.seconds(task.ledger)), amounts.usage(task.usage))
-  )
+  add("took", task.ledger[1] and show.join(", ", show.duration(kit.total_seconds(task.ledger)), show.usage(task.usage)))
   add("retry at", task.retry_at)
   add("timeout", task.timeout_seconds and task.timeout_seconds .. "s")
   add("approval", task.approval_status)
   add("review", task.requires_review and "required")
-  add("last verdict", task.approved_by and line(style.join(": ", task.approved_by, task.approval_comment)))
+  add("last verdict", task.approved_by and line(show.join(": ", task.approved_by, task.approval_comment)))
   add("created", task.created_at)
   add("finished", task.completed_at)
   add("metadata", line(plandb.json.text(task, "metadata")))
-  return style.columns(rows, "  ")
+  return show.columns(rows, "  ")
 end
 
 ---@param heading string
@@ -64,47 +53,46 @@ local function relatives(heading, list)
   local rows = {}
   for index = 1, math.min(#list, LISTED) do
     local task = list[index]
-    rows[index] =
-      { task.id, tasks.status(task), tasks.title(task.title), task.kind ~= "feeds_into" and task.kind or "" }
+    rows[index] = { task.id, show.status(task), show.title(task.title), task.kind ~= "feeds_into" and task.kind or "" }
   end
   local more = #list > LISTED and ("  showing %d of %d; --json gives every one"):format(LISTED, #list)
-  return #list > 0 and style.join("\n", heading .. ":", style.columns(rows, "  "), more) or nil
+  return #list > 0 and show.join("\n", heading .. ":", show.columns(rows, "  "), more) or nil
 end
 
 ---@param wait table
 ---@return string
 local function describe_wait(wait)
   if wait.why == "approval" then
-    return "the approval of " .. tasks.name(wait)
+    return "the approval of " .. show.name(wait)
   elseif wait.why == "question" then
-    return "the answer to the question of " .. tasks.name(wait)
+    return "the answer to the question of " .. show.name(wait)
   end
   local through = wait.through and (", because its ancestor %s does"):format(wait.through) or ""
-  return ("%s, %s%s"):format(tasks.name(wait), wait.status, through)
+  return ("%s, %s%s"):format(show.name(wait), wait.status, through)
 end
 
 ---@param attempt table
 ---@return string, string?
 local function describe_attempt(attempt)
-  local line, error = order.describe_attempt(attempt)
-  local took = style.join(
+  local line, error = show.attempt(attempt)
+  local took = show.join(
     ", ",
-    attempt.seconds and ("%s from %s"):format(amounts.duration(attempt.seconds), attempt.started_at),
-    amounts.usage(attempt.usage),
-    attempt.runner and "runner " .. text.line(attempt.runner),
-    attempt.session and "session " .. text.line(attempt.session)
+    attempt.seconds and ("%s from %s"):format(show.duration(attempt.seconds), attempt.started_at),
+    show.usage(attempt.usage),
+    attempt.runner and "runner " .. plandb.text.line(attempt.runner),
+    attempt.session and "session " .. plandb.text.line(attempt.session)
   )
-  return style.join("; ", line, took), error
+  return show.join("; ", line, took), error
 end
 
 ---@param ask table
 ---@return string, string
 local function describe_ask(ask)
-  local answer = style.join(" ", ask.status, ask.answered_by and "by " .. text.line(ask.answered_by))
+  local answer = show.join(" ", ask.status, ask.answered_by and "by " .. plandb.text.line(ask.answered_by))
   if ask.status == "open" then
     answer = ("open (plandb answer %s TEXT, or approve, or reject)"):format(ask.task_id)
   end
-  return ("%s asked, %s"):format(text.line(ask.agent_id), answer), style.join("\nanswer: ", ask.text, ask.comment)
+  return ("%s asked, %s"):format(plandb.text.line(ask.agent_id), answer), show.join("\nanswer: ", ask.text, ask.comment)
 end
 
 plandb.command("show", {
@@ -115,8 +103,8 @@ plandb.command("show", {
   run = function(db, args)
     return db:snapshot(function()
       local task = db:show(args.task_id)
-      task.ledger = ledger.read(db:with { project = task.project_id }, { task_id = task.id })
-      task.usage = ledger.usage(task.ledger)
+      task.ledger = kit.ledger(db:with { project = task.project_id }, { task_id = task.id })
+      task.usage = kit.total_usage(task.ledger)
       return task
     end)
   end,
@@ -125,11 +113,11 @@ plandb.command("show", {
     local function field(label, value)
       return value and label .. ": " .. value
     end
-    return style.join(
+    return show.join(
       "\n\n",
-      style.paint("bold", task.id .. "  " .. text.line(task.title)) .. "\n" .. facts(task),
+      show.paint("bold", task.id .. "  " .. plandb.text.line(task.title)) .. "\n" .. facts(task),
       task.description,
-      style.join(
+      show.join(
         "\n",
         field("pre-condition", task.pre_condition),
         field("post-condition (acceptance)", task.post_condition),
@@ -137,17 +125,17 @@ plandb.command("show", {
         field("post-hook", task.post_hook),
         field("progress", task.progress_note),
         field("error", task.error),
-        field("result", order.result(task))
+        field("result", show.result(task))
       ),
-      order.section({ heading = "waits for", entries = task.waits_for, describe = describe_wait }, "--json"),
-      #task.blockers > 0 and "what would free it:\n" .. progress.blockers(task.blockers),
+      show.section({ heading = "waits for", entries = task.waits_for, describe = describe_wait }, "--json"),
+      #task.blockers > 0 and "what would free it:\n" .. show.blockers(task.blockers),
       relatives("depends on", task.dependencies),
       relatives("needed by", task.dependents),
       relatives("subtasks", task.children),
-      order.section { heading = "attempts", entries = task.ledger, describe = describe_attempt },
-      order.section { heading = "artifacts", entries = task.artifacts, describe = order.describe_artifact },
-      order.section { heading = "questions", entries = task.asks, describe = describe_ask },
-      order.section { heading = "notes", entries = task.notes, describe = order.describe_note }
+      show.section { heading = "attempts", entries = task.ledger, describe = describe_attempt },
+      show.section { heading = "artifacts", entries = task.artifacts, describe = show.offer },
+      show.section { heading = "questions", entries = task.asks, describe = describe_ask },
+      show.section { heading = "notes", entries = task.notes, describe = show.note }
     )
   end,
 })

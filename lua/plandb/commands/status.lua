@@ -1,6 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local work = require "plandb.work"
+
+local options, show = kit.options, kit.show
 
 local json = plandb.json
 
@@ -17,14 +18,14 @@ local function gather(db, args)
     id = project.id,
     name = project.name,
     project = project,
-    progress = work.percent(outlook.remaining),
+    progress = kit.percent(outlook.remaining),
     reason = outlook.reason,
     blockers = outlook.blockers,
     attention = attention.tasks,
     attention_total = attention.total,
     holders = outlook.remaining.running > 0 and db:holdings { limit = not args.all and HOLDERS_SHOWN or nil } or {},
-    paused = require("plandb.worker.outage").list(db),
-    halted = require("plandb.worker.halt").current(db, outlook.remaining),
+    paused = kit.paused(db),
+    halted = kit.halted(db, outlook.remaining),
     scope = scope and scope.id,
   }, outlook.remaining)
   if args.detail or args.full then
@@ -37,13 +38,12 @@ end
 ---@param task table
 ---@return string
 local function details(task)
-  local text = require "plandb.text"
-  local result = require("plandb.views.order").result(task)
-  return require("plandb.views.style").join(
+  local result = show.result(task)
+  return show.join(
     "\n",
-    task.description and text.line(task.description, 100),
-    result and "result: " .. text.line(result, 100),
-    task.error and "error: " .. text.line(task.error, 100)
+    task.description and plandb.text.line(task.description, 100),
+    result and "result: " .. plandb.text.line(result, 100),
+    task.error and "error: " .. plandb.text.line(task.error, 100)
   )
 end
 
@@ -51,11 +51,11 @@ end
 ---@return string?
 local function who_holds_what(status)
   if #status.holders > 0 then
-    return require("plandb.views.style").join(
+    return show.join(
       "\n",
       "in progress:",
-      require("plandb.views.agents").holdings(status.holders),
-      require("plandb.views.tasks").shortened(#status.holders, status.running, "held task")
+      show.holdings(status.holders),
+      show.shortened(#status.holders, status.running, "held task")
     )
   end
 end
@@ -63,7 +63,7 @@ end
 ---@param status table
 ---@return string?
 local function what_holds_it_up(status)
-  local blockers = require("plandb.views.progress").blockers
+  local blockers = show.blockers
   if status.attention_total > 0 then
     local heading = status.reason == "stuck" and "stuck; " or ""
     local more = status.attention_total > #status.attention
@@ -102,10 +102,9 @@ plandb.command("status", {
   end,
 
   render = function(status, args)
-    local tasks = require "plandb.views.tasks"
-    local counts = require("plandb.views.progress").counts(status)
-    local name = require("plandb.text").line(status.name)
-    return require("plandb.views.style").join(
+    local counts = show.counts(status)
+    local name = plandb.text.line(status.name)
+    return show.join(
       "\n",
       ("%s %s: %s (%s)%s"):format(
         status.id,
@@ -116,13 +115,13 @@ plandb.command("status", {
       ),
       status.tasks
         and (
-          args.full and tasks.tree(status.tasks, status.dependencies, args.verbose and details)
-          or tasks.table(status.tasks)
+          args.full and show.tree(status.tasks, status.dependencies, args.verbose and details)
+          or show.table(status.tasks)
         ),
-      status.tasks and tasks.shortened(#status.tasks, status.total + status.cancelled, "task"),
+      status.tasks and show.shortened(#status.tasks, status.total + status.cancelled, "task"),
       who_holds_what(status),
-      require("plandb.views.progress").pauses(status.paused),
-      status.halted and require("plandb.views.progress").halt(status.halted),
+      show.pauses(status.paused),
+      status.halted and show.halt(status.halted),
       what_holds_it_up(status)
     )
   end,

@@ -1,4 +1,7 @@
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local show = kit.show
 
 plandb.command("sweep", {
   summary = "Expire leases, enforce timeouts and release due retries",
@@ -11,8 +14,8 @@ plandb.command("sweep", {
   end,
 
   render = function(swept)
-    local labelled = require("plandb.views.tasks").labelled
-    local shown = require("plandb.views.style").join(
+    local labelled = show.labelled
+    local shown = show.join(
       "\n",
       labelled("leases expired", swept.expired),
       labelled("timed out", swept.timed_out),

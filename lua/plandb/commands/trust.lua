@@ -1,9 +1,9 @@
-local errors = require "plandb.errors"
-local folder = require "plandb.plugins.folder"
+local errors = require "plandb.base.errors"
+local folder = require "plandb.runtime.plugins.folder"
 local plandb = require "plandb"
-local plugins = require "plandb.plugins"
-local requirements = require "plandb.plugins.requirements"
-local trust = require "plandb.plugins.trust"
+local plugins = require "plandb.runtime.plugins"
+local requirements = require "plandb.runtime.plugins.requirements"
+local trust = require "plandb.runtime.plugins.trust"
 
 plandb.command("trust", {
   summary = "Let this project's plugins run, as they are now",
@@ -28,7 +28,7 @@ plandb.command("trust", {
       errors.raise("refused", message, "read what changed, then pin the new digest")
     elseif not args.dry_run and contents.names[1] then
       trust.approve(path, digest)
-      require("plandb.git").exclude(db)
+      require("plandb.runtime.git").exclude(db)
       requirements.reconsider(db, contents.names)
     elseif not args.dry_run then
       trust.revoke(path)
@@ -44,7 +44,7 @@ plandb.command("trust", {
     end
     local lines = { ("%s %s:"):format(report.trusted and "trusted" or "not trusted:", report.folder) }
     for _, name in ipairs(report.files) do
-      lines[#lines + 1] = "  " .. require("plandb.text").line(name)
+      lines[#lines + 1] = "  " .. require("plandb.base.text").line(name)
     end
     return table.concat(lines, "\n") .. "\nhash " .. report.hash
   end,

@@ -1,4 +1,4 @@
-local errors = require "plandb.errors"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
 
 ---@param db plandb.Database
@@ -22,7 +22,7 @@ local function enter(db, id)
   end
   local found, task = pcall(db.get, db, id)
   if not found then
-    local failure = errors.from(task)
+    local failure = kit.error_of(task)
     if failure.code == "not_found" then
       failure.message = ("no project or task has the id or name '%s'"):format(id)
     end

@@ -1,7 +1,7 @@
 local overview = require "plandb.views.overview"
 local plandb = require "plandb"
 local signals = require "plandb.native.signals"
-local stdout = require "plandb.stdout"
+local stdout = require "plandb.base.stdout"
 local style = require "plandb.views.style"
 local system = require "plandb.native.system"
 
@@ -26,7 +26,7 @@ local function draw(db)
   columns, rows = columns and columns > 0 and columns or 80, rows and rows > 0 and rows or 24
   local ok, lines = pcall(lines_for, db, columns, math.max(rows - 1, 1))
   lines = ok and lines
-    or { style.paint("red", plandb.text.line(require("plandb.errors").from(lines).message, columns)) }
+    or { style.paint("red", plandb.text.line(require("plandb.base.errors").from(lines).message, columns)) }
   for index, line in ipairs(lines) do
     lines[index] = "\27[2K" .. style.finish(line, stdout.descriptor)
   end

@@ -1,8 +1,8 @@
-local errors = require "plandb.errors"
-local json = require "plandb.json"
-local parameters = require "plandb.parameters"
+local errors = require "plandb.base.errors"
+local json = require "plandb.base.json"
+local parameters = require "plandb.runtime.registry.parameters"
 local plandb = require "plandb"
-local registry = require "plandb.registry"
+local registry = require "plandb.runtime.registry"
 
 local ACTIONS = { "cancel", "insert", "amend", "split", "decompose", "replan", "pivot" }
 
@@ -49,7 +49,9 @@ plandb.command("what-if", {
   forwards = action_of,
 
   run = function(db, args)
-    local command = require("plandb.names").resolve { args.mutation_type:match("^task[ _](.+)") or args.mutation_type }
+    local command = require("plandb.runtime.registry.names").resolve {
+      args.mutation_type:match("^task[ _](.+)") or args.mutation_type,
+    }
     local action, given = action_of(command, args.mutation_type), json.merge({}, args)
     given.mutation_type = nil
     local reply = db:with({ dry_run = true }):run(command.name, given)

@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 plandb.command("what-unlocks", {
   summary = "Show the tasks that become ready when this one is done",
@@ -11,14 +13,11 @@ plandb.command("what-unlocks", {
   end,
 
   render = function(unlocked)
-    local tasks, rows = require "plandb.views.tasks", {}
+    local rows = {}
     for index, task in ipairs(unlocked) do
-      rows[index] = { task.task_id, tasks.title(task.title) }
+      rows[index] = { task.task_id, show.title(task.title) }
     end
     return #rows == 0 and "finishing it makes no task ready"
-      or ("finishing it makes %s ready:\n%s"):format(
-        plandb.text.count(#rows, "task"),
-        require("plandb.views.style").columns(rows, "  ")
-      )
+      or ("finishing it makes %s ready:\n%s"):format(plandb.text.count(#rows, "task"), show.columns(rows, "  "))
   end,
 })

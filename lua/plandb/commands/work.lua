@@ -1,10 +1,10 @@
-local errors = require "plandb.errors"
+local errors = require "plandb.base.errors"
 local files = require "plandb.native.files"
-local git = require "plandb.git"
-local halt = require "plandb.worker.halt"
-local options = require "plandb.options"
+local git = require "plandb.runtime.git"
+local halt = require "plandb.services.halt"
+local options = require "plandb.kit.options"
 local plandb = require "plandb"
-local registry = require "plandb.registry"
+local registry = require "plandb.runtime.registry"
 
 local MAX_JOBS = 256
 local RUNNER_STALL, RUNNER_BREAKER = 15 * 60, 3
@@ -83,7 +83,7 @@ local function settings_for(args)
   end
   settings.stall = settings.stall ~= 0 and settings.stall or nil
   settings.timeout = settings.timeout ~= 0 and settings.timeout or nil
-  settings.program = files.real("/proc/self/exe") or find_program(require("plandb.cli").launch.program)
+  settings.program = files.real("/proc/self/exe") or find_program(require("plandb.base.invocation").program)
   return settings
 end
 
@@ -140,12 +140,12 @@ plandb.command("work", {
     -- Its name has no process id in it, since containers share those.
     local host = require("plandb.native.system").identity():match("^[^.]*"):sub(1, 20)
     db = db:with {
-      agent = db.agent or ("%s-%s-%s"):format(args.runner or "work", host, require "plandb.random_hex"(4)),
+      agent = db.agent or ("%s-%s-%s"):format(args.runner or "work", host, require "plandb.base.random_hex"(4)),
       project = db:get_project().id,
     }
 
     halt.clear(db)
-    local ended = require "plandb.worker"(db, settings)
+    local ended = require "plandb.frontends.worker"(db, settings)
     if settings.owns_name and db:get_agent() then -- or broadcasts would wait for it for ever
       pcall(db.deregister_agent, db)
     end
@@ -157,7 +157,7 @@ plandb.command("work", {
     elseif outlook.reason ~= "finished" and ended.halt then
       summary.reason, summary.error = ended.halt.reason, errors.public(ended.halt.failure)
       pcall(halt.record, db, summary.reason, summary.error)
-      require("plandb.cli.output").failure(summary.error, {})
+      require("plandb.frontends.cli.output").failure(summary.error, {})
     end
     return plandb.json.record(
       "reason agent done failed reported released lost asked outage remaining blockers",

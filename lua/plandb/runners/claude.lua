@@ -1,5 +1,5 @@
 -- Claude Code.
-local kit = require "plandb.runner.kit"
+local kit = require "plandb.kit.runner"
 local plandb = require "plandb"
 
 ---What the `error` of a failed request means. Any other is judged by its status and its words.

@@ -1,5 +1,5 @@
 -- Codex.
-local kit = require "plandb.runner.kit"
+local kit = require "plandb.kit.runner"
 local plandb = require "plandb"
 
 ---A setting, which a later flag of the user's overrides.

@@ -1,5 +1,5 @@
 -- Gemini CLI. It takes an MCP server only from the user's or the project's settings, so its model reports by shell.
-local kit = require "plandb.runner.kit"
+local kit = require "plandb.kit.runner"
 local plandb = require "plandb"
 
 ---Headless, a tool that would need approval is hidden, so a call of one finds no such tool.

@@ -1,5 +1,5 @@
 -- opencode.
-local kit = require "plandb.runner.kit"
+local kit = require "plandb.kit.runner"
 local plandb = require "plandb"
 
 local json = plandb.json

@@ -1,7 +1,7 @@
 -- The brief of a work order: what the task is a part of. The engine has already cut it to size.
 local style = require "plandb.views.style"
 local tasks = require "plandb.views.tasks"
-local text = require "plandb.text"
+local text = require "plandb.base.text"
 
 local brief = {}
 

@@ -1,5 +1,5 @@
 -- The text of a command that brings no `render` of its own.
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 
 local data = {}
 

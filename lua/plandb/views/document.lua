@@ -1,7 +1,7 @@
 -- A page of facts and tables, written for a terminal or as Markdown. All that it is given is plain text, a line each.
 local style = require "plandb.views.style"
 local tasks = require "plandb.views.tasks"
-local text = require "plandb.text"
+local text = require "plandb.base.text"
 
 local document = {}
 

@@ -1,6 +1,6 @@
 -- Events as text.
-local json = require "plandb.json"
-local text = require "plandb.text"
+local json = require "plandb.base.json"
+local text = require "plandb.base.text"
 
 local events = {}
 

@@ -1,8 +1,9 @@
 -- Help, made from the commands' declarations.
-local cli_options = require "plandb.cli.options"
-local names = require "plandb.names"
-local parameters = require "plandb.parameters"
-local registry = require "plandb.registry"
+local command_line = require "plandb.runtime.registry.command_line"
+local json = require "plandb.base.json"
+local names = require "plandb.runtime.registry.names"
+local parameters = require "plandb.runtime.registry.parameters"
+local registry = require "plandb.runtime.registry"
 local style = require "plandb.views.style"
 
 local help = {}
@@ -100,12 +101,12 @@ local PLACEHOLDERS =
 ---@param parameter plandb.Parameter
 ---@return string[] row
 local function parameter_row(name, parameter)
-  local label = cli_options.label(name, parameter)
+  local label = command_line.label(name, parameter)
   local value = parameter.bare and "[=DURATION]" or PLACEHOLDERS[parameter.type] or " TEXT"
   local notes = style.join(
     "; ",
     parameter.choices and table.concat(parameter.choices, ", "),
-    parameter.default ~= nil and "default " .. require("plandb.json").encode(parameter.default),
+    parameter.default ~= nil and "default " .. json.encode(parameter.default),
     parameter.required and not parameter.name and "required",
     parameter.type == "list" and not parameter.rest and "repeat it, or use commas",
     parameter.long and ("or --%s-file"):format(parameters.flag(name, parameter))
@@ -131,7 +132,7 @@ end
 
 ---@return string[][] # a label and its explanation, for each option of every command
 function help.global_rows()
-  return option_rows(require("plandb.options").join(cli_options.globals, parameters.common))
+  return option_rows(json.merge(json.merge({}, command_line.globals), parameters.common))
 end
 
 ---@param command plandb.Command
@@ -170,7 +171,7 @@ end
 function help.usage(command)
   local words = { "plandb", command.name }
   for _, argument in ipairs(command.arguments) do
-    local label = cli_options.label(argument.name, argument) .. (argument.rest and "..." or "")
+    local label = command_line.label(argument.name, argument) .. (argument.rest and "..." or "")
     words[#words + 1] = argument.required and label or "[" .. label .. "]"
   end
   words[#words + 1] = next(command.options) and "[OPTIONS]" or nil

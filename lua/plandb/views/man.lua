@@ -1,6 +1,6 @@
 -- The manual page, made from the commands' declarations.
 local help = require "plandb.views.help"
-local text = require "plandb.text"
+local text = require "plandb.base.text"
 
 local man = {}
 

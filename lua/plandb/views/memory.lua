@@ -1,6 +1,6 @@
 -- Artifacts and context entries, as text.
 local style = require "plandb.views.style"
-local text = require "plandb.text"
+local text = require "plandb.base.text"
 
 local memory = {}
 

@@ -1,7 +1,7 @@
 -- Messages as text.
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 local style = require "plandb.views.style"
-local text = require "plandb.text"
+local text = require "plandb.base.text"
 
 local messages = {}
 

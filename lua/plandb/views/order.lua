@@ -1,9 +1,9 @@
 -- The work order that `go` and `resume` print.
-local json = require "plandb.json"
+local json = require "plandb.base.json"
 local progress = require "plandb.views.progress"
 local style = require "plandb.views.style"
 local tasks = require "plandb.views.tasks"
-local text = require "plandb.text"
+local text = require "plandb.base.text"
 
 local order = {}
 

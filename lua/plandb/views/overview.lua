@@ -2,7 +2,7 @@
 local progress = require "plandb.views.progress"
 local style = require "plandb.views.style"
 local tasks = require "plandb.views.tasks"
-local text = require "plandb.text"
+local text = require "plandb.base.text"
 
 local overview = {}
 
@@ -23,7 +23,7 @@ local function gist(card)
   if not (card.note and (card.status:find("^done") or card.status == "in_review")) then
     return card.note
   end
-  local is_whole, result = pcall(require("plandb.json").decode, card.note)
+  local is_whole, result = pcall(require("plandb.base.json").decode, card.note)
   local words = is_whole and (type(result) == "table" and result.summary or result)
   return type(words) == "string" and words or card.note
 end

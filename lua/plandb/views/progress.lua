@@ -1,7 +1,7 @@
 -- How far a plan is, and what holds it up.
 local style = require "plandb.views.style"
 local tasks = require "plandb.views.tasks"
-local text = require "plandb.text"
+local text = require "plandb.base.text"
 
 local progress = {}
 

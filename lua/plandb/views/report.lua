@@ -1,11 +1,11 @@
 -- What `report` says, in the order in which a person needs it: the totals, what needs them, and then the rest.
 local agents = require "plandb.views.agents"
 local amounts = require "plandb.views.amounts"
-local ledger = require "plandb.ledger"
+local ledger = require "plandb.services.ledger"
 local progress = require "plandb.views.progress"
 local style = require "plandb.views.style"
 local tasks = require "plandb.views.tasks"
-local text = require "plandb.text"
+local text = require "plandb.base.text"
 
 local report = {}
 

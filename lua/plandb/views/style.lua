@@ -1,7 +1,7 @@
 -- Colour and columns. A view marks colour with a byte that UTF-8 never holds, so users' text cannot forge it, and
 -- `finish` can make the whole of any view's output safe for a terminal.
 local system = require "plandb.native.system"
-local text = require "plandb.text"
+local text = require "plandb.base.text"
 
 local style = {}
 

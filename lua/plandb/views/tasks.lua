@@ -1,6 +1,6 @@
 -- Tasks as text: a line, a table, a tree.
 local style = require "plandb.views.style"
-local text = require "plandb.text"
+local text = require "plandb.base.text"
 
 local tasks = {}
 
@@ -39,7 +39,7 @@ end
 ---@param task table
 ---@return string? # the start of its result on one line; of one that is a string or has a summary, just those words
 function tasks.gist(task)
-  local written = require("plandb.json").text(task, "result")
+  local written = require("plandb.base.json").text(task, "result")
   local words = written and (type(task.result) == "table" and task.result.summary or task.result)
   return written and text.line(text.head(type(words) == "string" and words or written, 4 * GIST_COLUMNS), GIST_COLUMNS)
 end

@@ -1,6 +1,6 @@
 /* plandb.native.channel: starting a copy of this program with a socket to it, and plain reads and writes. */
+#include "base/pipes.h"
 #include "base/platform.h"
-#include "host/host.h"
 #include "host/server/server.h"
 
 #include <errno.h>

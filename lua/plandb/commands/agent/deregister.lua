@@ -1,4 +1,7 @@
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local show = kit.show
 
 plandb.command("agent deregister", {
   summary = "Take an agent off the team, and release its tasks; its history stays",
@@ -12,7 +15,7 @@ plandb.command("agent deregister", {
   end,
 
   render = function(agent)
-    local released = require("plandb.views.tasks").labelled("released", agent.released)
-    return require("plandb.views.style").join("\n", "deregistered " .. agent.name, released)
+    local released = show.labelled("released", agent.released)
+    return show.join("\n", "deregistered " .. agent.name, released)
   end,
 })

@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 local report = {
   state = { choices = { "idle", "working", "blocked" }, help = "What you are doing (else judged by what you hold)" },
@@ -18,7 +20,7 @@ plandb.command("agent heartbeat", {
   end,
 
   render = function(agent, args)
-    local mention = require("plandb.views.messages").mention(agent, args)
-    return require("plandb.views.style").join("\n", ("%s is %s"):format(agent.name, agent.state), mention)
+    local mention = show.mail(agent, args)
+    return show.join("\n", ("%s is %s"):format(agent.name, agent.state), mention)
   end,
 })

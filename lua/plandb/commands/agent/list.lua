@@ -1,4 +1,7 @@
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local show = kit.show
 
 plandb.command("agent list", {
   summary = "List the agents, with how recently each was heard from",
@@ -13,8 +16,8 @@ plandb.command("agent list", {
   render = function(agents)
     local rows = {}
     for index, agent in ipairs(agents) do
-      rows[index] = require("plandb.views.agents").row(agent)
+      rows[index] = show.agent(agent)
     end
-    return #rows > 0 and require("plandb.views.style").columns(rows) or "no agents\nnext: plandb agent register NAME"
+    return #rows > 0 and show.columns(rows) or "no agents\nnext: plandb agent register NAME"
   end,
 })

@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options = kit.options
 
 local profile = {
   description = { long = true, help = "What it is for" },

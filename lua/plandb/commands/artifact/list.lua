@@ -1,6 +1,7 @@
-local artifacts = require "plandb.artifacts"
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 plandb.command("artifact list", {
   summary = "List a task's artifacts, without their content",
@@ -10,7 +11,7 @@ plandb.command("artifact list", {
   run = function(db, args)
     local list = db:artifacts(args.task_id)
     for _, artifact in ipairs(list) do
-      artifacts.reply(artifact)
+      kit.artifact(artifact)
     end
     return list
   end,
@@ -18,7 +19,7 @@ plandb.command("artifact list", {
   render = function(list)
     local lines = {}
     for index, artifact in ipairs(list) do
-      lines[index] = artifact.id .. "  " .. require("plandb.views.memory").describe_artifact(artifact)
+      lines[index] = artifact.id .. "  " .. show.artifact(artifact)
     end
     return #list > 0 and table.concat(lines, "\n") or "no artifacts"
   end,

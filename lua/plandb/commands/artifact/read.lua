@@ -1,5 +1,4 @@
-local artifacts = require "plandb.artifacts"
-local errors = require "plandb.errors"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
 
 plandb.command("artifact read", {
@@ -16,11 +15,11 @@ plandb.command("artifact read", {
   run = function(db, args)
     local id = args.artifact_id or not args.name and args.task_id and args.task_id:match("^a%-.*")
     if not (id or args.task_id and args.name) then
-      errors.usage("artifact read needs a task and a name, or an artifact's id", "plandb artifact list --task ID")
+      kit.usage("artifact read needs a task and a name, or an artifact's id", "plandb artifact list --task ID")
     end
     local artifact = id and db:get_artifact(id) or db:read_artifact(args.task_id, args.name)
-    return artifacts.reply(artifact, artifact.content)
+    return kit.artifact(artifact, artifact.content)
   end,
 
-  render = artifacts.bytes,
+  render = kit.bytes_of,
 })

@@ -1,7 +1,7 @@
-local artifacts = require "plandb.artifacts"
-local errors = require "plandb.errors"
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 local FILE_LIMIT = 256 << 20
 
@@ -28,15 +28,15 @@ plandb.command("artifact write", {
   run = function(db, args)
     if (args.content == nil) == (args.file == nil) then
       local cause = args.file and "the content was given twice" or "no content was given"
-      errors.usage(cause, "give either --content TEXT or --file PATH")
+      kit.usage(cause, "give either --content TEXT or --file PATH")
     end
-    local content = args.content or require("plandb.files").read(args.file, FILE_LIMIT)
-    local bytes = artifacts.bytes { content = content, encoding = args.encoding }
+    local content = args.content or plandb.files.read(args.file, FILE_LIMIT)
+    local bytes = kit.bytes_of { content = content, encoding = args.encoding }
     local artifact = db:write_artifact(args.task_id, args.name, bytes, options.pick(args, details))
-    return artifacts.reply(artifact, args.content and bytes)
+    return kit.artifact(artifact, args.content and bytes)
   end,
 
   render = function(artifact)
-    return ("stored %s as %s"):format(require("plandb.views.memory").describe_artifact(artifact), artifact.id)
+    return ("stored %s as %s"):format(show.artifact(artifact), artifact.id)
   end,
 })

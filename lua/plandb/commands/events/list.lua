@@ -1,6 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local work = require "plandb.work"
+
+local options, show = kit.options, kit.show
 
 plandb.command("events list", {
   summary = "List what has happened, oldest first",
@@ -15,21 +16,21 @@ plandb.command("events list", {
 
   run = function(db, args)
     local wanted = options.pick(args, options.event_filters)
-    wanted.since = args.since and require("plandb.time").since(args.since, db:clock())
-    return work.page(db:events(wanted, { limit = args.limit, newest = not args.after }), args.limit, function()
+    wanted.since = args.since and plandb.time.since(args.since, db:clock())
+    return kit.page(db:events(wanted, { limit = args.limit, newest = not args.after }), args.limit, function()
       return db:count_events(wanted)
     end)
   end,
 
   render = function(events)
-    local style, rows = require "plandb.views.style", {}
+    local rows = {}
     for index, event in ipairs(events) do
-      rows[index] = require("plandb.views.events").row(event)
+      rows[index] = show.event(event)
     end
-    return style.join(
+    return show.join(
       "\n",
-      #rows > 0 and style.columns(rows) or "no events",
-      require("plandb.views.tasks").shortened(#events, events.total, "event")
+      #rows > 0 and show.columns(rows) or "no events",
+      show.shortened(#events, events.total, "event")
     )
   end,
 })

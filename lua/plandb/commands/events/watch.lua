@@ -1,7 +1,7 @@
-local options = require "plandb.options"
-local outlast = require "plandb.outlast"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local work = require "plandb.work"
+
+local options, show = kit.options, kit.show
 
 local PAGE = 500
 
@@ -34,13 +34,13 @@ plandb.command("events watch", {
     local latest = db:events { task_id = args.task_id, newest = true, limit = 1 }[1]
     wanted.after = wanted.after or latest and latest.id
     return coroutine.wrap(function()
-      outlast(db, work.countdown(true), function()
+      kit.outlast(db, kit.countdown(true), function()
         follow(db, wanted)
       end)
     end)
   end,
 
   render = function(event)
-    return require("plandb.views.style").columns { require("plandb.views.events").row(event) }
+    return show.columns { show.event(event) }
   end,
 })

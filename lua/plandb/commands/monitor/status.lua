@@ -1,5 +1,5 @@
 local plandb = require "plandb"
-local ticks = require "plandb.team.ticks"
+local ticks = require "plandb.services.ticks"
 
 plandb.command("monitor status", {
   summary = "Say whether a monitor is live in this project",

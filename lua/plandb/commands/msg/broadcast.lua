@@ -1,17 +1,18 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local team = require "plandb.team.options"
+
+local options, show = kit.options, kit.show
 
 plandb.command("msg broadcast", {
   summary = "Send one message to every other active agent",
   group = "Team",
   writes = true,
-  arguments = { team.text },
-  options = team.envelope,
+  arguments = { options.text },
+  options = options.envelope,
 
   run = function(db, args)
-    return db:broadcast(args.text, options.pick(args, team.envelope))
+    return db:broadcast(args.text, options.pick(args, options.envelope))
   end,
 
-  render = require("plandb.views.messages").sent,
+  render = show.sent,
 })

@@ -1,7 +1,7 @@
-local options = require "plandb.options"
-local outlast = require "plandb.outlast"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local work = require "plandb.work"
+
+local options, show = kit.options, kit.show
 
 local BODY_BYTES = 8000
 
@@ -17,8 +17,8 @@ plandb.command("msg inbox", {
   },
 
   run = function(db, args)
-    local time_left, wanted = work.countdown(args.wait), { after = args.after, limit = args.limit }
-    local inbox = outlast(db, time_left, function()
+    local time_left, wanted = kit.countdown(args.wait), { after = args.after, limit = args.limit }
+    local inbox = kit.outlast(db, time_left, function()
       local found = db:inbox(wanted)
       while #found.messages == 0 and time_left() > 0 do
         db:wait(time_left())
@@ -26,7 +26,7 @@ plandb.command("msg inbox", {
       end
       return found
     end)
-    return work.page(inbox.messages, args.limit, function()
+    return kit.page(inbox.messages, args.limit, function()
       return inbox.unread
     end)
   end,
@@ -35,11 +35,11 @@ plandb.command("msg inbox", {
     if #list == 0 then
       return "no messages"
     end
-    return require("plandb.views.style").join(
+    return show.join(
       "\n",
-      require("plandb.views.messages").blocks(list, BODY_BYTES),
-      require("plandb.views.tasks").shortened(#list, list.total, "message"),
-      "next: " .. require("plandb.views.tasks").follow_up("msg ack --through " .. list[#list].seq, args)
+      show.messages(list, BODY_BYTES),
+      show.shortened(#list, list.total, "message"),
+      "next: " .. show.follow_up("msg ack --through " .. list[#list].seq, args)
     )
   end,
 })

@@ -1,6 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local work = require "plandb.work"
+
+local options, show = kit.options, kit.show
 
 local filters = {
   from = { help = "Only from this agent" },
@@ -24,19 +25,18 @@ plandb.command("msg list", {
 
   run = function(db, args)
     local wanted = options.pick(args, filters)
-    return work.page(db:messages(wanted, { limit = args.limit, newest = not args.after }), args.limit, function()
+    return kit.page(db:messages(wanted, { limit = args.limit, newest = not args.after }), args.limit, function()
       return db:count_messages(wanted)
     end)
   end,
 
   render = function(list)
-    local messages, style = require "plandb.views.messages", require "plandb.views.style"
     local rows = {}
     for index, message in ipairs(list) do
-      local state = plandb.text.line(messages.deliveries(message), 60)
-      rows[index] = { messages.heading(message), plandb.text.line(message.text, 60), style.paint("dim", state) }
+      local state = plandb.text.line(show.deliveries(message), 60)
+      rows[index] = { show.heading(message), plandb.text.line(message.text, 60), show.paint("dim", state) }
     end
-    local shortened = require("plandb.views.tasks").shortened(#list, list.total, "message")
-    return style.join("\n", #rows > 0 and style.columns(rows) or "no messages", shortened)
+    local shortened = show.shortened(#list, list.total, "message")
+    return show.join("\n", #rows > 0 and show.columns(rows) or "no messages", shortened)
   end,
 })

@@ -1,11 +1,12 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local team = require "plandb.team.options"
+
+local options, show = kit.options, kit.show
 
 plandb.command("msg show", {
   summary = "Show a message in full, with its deliveries",
   group = "Team",
-  arguments = { options.join(team.message, { required = true }) },
+  arguments = { options.join(options.message, { required = true }) },
 
   run = function(db, args)
     return db:get_message(args.message_id)
@@ -16,12 +17,11 @@ plandb.command("msg show", {
     for index, delivery in ipairs(message.deliveries) do
       rows[index] = { plandb.text.line(delivery.to), delivery.status, delivery.acked_at or "" }
     end
-    local style = require "plandb.views.style"
-    return style.join(
+    return show.join(
       "\n",
-      require("plandb.views.messages").block(message),
+      show.message(message),
       message.correlation_id and "correlation: " .. message.correlation_id,
-      #rows > 0 and "deliveries:\n" .. style.columns(rows, "  "),
+      #rows > 0 and "deliveries:\n" .. show.columns(rows, "  "),
       message.reply_to and "the thread: plandb msg list --thread " .. plandb.text.shell_word(message.id)
     )
   end,

@@ -1,7 +1,7 @@
-local editing = require "plandb.plugins.editing"
-local errors = require "plandb.errors"
+local editing = require "plandb.runtime.plugins.editing"
+local errors = require "plandb.base.errors"
 local plandb = require "plandb"
-local requirements = require "plandb.plugins.requirements"
+local requirements = require "plandb.runtime.plugins.requirements"
 
 plandb.command("plugin disable", {
   summary = "Switch off a plugin that plugin enable switched on",

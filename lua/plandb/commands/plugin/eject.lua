@@ -1,8 +1,8 @@
-local editing = require "plandb.plugins.editing"
-local errors = require "plandb.errors"
+local editing = require "plandb.runtime.plugins.editing"
+local errors = require "plandb.base.errors"
 local plandb = require "plandb"
-local registry = require "plandb.registry"
-local sources = require "plandb.plugins.sources"
+local registry = require "plandb.runtime.registry"
+local sources = require "plandb.runtime.plugins.shipped"
 
 ---@param name string
 ---@return string?
@@ -15,7 +15,7 @@ local function command_source(name)
 end
 
 local COMPUTED_ALIAS = [[
-local built_in = require("plandb.registry").alias(%q)
+local built_in = require("plandb.runtime.registry").alias(%q)
 
 -- It gets the words after its name, and gives the whole new line.
 require("plandb").alias(%q, function(words)
@@ -78,7 +78,7 @@ plandb.command("plugin eject", {
         return editing.write(db, name, file, source)
       end
     end
-    local nearest = require("plandb.text").nearest(name, registry.command_names())
+    local nearest = require("plandb.base.text").nearest(name, registry.command_names())
     local hint = nearest and ("did you mean %s?"):format(nearest) or "plandb help --all, and plandb plugin list"
     errors.raise("not_found", ("nothing built in is named '%s'"):format(name), hint)
   end,

@@ -1,9 +1,9 @@
-local editing = require "plandb.plugins.editing"
-local errors = require "plandb.errors"
-local loader = require "plandb.plugins.loader"
+local editing = require "plandb.runtime.plugins.editing"
+local errors = require "plandb.base.errors"
+local loader = require "plandb.runtime.plugins.loader"
 local plandb = require "plandb"
-local registry = require "plandb.registry"
-local requirements = require "plandb.plugins.requirements"
+local registry = require "plandb.runtime.registry"
+local requirements = require "plandb.runtime.plugins.requirements"
 
 local json = plandb.json
 

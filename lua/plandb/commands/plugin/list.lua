@@ -1,9 +1,9 @@
 local plandb = require "plandb"
-local plugins = require "plandb.plugins"
-local requirements = require "plandb.plugins.requirements"
-local sources = require "plandb.plugins.sources"
+local plugins = require "plandb.runtime.plugins"
+local requirements = require "plandb.runtime.plugins.requirements"
+local sources = require "plandb.runtime.plugins.shipped"
 local style = require "plandb.views.style"
-local text = require "plandb.text"
+local text = require "plandb.base.text"
 
 local json = plandb.json
 

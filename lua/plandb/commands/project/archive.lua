@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options = kit.options
 
 plandb.command("project archive", {
   summary = "Archive a project: it can still be read, but no longer changed",

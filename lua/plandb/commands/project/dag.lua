@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 plandb.command("project dag", {
   summary = "Give a project's tasks and edges",
@@ -13,6 +15,6 @@ plandb.command("project dag", {
   end,
 
   render = function(dag)
-    return #dag.tasks > 0 and require("plandb.views.tasks").tree(dag.tasks, dag.edges) or "no tasks"
+    return #dag.tasks > 0 and show.tree(dag.tasks, dag.edges) or "no tasks"
   end,
 })

@@ -1,4 +1,7 @@
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local show = kit.show
 
 plandb.command("project list", {
   summary = "List the projects; * marks the current one",
@@ -9,7 +12,7 @@ plandb.command("project list", {
   end,
 
   render = function(projects)
-    local line, rows = require("plandb.text").line, {}
+    local line, rows = plandb.text.line, {}
     for index, project in ipairs(projects) do
       rows[index] = {
         (project.current and "* " or "  ") .. project.id,
@@ -18,6 +21,6 @@ plandb.command("project list", {
         line(project.description or "", 60),
       }
     end
-    return #rows > 0 and require("plandb.views.style").columns(rows) or "no projects\nnext: plandb init NAME"
+    return #rows > 0 and show.columns(rows) or "no projects\nnext: plandb init NAME"
   end,
 })

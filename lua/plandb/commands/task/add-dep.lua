@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 plandb.command("task add-dep", {
   summary = "Make a task wait for another",
@@ -21,13 +23,13 @@ plandb.command("task add-dep", {
   end,
 
   render = function(edge)
-    local labelled = require("plandb.views.tasks").labelled
-    return require("plandb.views.style").join(
+    local labelled = show.labelled
+    return show.join(
       "\n",
       ("%s %s on %s (%s)"):format(edge.to, edge.added and "now depends" or "already depends", edge.from, edge.kind),
       labelled("pending again", edge.blocked_now),
       labelled("already claimed, and left alone", edge.running_affected),
-      require("plandb.views.progress").stranded(edge.stranded)
+      show.stranded(edge.stranded)
     )
   end,
 })

@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 plandb.command("task amend", {
   summary = "Put text in front of a task's description",
@@ -12,6 +14,6 @@ plandb.command("task amend", {
   end,
 
   render = function(task)
-    return require("plandb.views.effect").report(require("plandb.views.tasks").outcome("amended", task), task)
+    return show.effect(show.outcome("amended", task), task)
   end,
 })

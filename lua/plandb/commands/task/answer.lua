@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 plandb.command("task answer", {
   summary = "Answer a task's question, so that its work goes on",
@@ -15,6 +17,6 @@ plandb.command("task answer", {
   end,
 
   render = function(task)
-    return require("plandb.views.tasks").verdict("answered", task)
+    return show.verdict("answered", task)
   end,
 })

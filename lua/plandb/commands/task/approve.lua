@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 plandb.command("task approve", {
   summary = "Approve a task, its result in review, or its holder's question",
@@ -15,11 +17,6 @@ plandb.command("task approve", {
   end,
 
   render = function(task)
-    local tasks = require "plandb.views.tasks"
-    return require("plandb.views.style").join(
-      "\n",
-      tasks.verdict("approved", task),
-      tasks.labelled("ready now", task.unlocked)
-    )
+    return show.join("\n", show.verdict("approved", task), show.labelled("ready now", task.unlocked))
   end,
 })

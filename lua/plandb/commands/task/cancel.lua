@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 plandb.command("task cancel", {
   summary = "Cancel a task and what is unfinished below it",
@@ -14,11 +16,7 @@ plandb.command("task cancel", {
   end,
 
   render = function(report)
-    local count = require("plandb.text").count(report.cancelled, "task")
-    return require("plandb.views.style").join(
-      "\n",
-      "cancelled " .. count,
-      require("plandb.views.progress").stranded(report.stranded)
-    )
+    local count = plandb.text.count(report.cancelled, "task")
+    return show.join("\n", "cancelled " .. count, show.stranded(report.stranded))
   end,
 })

@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 plandb.command("task claim", {
   summary = "Claim a certain task, without starting it",
@@ -16,7 +18,6 @@ plandb.command("task claim", {
   end,
 
   render = function(task, args)
-    local tasks = require "plandb.views.tasks"
-    return tasks.outcome("claimed", task) .. "\nnext: " .. tasks.follow_up("start " .. task.id, args)
+    return show.outcome("claimed", task) .. "\nnext: " .. show.follow_up("start " .. task.id, args)
   end,
 })

@@ -1,6 +1,6 @@
-local Batch = require "plandb.plan.batch"
+local Batch = require "plandb.formats.reading.batch"
 local plandb = require "plandb"
-local text = require "plandb.text"
+local text = require "plandb.base.text"
 
 plandb.command("task create-batch", {
   summary = "Add many tasks to the project, all or none",

@@ -1,6 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local subtasks = require "plandb.plan.subtasks"
+
+local options, show = kit.options, kit.show
 
 plandb.command("task decompose", {
   summary = "Give a task subtasks from a plan",
@@ -9,13 +10,13 @@ plandb.command("task decompose", {
   group = "Adapt",
   writes = true,
   arguments = { options.task },
-  options = subtasks.options,
+  options = options.subtasks,
 
   run = function(db, args)
-    return subtasks.add_plan(db, "decompose", { task_id = args.task_id }, args)
+    return kit.add_subtasks(db, "decompose", { task_id = args.task_id }, args)
   end,
 
   render = function(report)
-    return require("plandb.views.effect").subtasks("decomposed", report)
+    return show.subtasks("decomposed", report)
   end,
 })

@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 local report = {
   error = { required = true, long = true, aliases = { "reason" }, help = "What went wrong; the next holder reads it" },
@@ -16,12 +18,12 @@ plandb.command("task fail", {
   options = options.join(report, options.holder),
 
   run = function(db, args)
-    return require("plandb.work").report(db, "fail", args.task_id, options.pick(args, report, options.holder))
+    return kit.report(db, "fail", args.task_id, options.pick(args, report, options.holder))
   end,
 
   render = function(task)
     local future = task.retry_at and "it is retried at " .. task.retry_at
       or "it stays failed until: plandb retry " .. task.id
-    return ("failed %s; %s"):format(require("plandb.views.tasks").name(task), future)
+    return ("failed %s; %s"):format(show.name(task), future)
   end,
 })

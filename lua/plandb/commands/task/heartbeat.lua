@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 plandb.command("task heartbeat", {
   summary = "Renew the lease on your task",
@@ -17,7 +19,7 @@ plandb.command("task heartbeat", {
   end,
 
   render = function(beat, args)
-    local mail = require("plandb.views.messages").mention(beat, args)
-    return require("plandb.views.style").join("\n", ("%s is yours until %s"):format(beat.id, beat.lease_until), mail)
+    local mail = show.mail(beat, args)
+    return show.join("\n", ("%s is yours until %s"):format(beat.id, beat.lease_until), mail)
   end,
 })

@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 local fields = options.join(options.task_fields, {
   as = { help = "Choose its id: --as api gives t-api" },
@@ -25,6 +27,6 @@ plandb.command("task insert", {
   end,
 
   render = function(task)
-    return require("plandb.views.effect").report(require("plandb.views.tasks").outcome("inserted", task), task)
+    return show.effect(show.outcome("inserted", task), task)
   end,
 })

@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 plandb.command("task next", {
   summary = "Show the task that go would claim, or claim it",
@@ -22,7 +24,6 @@ plandb.command("task next", {
   end,
 
   render = function(task)
-    return task and require("plandb.views.tasks").outcome(task.agent_id and "claimed" or "next is", task)
-      or "no ready task"
+    return task and show.outcome(task.agent_id and "claimed" or "next is", task) or "no ready task"
   end,
 })

@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options = kit.options
 
 plandb.command("task note", {
   summary = "Leave a note on a task, for whoever works on it",

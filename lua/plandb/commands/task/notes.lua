@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 plandb.command("task notes", {
   summary = "List a task's notes, oldest first",
@@ -11,7 +13,6 @@ plandb.command("task notes", {
   end,
 
   render = function(notes)
-    local order = require "plandb.views.order"
-    return order.section { heading = "notes", entries = notes, describe = order.describe_note } or "no notes"
+    return show.section { heading = "notes", entries = notes, describe = show.note } or "no notes"
   end,
 })

@@ -1,4 +1,7 @@
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local show = kit.show
 
 plandb.command("task overview", {
   summary = "Give every task and every dependency",
@@ -15,7 +18,6 @@ plandb.command("task overview", {
   end,
 
   render = function(overview)
-    return overview.total > 0 and require("plandb.views.tasks").tree(overview.tasks, overview.dependencies)
-      or "no tasks"
+    return overview.total > 0 and show.tree(overview.tasks, overview.dependencies) or "no tasks"
   end,
 })

@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 local report = {
   progress = { type = "integer", aliases = { "percent" }, help = "How far you got, from 0 to 100" },
@@ -18,6 +20,6 @@ plandb.command("task pause", {
   end,
 
   render = function(task)
-    return require("plandb.views.tasks").outcome("paused", task)
+    return show.outcome("paused", task)
   end,
 })

@@ -1,6 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local subtasks = require "plandb.plan.subtasks"
+
+local options, show = kit.options, kit.show
 
 plandb.command("task pivot", {
   summary = "Cancel all that is unfinished below a task, and start on new subtasks",
@@ -12,17 +13,17 @@ plandb.command("task pivot", {
   arguments = {
     { name = "parent_id", flag = "id", aliases = { "task_id", "task" }, required = true, help = "The task's id" },
   },
-  options = options.join(subtasks.options, {
+  options = options.join(options.subtasks, {
     keep_done = { type = "boolean", help = "Still hand on the results of its finished subtasks" },
     force = { type = "boolean", help = "Cancel running work too" },
   }),
 
   run = function(db, args)
     local request = { task_id = args.parent_id, keep_done = args.keep_done, force = args.force }
-    return subtasks.add_plan(db, "pivot", request, args)
+    return kit.add_subtasks(db, "pivot", request, args)
   end,
 
   render = function(report)
-    return require("plandb.views.effect").subtasks("pivoted", report)
+    return show.subtasks("pivoted", report)
   end,
 })

@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 local report = {
   percent = { type = "integer", aliases = { "progress" }, help = "From 0 to 100" },
@@ -16,7 +18,7 @@ plandb.command("task progress", {
 
   run = function(db, args)
     if not args.percent and not args.note then
-      require("plandb.errors").usage("task progress needs --percent or --note", "plandb progress --percent 50")
+      kit.usage("task progress needs --percent or --note", "plandb progress --percent 50")
     end
     local task = db:progress(args.task_id, options.pick(args, report, options.holder))
     return plandb.json.record("updated id progress progress_note lease_until", {
@@ -33,6 +35,6 @@ plandb.command("task progress", {
   render = function(task, args)
     local place = task.progress and ("is at %d%%"):format(task.progress) or "noted"
     local line = ("%s %s; it is yours until %s"):format(task.id, place, task.lease_until)
-    return require("plandb.views.style").join("\n", line, require("plandb.views.messages").mention(task, args))
+    return show.join("\n", line, show.mail(task, args))
   end,
 })

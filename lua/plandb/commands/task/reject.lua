@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 plandb.command("task reject", {
   summary = "Reject a task: this cancels one not yet approved, sends a review back, or answers no",
@@ -15,7 +17,7 @@ plandb.command("task reject", {
   end,
 
   render = function(task)
-    local stranded = require("plandb.views.progress").stranded(task.stranded)
-    return require("plandb.views.style").join("\n", require("plandb.views.tasks").verdict("rejected", task), stranded)
+    local stranded = show.stranded(task.stranded)
+    return show.join("\n", show.verdict("rejected", task), stranded)
   end,
 })

@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 plandb.command("task remove-dep", {
   summary = "Stop a task waiting for another",
@@ -15,7 +17,7 @@ plandb.command("task remove-dep", {
   end,
 
   render = function(edge)
-    local ready = require("plandb.views.tasks").labelled("ready now", edge.ready_now)
-    return require("plandb.views.style").join("\n", ("%s no longer depends on %s"):format(edge.to, edge.from), ready)
+    local ready = show.labelled("ready now", edge.ready_now)
+    return show.join("\n", ("%s no longer depends on %s"):format(edge.to, edge.from), ready)
   end,
 })

@@ -1,6 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local subtasks = require "plandb.plan.subtasks"
+
+local options, show = kit.options, kit.show
 
 plandb.command("task replan", {
   summary = "Replace the subtasks that have not been started",
@@ -10,13 +11,13 @@ plandb.command("task replan", {
   writes = true,
   destructive = true,
   arguments = { options.task },
-  options = subtasks.options,
+  options = options.subtasks,
 
   run = function(db, args)
-    return subtasks.add_plan(db, "replan", { task_id = args.task_id }, args)
+    return kit.add_subtasks(db, "replan", { task_id = args.task_id }, args)
   end,
 
   render = function(report)
-    return require("plandb.views.effect").subtasks("replanned", report)
+    return show.subtasks("replanned", report)
   end,
 })

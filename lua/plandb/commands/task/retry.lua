@@ -1,5 +1,7 @@
-local errors = require "plandb.errors"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local show = kit.show
 
 ---@param db plandb.Database
 ---@param args table
@@ -38,10 +40,10 @@ plandb.command("task retry", {
   run = function(db, args)
     local has_several = args.task_ids and #args.task_ids > 0
     if args.all and (args.task_id or has_several) then
-      errors.usage("task retry takes ids or --all, not both", "leave one of them out")
+      kit.usage("task retry takes ids or --all, not both", "leave one of them out")
     elseif not args.all and not has_several then
       if not args.task_id then
-        errors.usage("task retry needs ID, or --all", "plandb list --status failed shows the ids")
+        kit.usage("task retry needs ID, or --all", "plandb list --status failed shows the ids")
       end
       return db:retry(args.task_id)
     end
@@ -55,12 +57,11 @@ plandb.command("task retry", {
   end,
 
   render = function(reply)
-    local tasks = require "plandb.views.tasks"
     if reply.id then
-      return tasks.outcome("retrying", reply)
+      return show.outcome("retrying", reply)
     elseif #reply == 0 then
       return "no task has failed for good"
     end
-    return tasks.labelled("retrying " .. plandb.text.count(#reply, "task"), reply)
+    return show.labelled("retrying " .. plandb.text.count(#reply, "task"), reply)
   end,
 })

@@ -1,6 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
-local subtasks = require "plandb.plan.subtasks"
+
+local options, show = kit.options, kit.show
 
 plandb.command("task split", {
   summary = "Break a task into parts",
@@ -12,17 +13,17 @@ plandb.command("task split", {
   arguments = { options.own_task },
   options = {
     parts = { type = "json", verbatim = true, flag = "into", help = 'The parts: "A, B", "A > B" or a JSON list' },
-    file = subtasks.options.file,
+    file = options.subtasks.file,
   },
 
   run = function(db, args)
     if args.parts == nil and not args.file then
-      require("plandb.errors").usage("split needs its parts", 'plandb split ID --into "A, B > C"')
+      kit.usage("split needs its parts", 'plandb split ID --into "A, B > C"')
     end
-    return subtasks.add_plan(db, "split", { task_id = args.task_id }, args, "parts")
+    return kit.add_subtasks(db, "split", { task_id = args.task_id }, args, "parts")
   end,
 
   render = function(report)
-    return require("plandb.views.effect").subtasks("split", report)
+    return show.subtasks("split", report)
   end,
 })

@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 plandb.command("task start", {
   summary = "Start a task that you have claimed",
@@ -13,6 +15,6 @@ plandb.command("task start", {
   end,
 
   render = function(task)
-    return require("plandb.views.tasks").outcome("started", task)
+    return show.outcome("started", task)
   end,
 })

@@ -1,5 +1,7 @@
-local options = require "plandb.options"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
 
 local fields = options.join(options.task_fields, { title = { help = "What to do, in a line" } })
 
@@ -15,15 +17,12 @@ plandb.command("task update", {
   run = function(db, args)
     local changes = options.pick(args, fields)
     if #plandb.json.keys(changes) == 0 then
-      require("plandb.errors").usage(
-        "task update needs a field to change",
-        "plandb task update --help; plandb done reports a result"
-      )
+      kit.usage("task update needs a field to change", "plandb task update --help; plandb done reports a result")
     end
     return db:update(args.task_id, changes)
   end,
 
   render = function(task)
-    return require("plandb.views.tasks").outcome("updated", task)
+    return show.outcome("updated", task)
   end,
 })

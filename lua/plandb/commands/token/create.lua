@@ -1,4 +1,4 @@
-local errors = require "plandb.errors"
+local errors = require "plandb.base.errors"
 local plandb = require "plandb"
 
 local SECRET_BYTES = 32
@@ -20,7 +20,7 @@ plandb.command("token create", {
     if args.name == "admin" and not args.admin then
       errors.raise("refused", "admin is the name for people, so its token must be an admin's", "add --admin")
     end
-    local secret = "plandb_" .. require "plandb.random_hex"(SECRET_BYTES)
+    local secret = "plandb_" .. require "plandb.base.random_hex"(SECRET_BYTES)
     local token = db:add_token(args.name, require("plandb.native.text").sha256(secret), { admin = args.admin })
     return plandb.json.record("name admin token created_at", plandb.json.merge({ token = secret }, token))
   end,

@@ -1,4 +1,7 @@
+local kit = require "plandb.kit"
 local plandb = require "plandb"
+
+local show = kit.show
 
 plandb.command("token list", {
   summary = "List who has a token",
@@ -17,6 +20,6 @@ plandb.command("token list", {
     for index, token in ipairs(tokens) do
       rows[index] = { plandb.text.line(token.name), token.admin and "admin" or "agent", token.created_at }
     end
-    return require("plandb.views.style").columns(rows)
+    return show.columns(rows)
   end,
 })

@@ -1,0 +1,177 @@
+-- Reporting what came of a job. It runs in the job's fiber, and the lease is renewed until it is through.
+local Fibers = require "plandb.frontends.worker.fibers"
+local errors = require "plandb.base.errors"
+local json = require "plandb.base.json"
+local text = require "plandb.base.text"
+
+local ERROR_BYTES = 100000
+
+---How a runner's own report is shown and counted.
+local VERDICTS = { task_completed = "done", review_requested = "done", task_failed = "failed" }
+
+---@class plandb.Settlement
+---@field verdict "done"|"failed"|"outage"|"asked"|"released"|"reported"|"lost"
+---@field detail? string
+---@field next? plandb.WorkClaim|{order: string} claimed in the same step
+---@field halt? plandb.Error why no more jobs can run
+
+---What settling asks of the loop.
+---@class plandb.Office
+---@field breaker? plandb.Breaker
+---@field wanted_next fun(): table? the arguments for a claim in the same step, if that is possible
+---@field gives_up fun(): boolean whether to wait no longer for blocked plugins
+
+---@param job plandb.WorkJob
+---@param fields? table
+---@return table
+local function about(job, fields)
+  return json.merge({ task_id = job.task.id, attempt = job.task.attempt }, fields or {})
+end
+
+---Makes a report. After any failure it looks at the task first, so one whose fate is unknown is not repeated.
+---@param job plandb.WorkJob
+---@param errand string
+---@param request table
+---@param body? string
+---@return table? reply nil if the plugins block it, or the claim is gone
+---@return string|plandb.Error? order that came with the reply, or the refusal
+local function report(job, errand, request, body)
+  local is_late, is_repeat = job.fate == "lost", false
+  local function is_moot()
+    return job.fate == "lost" and not is_late
+  end
+  local ok, reply, order = pcall(Fibers.persist, function()
+    if is_repeat then
+      job:check_claim()
+    end
+    if is_repeat and job.fate == "reported" then
+      return {}
+    end
+    is_repeat = true
+    return job.desk:call(errand, request, body, is_moot)
+  end)
+  if ok then
+    return reply, order
+  end
+  Fibers.persist(job.check_claim, job)
+  if job.fate == "reported" then
+    return {}
+  end
+  return nil, job.fate ~= "lost" and errors.from(reply) or nil
+end
+
+---A plugin may refuse or break the report, but the task must not stay claimed.
+---@param job plandb.WorkJob
+---@param errand "fail"|"pause"|"release"
+---@param fields table
+---@return boolean given_back false if the claim is gone, or the plugins block it
+local function give_back(job, errand, fields)
+  local reply, refusal = report(job, errand, about(job, fields))
+  if not reply and errors.is(refusal) then
+    Fibers.persist(job.db.call, job.db, errand, about(job, fields))
+    return true
+  end
+  return reply ~= nil
+end
+
+---The engine has kept it already if it was the one to refuse.
+---@param job plandb.WorkJob
+---@param result? string
+local function keep(job, result)
+  local ending = ": " .. (result or "null")
+  for _, note in ipairs(job.db:notes(job.task.id)) do
+    if note.content:sub(-#ending) == ending then
+      return
+    end
+  end
+  local note = "This result could not be reported, since the plugins blocked writes" .. ending
+  job.db:note(job.task.id, text.head(note, ERROR_BYTES))
+end
+
+---Holds a result back for as long as changed plugins block writes.
+---@param job plandb.WorkJob
+---@param result? string
+---@param office plandb.Office
+---@return plandb.Ending ending
+---@return table? next
+local function complete(job, result, office)
+  local place = { folder = job.workdir, variables = job.variables }
+  while true do
+    local wanted = office.wanted_next()
+    local args = about(job, wanted and json.merge({ next = true }, wanted))
+    local reply, order = report(job, "done", { args = args, place = place }, result)
+    if reply then
+      return { kind = "done", is_success = true }, reply.task and json.merge({ order = order }, reply)
+    elseif job.fate == "lost" then
+      return { kind = "lost" }
+    elseif errors.is(order) then
+      return { kind = "failed", cause = order.message }
+    end
+    Fibers.await(function()
+      return not job.desk.blocked or office.gives_up()
+    end)
+    if job.desk.blocked then
+      Fibers.persist(keep, job, result)
+      return { kind = "released" }
+    end
+  end
+end
+
+---@param job plandb.WorkJob
+---@param ending plandb.Ending
+---@return plandb.Settlement
+local function close(job, ending)
+  local kind, cause = ending.kind, ending.cause and text.head(ending.cause, ERROR_BYTES)
+  if kind == "done" or kind == "lost" then
+    return { verdict = kind }
+  elseif kind == "reported" then
+    return { verdict = job.settings.runner and VERDICTS[job.hold.report] or "reported" }
+  elseif kind == "failed" and give_back(job, "fail", { error = cause }) then
+    return { verdict = "failed", detail = cause }
+  elseif kind == "released" and not job.settings.runner and not cause then
+    return { verdict = give_back(job, "pause", { note = "its worker was stopped" }) and "released" or "lost" }
+  end
+  local outcome = (kind == "outage" or kind == "asked") and kind or "released"
+  local detail = cause or ending.failure and ending.failure.message or "its worker was stopped"
+  local is_released = job.fate ~= "lost" and give_back(job, "release", { outcome = outcome, reason = detail })
+  return { verdict = is_released and outcome or "lost", detail = detail, halt = ending.failure }
+end
+
+---@param job plandb.WorkJob
+---@return string? problem
+local function save_output(job)
+  job.log:close()
+  local problem = Fibers.persist(job.flush, job)
+  if job.log.size > 0 and not problem then
+    local ok, failure = pcall(Fibers.persist, job.desk.call, job.desk, "seal", about(job))
+    problem = not ok and ("the log of %s stays in parts: %s"):format(job.task.id, errors.from(failure).message) or nil
+  end
+  return problem
+end
+
+---@param job plandb.WorkJob
+---@param office plandb.Office
+---@param warn fun(problem: string)
+---@return plandb.Settlement
+return function(job, office, warn)
+  local ok, ending = pcall(
+    require(job.settings.runner and "plandb.frontends.worker.conversation" or "plandb.frontends.worker.plain"),
+    job
+  )
+  if not ok then
+    ending = { kind = "halt", failure = errors.from(ending) }
+  end
+  local problem, following = save_output(job), nil
+  if problem then
+    warn(problem)
+  end
+  if ending.kind == "done" then
+    ending, following = complete(job, ending.result, office)
+  elseif ending.kind == "failed" and Fibers.persist(job.is_hindered, job) then
+    ending = { kind = "released", cause = "the plugins blocked writes while it ran; " .. ending.cause }
+  end
+  if office.breaker then
+    ending = Fibers.persist(office.breaker.judge, office.breaker, job.permit, job.task, ending)
+  end
+  return json.merge(close(job, ending), { next = following })
+end

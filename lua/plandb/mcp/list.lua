@@ -1,6 +1,0 @@
--- The job that lists the tools, plugins' commands among them.
-
----@type plandb.Job
-return function(_, header)
-  return {}, require("plandb.json").encode(require("plandb.mcp.tools").list(header.tools, header.job ~= nil))
-end

@@ -1,0 +1,82 @@
+-- Hints for a caller who guessed a name. Unlike an alias, a guess takes no name away from plugins, and runs nothing.
+local text = require "plandb.base.text"
+
+local guesses = {}
+
+---What to type, and the words that agents try for it.
+local COMMANDS = {
+  ["add TITLE"] = "new,todo",
+  ["add-dep ID --after OTHER"] = "link,dep,deps,depend,depends,block",
+  ["approvals"] = "review,reviews,questions",
+  ["approve ID (or reject)"] = "accept",
+  ["artifact read ID NAME"] = "artifact get,artifact show,artifact cat",
+  ["artifact write ID NAME --file PATH"] = "attach,artifact add,artifact put,artifact create,artifact save",
+  ["cancel ID"] = "delete,del,rm,drop,abort,skip",
+  ["done ID"] = "close,resolve,submit",
+  ["events list [--task ID]"] = "history",
+  ["list --status pending"] = "blocked,waiting",
+  ["msg inbox"] = "mail,msg read,msg check,msg receive",
+  ["msg send TO TEXT --reply-to MESSAGE"] = "reply,msg reply",
+  ["note ID TEXT"] = "comment",
+  ["pause"] = "release,unclaim,abandon",
+  ["remove-dep ID --after OTHER"] = "unlink,unblock",
+  ["resume"] = "current,mine",
+  ["show ID"] = "why,info,describe,view,explain",
+  ["status --full"] = "tree",
+  ["update ID --assign AGENT"] = "assign",
+  ["update ID --title TITLE"] = "rename",
+}
+
+---Options that one command lacks because another does the job.
+local OPTIONS = {
+  ["dry-run"] = "plandb what-if COMMAND ... previews cancel, insert, amend, split, decompose, replan and pivot",
+  dep = "plandb add-dep ID --after OTHER makes a task wait for another",
+  status = "a task's state changes by go, done, fail, pause, retry and cancel",
+}
+
+local MOST_LISTED = 12
+
+---@param word string
+---@param group? string that it followed
+---@param candidates string[] the names that could stand there
+---@return string hint
+function guesses.command(word, group, candidates)
+  local prefix = group and group .. " " or ""
+  for meant, tried in pairs(COMMANDS) do
+    if ("," .. tried .. ","):find("," .. prefix .. word .. ",", 1, true) then
+      return "did you mean: plandb " .. meant
+    end
+  end
+  local nearest = text.nearest(word, candidates)
+  if nearest then
+    return ("did you mean: plandb %s%s"):format(prefix, nearest)
+  end
+  return group and ("%s has: %s"):format(group, table.concat(candidates, ", ")) or "plandb help --all"
+end
+
+---@param flag string
+---@param flags string[]
+---@return string? # the only one that ends in the same word, as max-retries does for retries
+local function same_ending(flag, flags)
+  local ending, found = "-" .. flag:match("[^-_]*$"), {}
+  for _, other in ipairs(flags) do
+    found[#found + 1] = ("-" .. other):sub(-#ending) == ending and other or nil
+  end
+  return #found == 1 and found[1] or nil
+end
+
+---@param flag string without its dashes
+---@param own string[] the command's flags
+---@param shared string[] those of every command
+---@return string? hint
+function guesses.option(flag, own, shared)
+  local nearest = text.nearest(flag, table.move(shared, 1, #shared, #own + 1, { table.unpack(own) }))
+  nearest = nearest or same_ending(flag, own)
+  if OPTIONS[flag] or nearest then
+    return OPTIONS[flag] or ("did you mean --%s?"):format(nearest)
+  end
+  table.sort(own)
+  return own[1] and #own <= MOST_LISTED and "it takes --" .. table.concat(own, ", --") or nil
+end
+
+return guesses
