@@ -97,7 +97,7 @@ local function judge(target, db, input, before)
   local deadline, slept = os.clock() + SECONDS_TO_HANG, false
   function db.wait()
     slept = true
-    errors.raise("busy", "it would sleep")
+    errors.raise("refused", "it would sleep") -- not "busy", which a command that waits would try to outlast
   end
   debug.sethook(function()
     assert(os.clock() < deadline, "it hangs")
