@@ -29,7 +29,7 @@ local WAYS = {
 }
 
 -- These take longest, so they start first, and the run does not end with one of them alone.
-local SLOW = { "ship/packages", "board/browser", "faults/", "model/", "postgres/", "worker/" }
+local SLOW = { "ship/packages", "board/browser", "fuzz/", "faults/", "model/", "postgres/", "worker/" }
 
 -- Many tests mostly wait, but too many at once would starve those whose leases last a second.
 local WIDTH = math.tointeger(os.getenv("PLANDB_TEST_JOBS") or 2 * output_of("getconf _NPROCESSORS_ONLN"))
