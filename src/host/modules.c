@@ -51,27 +51,37 @@ static int search_scripts(lua_State *L) {
   return 2;
 }
 
-/* Pushes a script's path without its extension, and with `separator` for each slash. */
-static void push_stem(lua_State *L, const char *path, char separator) {
-  luaL_Buffer stem;
-  luaL_buffinit(L, &stem);
-  for (const char *end = path + strlen(path) - strlen(".lua"); path < end; path++)
-    luaL_addchar(&stem, *path == '/' ? separator : *path);
-  luaL_pushresult(&stem);
+/* Pushes "task claim" for task/claim.lua. */
+static void push_name(lua_State *L, const char *path) {
+  luaL_Buffer name;
+  size_t size = strlen(path) - strlen(".lua");
+  char *bytes = memcpy(luaL_buffinitsize(L, &name, size), path, size);
+  for (char *slash = bytes; (slash = memchr(slash, '/', size - (size_t)(slash - bytes)));)
+    *slash = ' ';
+  luaL_pushresultsize(&name, size);
 }
 
-/* modules(folder) -> {["task claim"] = "plandb.commands.task.claim", ...} for the scripts below it */
-static int modules(lua_State *L) {
+/* names_in("plandb/commands/") -> {["task claim"] = true, ...} for the scripts below it, which stand together */
+static int names_in(lua_State *L) {
   size_t size = 0;
   const char *folder = luaL_checklstring(L, 1, &size);
-  lua_newtable(L);
-  for (size_t i = 0; i < embedded_scripts.count; i++) {
-    const char *path = embedded_scripts.files[i].name;
-    if (strncmp(path, folder, size) == 0 && path[size] == '/') {
-      push_stem(L, path + size + 1, ' ');
-      push_stem(L, path, '.');
-      lua_rawset(L, -3);
-    }
+  const EmbeddedFile *end = embedded_scripts.files + embedded_scripts.count;
+  const EmbeddedFile *first = embedded_scripts.files;
+  for (const EmbeddedFile *past = end; first < past;) {
+    const EmbeddedFile *middle = first + (past - first) / 2;
+    if (strcmp(middle->name, folder) < 0)
+      first = middle + 1;
+    else
+      past = middle;
+  }
+  int count = 0;
+  while (first + count < end && strncmp(first[count].name, folder, size) == 0)
+    count++;
+  lua_createtable(L, 0, count);
+  for (int i = 0; i < count; i++) {
+    push_name(L, first[i].name + size);
+    lua_pushboolean(L, true);
+    lua_rawset(L, -3);
   }
   return 1;
 }
@@ -88,7 +98,7 @@ static int list_sources(lua_State *L) {
   const EmbeddedFolder *folder = check_sources(L);
   lua_newtable(L);
   for (size_t i = 0; i < folder->count; i++) {
-    push_stem(L, folder->files[i].name, ' ');
+    push_name(L, folder->files[i].name);
     lua_rawseti(L, -2, (lua_Integer)i + 1);
   }
   return 1;
@@ -104,7 +114,7 @@ static int source(lua_State *L) {
 
 int open_scripts_module(lua_State *L) {
   static const luaL_Reg functions[] = {
-      {"modules", modules}, {"list_sources", list_sources}, {"source", source}, {NULL, NULL}};
+      {"names_in", names_in}, {"list_sources", list_sources}, {"source", source}, {NULL, NULL}};
   luaL_newlib(L, functions);
   return 1;
 }

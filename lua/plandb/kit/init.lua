@@ -75,9 +75,10 @@ local function lazily(places, functions)
   return setmetatable(functions, {
     __index = function(_, key)
       if places[key] then
-        local module, name = places[key]:match("^(%S+) ?(.*)")
-        local found = require("plandb." .. module)
-        functions[key] = name == "" and found or found[name]
+        local place = places[key]
+        local space = place:find(" ", 1, true)
+        local module = require("plandb." .. place:sub(1, (space or 0) - 1))
+        functions[key] = space and module[place:sub(space + 1)] or module
       end
       return rawget(functions, key)
     end,

@@ -66,17 +66,18 @@ local registry = {
 ---@field body function
 ---@field plugin? plandb.Plugin nil if a script registered it
 
----One kind of named thing. A name's slot holds its entry, or the module of a built-in that is not loaded yet.
+---One kind of named thing. A name's slot holds its entry, or `true` for a built-in that is not loaded yet.
 ---@class plandb.Shelf
 ---@field kind string
----@field slots table<string, table|function|string>
+---@field folder? string of its built-ins
+---@field slots table<string, table|function|true>
 ---@field owners table<string, string> for those that are not built in
 
 ---@param kind string
 ---@param folder string
 ---@return plandb.Shelf
 local function new_shelf(kind, folder)
-  return { kind = kind, slots = scripts.modules("plandb/" .. folder), owners = {} }
+  return { kind = kind, folder = folder, slots = scripts.names_in("plandb/" .. folder .. "/"), owners = {} }
 end
 
 local commands = new_shelf("command", "commands")
@@ -111,8 +112,8 @@ local acting, journal
 ---@param name string
 ---@return any
 local function find(shelf, name)
-  local module = shelf.slots[name]
-  if type(module) == "string" then
+  if shelf.slots[name] == true then
+    local module = ("plandb/%s/%s"):format(shelf.folder, name):gsub("[/ ]", ".")
     local outer = registry.loading_built_in
     registry.loading_built_in = true
     local ok, problem = pcall(require, module)
