@@ -57,6 +57,15 @@ static const char *main_worktree(const char *folder) {
   return common_git && realpath(common_git, real) ? parent_of(real) : NULL;
 }
 
+/* As memmem, which not every system declares. */
+static bool contains(const char *bytes, size_t size, const char *part, size_t part_size) {
+  const char *end = bytes + size;
+  for (const char *at = bytes; (at = memchr(at, *part, (size_t)(end - at))); at++)
+    if ((size_t)(end - at) >= part_size && memcmp(at, part, part_size) == 0)
+      return true;
+  return false;
+}
+
 /*
  * Whether a worktree's index may list `name`. Up to version 3 a name is spelled out, and ends in NUL. Version 4
  * abbreviates names, and a split index ("link") keeps them elsewhere, so with those it may.
@@ -72,8 +81,8 @@ static bool may_track(const char *top, const char *name) {
   close(index);
   if (bytes == MAP_FAILED)
     return false;
-  bool may = bytes[VERSION_BYTE] > LAST_PLAIN_VERSION || memmem(bytes, size, name, strlen(name) + 1) ||
-             memmem(bytes, size, "link\0", sizeof "link\0");
+  bool may = bytes[VERSION_BYTE] > LAST_PLAIN_VERSION || contains(bytes, size, name, strlen(name) + 1) ||
+             contains(bytes, size, "link\0", sizeof "link\0");
   munmap(bytes, size);
   return may;
 }

@@ -1,7 +1,7 @@
 local plugins = require "support.plugins"
 local sandbox = require "support.sandbox"
 
-if os.getenv("PLANDB_SANITIZED") then -- these make their own builds, which the sanitizers would not see
+if os.getenv("PLANDB_SANITIZED") then -- it makes its own build, which the sanitizers would not see
   return
 end
 
@@ -25,9 +25,9 @@ local function run(box, script, env)
 end
 
 -- Builds a clone of the last commit in ../clone.
-local function build_clone(box, options)
+local function build_clone(box)
   run(box, 'git clone -q "$CHECKOUT" ../clone', { CHECKOUT = sandbox.checkout })
-  run(box, "cmake -S ../clone -B ../clone/build -DPLANDB_WERROR=ON " .. options)
+  run(box, "cmake -S ../clone -B ../clone/build -DPLANDB_WERROR=ON")
   run(box, 'cmake --build ../clone/build --parallel "$(getconf _NPROCESSORS_ONLN)"')
 end
 
@@ -46,7 +46,7 @@ end
 describe("a fresh clone", function()
   it("gives an installation, a tarball and a .deb that each run the loop with the clone gone", function()
     local box = sandbox.new()
-    build_clone(box, "")
+    build_clone(box)
     run(box, "cmake --install ../clone/build --prefix installed; cpack --config ../clone/build/CPackConfig.cmake")
     run(box, "rm -rf ../clone _CPack_Packages; dpkg-deb -x plandb_*.deb deb")
     run(box, "mkdir tarball; tar -xf plandb-*.tar.gz -C tarball --strip-components 1")
@@ -64,21 +64,5 @@ describe("a fresh clone", function()
     end
     assert.not_matches("libpq", depends)
     plugins.has("graphviz, libpq5", run(box, "dpkg-deb -f plandb_*.deb Suggests"))
-  end)
-
-  it("builds with shared libraries and the portable fallbacks, and still wakes waiters and runs children", function()
-    local box = sandbox.new()
-    build_clone(box, "-DPLANDB_STATIC=OFF -DPLANDB_PORTABLE=ON")
-    local imports = run(box, "readelf -W --dynamic --dyn-syms ../clone/build/plandb")
-    plugins.has("libsqlite3.so", imports)
-    for call in ("inotify pipe2 execvpe vfork close_range mallopt statfs"):gmatch("%S+") do
-      assert.not_matches(call, imports)
-    end
-    local build = box.root .. "/clone/build"
-    run(
-      box,
-      'cd ../clone; lua5.4 "$(command -v busted)" tests/cli/loop_spec.lua tests/team tests/module/exec_spec.lua',
-      { PLANDB_BUILD = build, LUA_CPATH_5_4 = build .. "/?.so;;" }
-    )
   end)
 end)

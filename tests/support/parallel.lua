@@ -21,6 +21,11 @@ local WAYS = {
     options = { "--exclude-tags=sqlite" },
     suites = { "tests/engine", "tests/model", "tests/cli", "tests/worker" },
   },
+  portable = {
+    build = "build/portable",
+    env = { "PLANDB_TEST_PORTABLE=1" },
+    suites = { "tests/ship/portable_spec.lua", "tests/cli/loop_spec.lua", "tests/team", "tests/module/exec_spec.lua" },
+  },
   sanitized = {
     build = "build/sanitized",
     -- The stock interpreter is not instrumented, so the sanitizer's runtime must be loaded ahead of the module.
