@@ -1,3 +1,4 @@
+local faults = require "support.faults"
 local sandbox = require "support.sandbox"
 
 local SCRIPT = [[
@@ -21,7 +22,7 @@ describe("an installation", function()
     box:write(".plandb/plugins/team.lua", require("plandb").files.read("examples/plugins/team.lua"))
     assert.equal(0, box:shell("../prefix/bin/plandb init shop && ../prefix/bin/plandb trust").code)
     local env = { LUA_CPATH_5_4 = prefix .. "/lib/lua/5.4/?.so;;", LUA_PATH_5_4 = false }
-    env.LD_PRELOAD = os.getenv("PLANDB_SANITIZED") and box:shell("gcc -print-file-name=libasan.so").stdout:match("%S+")
+    env.LD_PRELOAD = faults.sanitizer(box)
     local done = box:spawn({ "lua5.4", "-" }, { env = env, input = SCRIPT }):wait()
     assert.equal("", done.stderr)
     assert.matches('^code tasks need a result\n{"ok": ?true}\nnext: review\n', done.stdout)

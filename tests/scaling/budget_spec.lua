@@ -1,4 +1,5 @@
 -- In a process of its own, since a plugin that is loaded stays loaded.
+local faults = require "support.faults"
 local sandbox = require "support.sandbox"
 
 local SCRIPT = [[
@@ -24,10 +25,7 @@ describe("SQLite's work under a budget #sqlite", function()
   it("does not grow with the attempts that have been counted", function()
     local box = sandbox.with_project()
     box:ok("plugin", "enable", "budget", "cap=1000", "tokens=1000")
-    local env = { LUA_CPATH_5_4 = package.cpath, PLANDB_SYNC = "normal" }
-    if os.getenv("PLANDB_SANITIZED") then -- the stock interpreter must load the sanitizer ahead of the module
-      env.LD_PRELOAD = box:shell("gcc -print-file-name=libasan.so").stdout:match("[^\n]+")
-    end
+    local env = { LUA_CPATH_5_4 = package.cpath, PLANDB_SYNC = "normal", LD_PRELOAD = faults.sanitizer(box) }
     local done = box:spawn({ "lua5.4", "-e", SCRIPT }, { env = env }):wait()
     local few, many = done.stdout:match("^(%d+)\t12\n(%d+)\t514\n$")
     assert(few, done.stdout .. done.stderr)

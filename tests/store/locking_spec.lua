@@ -1,3 +1,4 @@
+local faults = require "support.faults"
 local sandbox = require "support.sandbox"
 local process = require "support.process"
 
@@ -10,8 +11,7 @@ end
 
 -- Starts the stock interpreter, with a library preloaded if one is given.
 local function start_lua(box, script, library)
-  local sanitizer = os.getenv("PLANDB_SANITIZED") and box:shell("gcc -print-file-name=libasan.so").stdout:match("%S+")
-  local preload = (sanitizer or "") .. " " .. (library or "")
+  local preload = (faults.sanitizer(box) or "") .. " " .. (library or "")
   return box:spawn({ "lua5.4", "-e", script }, { keep_stdin = true, env = { LD_PRELOAD = preload } })
 end
 

@@ -8,6 +8,11 @@ local faults = {
   SANITIZED = os.getenv("PLANDB_SANITIZED") ~= nil,
 }
 
+-- What the stock interpreter must preload to use a sanitized module, or nil.
+function faults.sanitizer(box)
+  return faults.SANITIZED and box:shell("gcc -print-file-name=libasan.so").stdout:match("%S+") or nil
+end
+
 -- The environment in which the shim (tests/faults/shim.c) strikes at a step. At step 0 it only counts.
 function faults.at(box, kind, step)
   os.remove(box:path("../steps"))
