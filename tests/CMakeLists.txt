@@ -27,3 +27,8 @@ endif()
 
 add_library(linger MODULE store/linger.c)
 set_target_properties(linger PROPERTIES PREFIX "")
+
+add_library(children MODULE support/children.c)
+set_target_properties(children PROPERTIES PREFIX "" C_VISIBILITY_PRESET default
+                                          LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+target_compile_definitions(children PRIVATE _GNU_SOURCE)

@@ -1,4 +1,5 @@
 -- Real child processes, run without a shell.
+local children = require "children"
 local cleanup = require "support.cleanup"
 local uv = require "luv"
 
@@ -11,6 +12,19 @@ Process.__index = Process
 local ignored = uv.new_signal()
 ignored:start("sigpipe", function() end)
 ignored:unref()
+
+local running = {}
+
+local reaper = uv.new_signal()
+reaper:start("sigchld", function()
+  for child in pairs(running) do
+    local code, signal = children.reap(child.pid)
+    if code then
+      child.code, child.signal, running[child] = signal == 0 and code or 128 + signal, signal, nil
+    end
+  end
+end)
+reaper:unref()
 
 -- Lets children run until the condition holds, and returns its value. The time limit only turns a hang into a failure.
 function process.wait_until(condition, what, seconds)
@@ -35,7 +49,28 @@ local function environment(changes)
   for name, value in pairs(merged) do
     list[#list + 1] = name .. "=" .. value
   end
-  return list
+  return list, merged.PATH
+end
+
+-- Looks where the child would: in its own PATH, from its own folder.
+local function locate(program, search_path, cwd)
+  if program:find("/") then
+    return program
+  end
+  for folder in (search_path or "/usr/bin:/bin"):gmatch("[^:]+") do
+    local path = (folder:find("^/") and "" or cwd .. "/") .. folder .. "/" .. program
+    if uv.fs_access(path, "X") and uv.fs_stat(path).type == "file" then
+      return path
+    end
+  end
+  error(program .. " is not on the PATH")
+end
+
+-- Gives our end of a new stream, and the descriptor of the child's.
+local function new_stream()
+  local ours, ends = uv.new_pipe(), assert(uv.socketpair())
+  assert(ours:open(ends[1]))
+  return ours, ends[2]
 end
 
 local function collect(child, name, pipe)
@@ -54,15 +89,17 @@ end
 -- The child has `pid`, `stdout` and `stderr` so far, and once it has ended `code` and `signal`.
 function process.spawn(argv, options)
   options = options or {}
-  local child =
-    setmetatable({ argv = argv, stdout = "", stderr = "", open_streams = 0, stdin = uv.new_pipe() }, Process)
-  local stdout, stderr = uv.new_pipe(), uv.new_pipe()
-  local settings = { args = { table.unpack(argv, 2) }, cwd = options.cwd, env = environment(options.env) }
-  settings.stdio = { child.stdin, stdout, stderr }
-  child.handle, child.pid = assert(uv.spawn(argv[1], settings, function(code, signal)
-    child.code, child.signal = signal == 0 and code or 128 + signal, signal
-    child.handle:close()
-  end))
+  local cwd, env, search_path = options.cwd or uv.cwd(), environment(options.env)
+  local program = locate(argv[1], search_path, cwd)
+  local stdin, its_stdin = new_stream()
+  local stdout, its_stdout = new_stream()
+  local stderr, its_stderr = new_stream()
+  local pid, problem = children.start(program, argv, env, cwd, its_stdin, its_stdout, its_stderr)
+  for _, descriptor in ipairs { its_stdin, its_stdout, its_stderr } do
+    uv.fs_close(descriptor)
+  end
+  local child = { argv = argv, pid = assert(pid, problem), stdin = stdin, stdout = "", stderr = "", open_streams = 0 }
+  running[setmetatable(child, Process)] = true
   collect(child, "stdout", stdout)
   collect(child, "stderr", stderr)
   if options.input then
@@ -94,7 +131,7 @@ end
 
 function Process:kill(signal)
   if not self.code then
-    self.handle:kill(signal or "sigterm")
+    uv.kill(self.pid, signal or "sigterm")
   end
 end
 

@@ -1,4 +1,5 @@
 -- Runs before the tests: loads the module, shuts out the user's own settings, and cleans up after each test.
+local cleanup = require "support.cleanup"
 local uv = require "luv"
 
 for name in pairs(uv.os_environ()) do
@@ -10,14 +11,13 @@ end
 local state = assert(uv.fs_mkdtemp(uv.os_tmpdir() .. "/plandb-state-XXXXXX")) -- for this process's own rescues
 uv.os_setenv("XDG_STATE_HOME", state)
 require("busted").subscribe({ "exit" }, function()
-  os.execute(("rm -rf '%s'"):format(state))
+  cleanup.remove(state)
   return nil, true
 end)
 uv.os_setenv("ASAN_OPTIONS", "exitcode=99")
 uv.os_setenv("UBSAN_OPTIONS", "exitcode=99:print_stacktrace=1")
 
 require "plandb"
-local cleanup = require "support.cleanup"
 require("busted").subscribe({ "test", "end" }, function()
   cleanup.run()
   return nil, true
