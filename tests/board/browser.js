@@ -16,10 +16,10 @@ export function onPath(program) {
 }
 
 const browser = await chromium.launch({
-  executablePath: onPath("chromium"),
+  executablePath: onPath("chromium-headless-shell"), // the same engine, without a window to build for each page
   args: [
     "--disable-gpu",
-    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess",
+    "--disable-features=SpareRendererForSitePerProcess",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",

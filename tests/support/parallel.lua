@@ -36,6 +36,9 @@ local WAYS = {
 -- These take longest, so they start first, and the run does not end with one of them alone.
 local SLOW = { "ship/packages", "board/browser", "fuzz/", "faults/", "model/", "postgres/", "worker/" }
 
+-- These keep their sandboxes on a disk, where a sync takes time and a removed file's inode is soon used again.
+local ON_DISK = { "store/", "faults/kills", "faults/checkpoint", "faults/recovery" }
+
 -- Many tests mostly wait, but too many at once would starve those whose leases last a second.
 local WIDTH = math.tointeger(os.getenv("PLANDB_TEST_JOBS") or 2 * output_of("getconf _NPROCESSORS_ONLN"))
 assert(WIDTH and WIDTH > 0, "PLANDB_TEST_JOBS must be a whole number above 0")
@@ -65,19 +68,25 @@ local function spec_files(paths, settings)
   return files
 end
 
-local function busted_command(way, options, files)
-  local build = uv.cwd() .. "/" .. way.build
-  local argv = List { "env", "PLANDB_BUILD=" .. build, ("LUA_CPATH_5_4=%s/?.so;;"):format(build) }
-  return argv:extend(way.env or {}):extend({ "lua5.4", BUSTED }):extend(way.options or {}):extend(options):extend(files)
-end
-
-local function rank(file)
-  for index, part in ipairs(SLOW) do
+local function position_in(parts, file)
+  for index, part in ipairs(parts) do
     if file:find(part, 1, true) then
       return index
     end
   end
-  return #SLOW + 1
+end
+
+local function busted_command(way, options, files)
+  local build = uv.cwd() .. "/" .. way.build
+  local argv = List { "env", "PLANDB_BUILD=" .. build, ("LUA_CPATH_5_4=%s/?.so;;"):format(build) }
+  if position_in(ON_DISK, files[1]) then
+    argv:append("PLANDB_TEST_SANDBOXES=" .. os.getenv("PLANDB_TEST_DISK"))
+  end
+  return argv:extend(way.env or {}):extend({ "lua5.4", BUSTED }):extend(way.options or {}):extend(options):extend(files)
+end
+
+local function rank(file)
+  return position_in(SLOW, file) or #SLOW + 1
 end
 
 local running, passed, failed = {}, 0, 0

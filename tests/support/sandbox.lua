@@ -8,6 +8,8 @@ local uv = require "luv"
 local sandbox = { build = os.getenv("PLANDB_BUILD"), checkout = uv.cwd() }
 sandbox.binary = sandbox.build .. "/plandb"
 
+local PARENT = os.getenv("PLANDB_TEST_SANDBOXES") or uv.os_tmpdir()
+
 local Sandbox = {}
 Sandbox.__index = Sandbox
 
@@ -17,10 +19,10 @@ function sandbox.new(url)
   if url == nil then
     url = postgres.is_default and postgres.new_url()
   end
-  local root = assert(uv.fs_realpath(assert(uv.fs_mkdtemp(uv.os_tmpdir() .. "/plandb-test-XXXXXX"))))
+  local root = assert(uv.fs_realpath(assert(uv.fs_mkdtemp(PARENT .. "/plandb-test-XXXXXX"))))
   assert(uv.fs_mkdir(root .. "/work", tonumber("755", 8)))
   cleanup.add(function()
-    os.execute(("rm -rf '%s'"):format(root))
+    cleanup.remove(root)
   end)
   local env = {
     PATH = sandbox.build .. ":" .. os.getenv("PATH"),
@@ -42,11 +44,16 @@ function Sandbox:path(name)
   return self.dir .. "/" .. name
 end
 
+local function make_folder(path)
+  if path ~= "" and not uv.fs_stat(path) then
+    make_folder(path:match("^(.*)/"))
+    uv.fs_mkdir(path, tonumber("777", 8))
+  end
+end
+
 function Sandbox:write(name, bytes)
   local path = name:find("^/") and name or self:path(name)
-  if not uv.fs_stat(path:match("^(.*)/")) then
-    process.run { "mkdir", "-p", path:match("^(.*)/") }
-  end
+  make_folder(path:match("^(.*)/"))
   local file <close> = assert(io.open(path, "wb"))
   assert(file:write(bytes))
   return path
