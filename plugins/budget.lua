@@ -70,11 +70,13 @@ local function handed_in(db, after)
   for _, task in ipairs(after and {} or db:list { status = { "done", "done_partial", "in_review" } }) do
     consider(task)
   end
-  -- Work that needs review counts when it is handed in, since a rejection refunds nothing.
-  for event_type, reviewed in pairs(after and { task_completed = false, review_requested = true } or {}) do
+  -- Work counts when it is handed in, since a review or a gate that sends it back refunds nothing.
+  local handing_in = { task_completed = false, gate_reached = false, review_requested = true }
+  for event_type, reviewed in pairs(after and handing_in or {}) do
     for _, event in ipairs(db:events { type = event_type, after = after }) do
       local task = db:get(event.task_id)
-      if not event.payload.rolled_up and task.requires_review == reviewed then
+      local has_passed_gate = event_type == "task_completed" and event.payload.gate
+      if not event.payload.rolled_up and not has_passed_gate and task.requires_review == reviewed then
         consider(task)
       end
     end

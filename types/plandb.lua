@@ -78,6 +78,25 @@ function plandb.router(name, router) end
 ---@param restriction fun(db: plandb.Database, agent: string): (fun(task: plandb.Task): boolean)|false|nil
 function plandb.restrict(name, restriction) end
 
+---Decides the tasks that wait at a gate. It calls `pulse` now and then if it takes long, and if it leaves some waiting
+---it gives the seconds after which to call it again.
+---@param name string
+---@param decide fun(db: plandb.Database, pulse: fun()): number?
+function plandb.gate(name, decide) end
+
+---@class plandb.Change
+---@field files string[]
+---@field diff string
+---@field truncated? boolean
+
+---@class plandb.Workplace
+---@field folder fun(db: plandb.Database, task: plandb.Task): string?
+---@field change fun(db: plandb.Database, task: plandb.Task): plandb.Change?
+
+---Says where tasks are worked on, and what they changed there.
+---@param answers plandb.Workplace
+function plandb.workplace(answers) end
+
 ---Loads a bundled plugin.
 ---@param name string
 ---@param options? table

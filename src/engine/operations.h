@@ -94,14 +94,14 @@ enum {
   X(revoke_token, WRITES_FILE, "name", "") \
   /* work/ */ \
   X(candidates, READS, "", "kind tag after limit") \
-  X(claim, REPORTS, "task_id", "kind tag lease start force routed max_running max_held") \
+  X(claim, REPORTS, "task_id", "kind tag lease start force routed max_running max_held gate") \
   X(work_order, READS, "task_id", "full") \
   X(start, REPORTS, "task_id", "attempt force") \
   X(heartbeat, REPORTS, "task_id", "attempt force lease") \
   X(progress, REPORTS, "task_id percent", "attempt force note") \
   X(pause, REPORTS, "task_id", "attempt force progress note") \
   X(release, REPORTS, "task_id", "attempt force outcome reason") \
-  X(complete, REPORTS, "task_id", "attempt force result files partial usage next check_only") \
+  X(complete, REPORTS, "task_id", "attempt force result files partial usage next check_only gate skip_gate receipt") \
   X(fail, REPORTS, "task_id error", "attempt force no_retry usage") \
   X(own_task, READS, "", "") \
   X(retry, WRITES, "task_id", "") \
@@ -134,6 +134,10 @@ enum {
   X(answer, WRITES, "task_id text", "by") \
   X(ask, REPORTS, "text", "task_id attempt force") \
   X(collect_answer, MAINTAINS, "task_id", "") \
+  X(at_gate, READS, "", "gate limit") \
+  X(keep_at_gate, MAINTAINS, "task_id", "attempt reason pin") \
+  X(pass_gate, MAINTAINS, "task_id", "attempt receipt files") \
+  X(send_back, MAINTAINS, "task_id reason", "attempt receipt") \
   /* insight/ */ \
   X(get, READS, "task_id", "") \
   X(show, READS, "task_id", "") \

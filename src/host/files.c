@@ -111,11 +111,14 @@ static FILE *check_file(lua_State *L) {
   return stream->f;
 }
 
-/* lock(file) -> true, once no other process has it locked. Closing the file unlocks it. */
+/* lock(file, "wait" | "try" | "share") -> true, once no other process has it locked. Closing the file unlocks it. */
 static int lock(lua_State *L) {
+  static const char *const names[] = {"wait", "try", "share", NULL};
+  static const int ways[] = {LOCK_EX, LOCK_EX | LOCK_NB, LOCK_SH | LOCK_NB};
+  int way = ways[luaL_checkoption(L, 2, "wait", names)];
   int descriptor = fileno(check_file(L));
   fcntl(descriptor, F_SETFD, FD_CLOEXEC); /* or a daemon that a child leaves behind would keep the lock */
-  return luaL_fileresult(L, flock(descriptor, LOCK_EX) == 0, NULL);
+  return luaL_fileresult(L, flock(descriptor, way) == 0, NULL);
 }
 
 /* truncate(file, size) -> true */

@@ -39,7 +39,20 @@ function rules.set_status(task, status)
   task.status = status
   task.lease_until = graph.is_held(task) and task.lease_until or nil
   task.question = graph.is_held(task) and task.question or nil
-  task.retry_at = nil
+  task.retry_at, task.at_gate = nil, nil
+end
+
+function rules.accept(task)
+  rules.set_status(task, task.gate and "in_review" or task.partial and "done_partial" or "done")
+  task.at_gate = task.gate
+end
+
+function rules.hand_in(task)
+  if task.requires_review then
+    rules.set_status(task, "in_review")
+  else
+    rules.accept(task)
+  end
 end
 
 -- Takes the task from whoever had it. Settling decides whether it is ready.
@@ -61,9 +74,11 @@ local function roll_up(task, children)
     rules.put_back(task)
   elseif task.status == "pending" then
     task.partial = nil
-    task.status = not graph.any(children, graph.is_done) and "cancelled"
-      or task.requires_review and "in_review"
-      or "done"
+    if graph.any(children, graph.is_done) then
+      rules.hand_in(task)
+    else
+      task.status = "cancelled"
+    end
   end
 end
 

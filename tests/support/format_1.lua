@@ -43,11 +43,20 @@ function format_1.on_server()
   return box
 end
 
--- Every row of some tables that the upgrade must leave as they are.
+local function released_columns(name)
+  local schema <close> = assert(io.open(sandbox.checkout .. "/src/store/sqlite/migrations/001.sql"))
+  local columns = {}
+  for column in schema:read("a"):match("CREATE TABLE " .. name .. " (%b())"):gmatch("\n  ([%l%d_]+) ") do
+    table.insert(columns, column)
+  end
+  return table.concat(columns, ", ")
+end
+
+-- Every row of some tables that the upgrade must leave as they are, though it may add columns.
 function format_1.rows(box)
   local queries = {}
   for name in ("tasks dependencies queue task_notes artifacts asks agents messages plugin_data events"):gmatch("%S+") do
-    table.insert(queries, ("SELECT * FROM %s ORDER BY 1, 2, 3"):format(name))
+    table.insert(queries, ("SELECT %s FROM %s ORDER BY 1, 2, 3"):format(released_columns(name), name))
   end
   return box:sql(table.concat(queries, ";"))
 end

@@ -66,6 +66,16 @@ function db:peek(filters) end
 ---@return boolean changed
 function db:wait(seconds) end
 
+---The folder that a plugin has given a task to be worked on in.
+---@param task plandb.Task
+---@return string?
+function db:folder_of(task) end
+
+---What a task has changed, if a plugin keeps track of that.
+---@param task plandb.Task
+---@return plandb.Change?
+function db:change_of(task) end
+
 ---A plugin's own keys and values in this project.
 ---@param plugin string
 ---@return plandb.Store

@@ -118,6 +118,16 @@ function files.beside(db, path) end
 ---@return file*
 function files.lock(path) end
 
+---As `lock`, but gives nil rather than wait. It also takes a folder, unless that is occupied.
+---@param path string
+---@return file*?
+function files.try_lock(path) end
+
+---Marks a folder as in use, until what it gives is closed. `work` does so with each job's `workdir`.
+---@param folder string
+---@return file*?
+function files.occupy(folder) end
+
 ---Cuts an open file to a size.
 ---@param file file*
 ---@param size integer

@@ -52,6 +52,17 @@ function kit.countdown(wait) end
 ---@return T
 function kit.outlast(db, time_left, body) end
 
+---Has the plugins decide what waits at their gates, unless `work` or `serve` runs this command and sees to that.
+---@param db plandb.Database
+---@param watch? table empty at first, and kept between calls
+---@return number seconds that the caller may sleep, unless the plan changes; 0 if they were asked
+function kit.attend_gates(db, watch) end
+
+---Why work is held up at the plugins' gates.
+---@param db plandb.Database
+---@return {gate: string, reason: string, tasks: string[]}[]
+function kit.gate_delays(db) end
+
 ---What `go` gives with a task.
 ---@param db plandb.Database
 ---@param task table as it was claimed
@@ -287,6 +298,16 @@ function show.pauses(pauses) end
 ---@param halted {agent: string, message: string, hint?: string, at: string}
 ---@return string
 function show.halt(halted) end
+
+---A line for each of kit.gate_delays.
+---@param delays table[]
+---@return string?
+function show.delays(delays) end
+
+---The commit and the files that a finished task landed.
+---@param task plandb.GatedTask
+---@return string?
+function show.receipt(task) end
 
 ---What a change did to the plan.
 ---@param headline string

@@ -43,6 +43,12 @@
 ---@field created_at string
 ---@field updated_at string
 
+---The fields that only a task with a plugin's gate has.
+---@class plandb.GatedTask: plandb.Task
+---@field at_gate? string the gate at which it waits
+---@field receipt? any what the plugin recorded of its work
+---@field pinned? boolean from db:at_gate
+
 ---@class plandb.Project
 ---@field id string
 ---@field name string

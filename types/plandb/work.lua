@@ -25,6 +25,7 @@ function db:candidates(args) end
 ---@field routed? boolean
 ---@field max_running? integer
 ---@field max_held? integer
+---@field gate? string the plugin's gate that the task must pass before it is done
 
 ---Takes a task, or the next one; nil when nothing is ready.
 ---@param task_id? plandb.Task|string
@@ -116,6 +117,9 @@ function db:release(task_id, args) end
 ---@field usage? plandb.Usage
 ---@field next? boolean
 ---@field check_only? boolean refuse as usual, but otherwise change nothing
+---@field gate? string in place of the one that it was claimed with
+---@field skip_gate? boolean
+---@field receipt? any for the gate's plugin
 
 ---Finishes a task.
 ---@param task_id? plandb.Task|string

@@ -32,7 +32,7 @@
  *   waits_for: (Brief & { why: string })[],
  *   notes: { agent_id: ?string, content: string, created_at: string }[],
  *   asks: { agent_id: string, text: string, status: string, comment: ?string, created_at: string }[],
- *   ledger: Attempt[],
+ *   ledger: Attempt[], at_gate?: string,
  * }} Task
  *
  * @typedef {{ id: string, name: string, status: string, current: boolean }} Project

@@ -65,7 +65,7 @@ function took({ ended_at, seconds, usage }) {
 
 /** @param {Task} task */
 function needOf(task) {
-  if (task.status === "in_review") return "review";
+  if (task.status === "in_review") return task.at_gate ? null : "review";
   if (task.asks.at(-1)?.status === "open") return "question";
   return task.status === "pending" && task.approval_status === "pending" ? "approval" : null;
 }

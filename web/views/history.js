@@ -17,6 +17,7 @@ const DEEDS = {
   context_pruned: "pruned context",
   dependency_added: "added a dependency to",
   dependency_removed: "removed a dependency from",
+  gate_reached: "handed in",
   note_added: "left a note on",
   plan_repaired: "repaired the plan",
   project_archived: "archived the project",
@@ -34,10 +35,12 @@ const DEEDS = {
  * @type {Record<string, string>}
  */
 const TURNS = {
+  gate_delayed: "is held up at its gate",
   task_blocked: "has to wait again",
   task_lease_expired: "lost its agent",
   task_ready: "became ready",
   task_retrying: "will be tried again",
+  task_sent_back: "was sent back",
 };
 
 /** @param {PlanEvent} event */

@@ -131,6 +131,32 @@ function files.lock(path)
   return file
 end
 
+---@param file? file*
+---@param way "try"|"share"
+---@return file*?
+local function lock_at_once(file, way)
+  if file and not require("plandb.native.files").lock(file, way) then
+    file:close()
+    return nil
+  end
+  return file
+end
+
+---As `lock`, but gives nil rather than wait. It also takes a folder, unless that is occupied.
+---@param path string
+---@return file*?
+function files.try_lock(path)
+  files.make_folder(path:match("^(.*)/") or "")
+  return lock_at_once(written(io.open(path, files.kind(path) == "folder" and "rb" or "a+b")), "try")
+end
+
+---Marks a folder as in use, until what it gives is closed. Any number of processes may.
+---@param folder string
+---@return file*?
+function files.occupy(folder)
+  return lock_at_once(io.open(folder, "rb"), "share")
+end
+
 ---@param file file*
 ---@param size integer the bytes to keep
 function files.truncate(file, size)

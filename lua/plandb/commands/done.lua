@@ -30,14 +30,39 @@ local function claim_next(db, args)
   return idle
 end
 
+---Reports a task. If it then waits at a plugin's gate, and no worker sees to that, this does.
+---@param db plandb.Database
+---@param task_id? string
+---@param report table
+---@return table task as it is after that
+local function complete(db, task_id, report)
+  local task = kit.report(db, "complete", task_id, report)
+  if task.at_gate and kit.attend_gates(db:with { project = task.project_id }) == 0 then
+    local now = db:show(task.id)
+    for _, key in ipairs { "status", "at_gate", "error", "receipt", "retry_count", "completed_at" } do
+      task[key] = now[key]
+    end
+    for _, dependent in ipairs(now.completed_at and now.dependents or {}) do
+      if dependent.status == "ready" and dependent.kind ~= "suggests" then
+        table.insert(task.unlocked, { id = dependent.id, title = dependent.title, status = dependent.status })
+      end
+    end
+  end
+  return task
+end
+
+local VERBS = { in_review = "submitted", done = "completed", done_partial = "completed" }
+
 ---@param task table
 ---@param args table
 ---@return string
 local function render_completion(task, args)
-  local verb = task.status == "in_review" and "submitted" or "completed"
   return show.join(
     "\n",
-    show.outcome(verb, task),
+    show.outcome(VERBS[task.status] or "not accepted:", task),
+    task.at_gate and ("it is done once it has passed the gate %s"):format(task.at_gate),
+    task.error,
+    task.status:find("^done") and show.receipt(task),
     task.post_condition and not json.text(task, "result") and "post-condition (acceptance): " .. task.post_condition,
     show.labelled("unlocked", task.unlocked),
     show.mail(task, args)
@@ -57,16 +82,19 @@ plandb.command("done", {
   run = function(db, args)
     local report = options.pick(args, outcome, options.holder)
     if not args.next and not args.wait then
-      return kit.report(db, "complete", args.task_id, report)
+      return complete(db, args.task_id, report)
     elseif kit.is_built_in("go") then -- then the engine can do what it does, in the same transaction
       report.next = { kind = args.kind, tag = args.tag, lease = args.lease, start = true }
     end
-    local task = kit.report(db, "complete", args.task_id, report)
+    local task = complete(db, args.task_id, report)
     local completed = json.record("id status title unlocked", {
       id = task.id,
       status = task.status,
       title = task.title,
       unlocked = task.unlocked,
+      at_gate = task.at_gate,
+      error = task.error,
+      receipt = task.receipt,
       post_condition = not json.text(task, "result") and task.post_condition or nil,
     })
     local order = task.next and kit.order(db, task.next) or claim_next(db:with { project = task.project_id }, args)
@@ -76,7 +104,8 @@ plandb.command("done", {
   render = function(data, args)
     if not data.completed then
       local is_job = data.id == os.getenv("PLANDB_TASK_ID") and os.getenv("PLANDB_ATTEMPT")
-      local next_step = is_job and "stop; plandb work goes on" or show.follow_up("go", args)
+      local go = data.at_gate and "go --wait" or data.status == "ready" and "go " .. data.id or "go"
+      local next_step = is_job and "stop; plandb work goes on" or show.follow_up(go, args)
       return render_completion(data, args) .. "\nnext: " .. next_step
     end
     return render_completion(data.completed, args) .. "\n\n" .. kit.render("go", data.next, args)

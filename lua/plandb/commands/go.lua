@@ -15,9 +15,10 @@ end
 ---@param time_left fun(): number
 ---@return table? outlook the last one, if there is no point or no time left to go on
 local function wait_for_work(db, wanted, time_left)
-  local outlook = db:outlook(wanted)
+  local outlook, gates = db:outlook(wanted), {}
   while outlook.reason ~= "finished" and outlook.reason ~= "stuck" and time_left() > 0 do
-    db:wait(math.min(time_left(), outlook.wake_in or math.huge))
+    local gates_due_in = outlook.remaining.in_review > 0 and kit.attend_gates(db, gates) or math.huge
+    db:wait(math.max(0, math.min(time_left(), outlook.wake_in or math.huge, gates_due_in)))
     outlook = db:outlook(wanted)
     if worth_claiming(outlook) then
       return nil

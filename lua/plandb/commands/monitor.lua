@@ -1,5 +1,6 @@
 local Snapshots = require "plandb.services.snapshots"
 local errors = require "plandb.base.errors"
+local gates = require "plandb.services.gates"
 local outlast = require "plandb.kit.outlast"
 local plandb = require "plandb"
 local signals = require "plandb.native.signals"
@@ -18,14 +19,16 @@ end
 ---Sleeps, and sweeps whenever a deadline passes meanwhile.
 ---@param db plandb.Database
 ---@param seconds number
+---@param attend? fun(): number what else to do on waking; it gives the seconds until it is due again
 ---@return boolean stopped by a signal
-local function rest(db, seconds)
+local function rest(db, seconds, attend)
   local time_left = work.countdown(seconds)
   while time_to_run() > 0 and time_left() > 0 do
     local wake_in = db:outlook({ whole_project = true }).wake_in or math.huge
     if wake_in <= 0 then
       db:sweep()
     end
+    wake_in = math.min(wake_in, attend and attend() or math.huge)
     db:wait(math.min(time_left(), wake_in))
   end
   return is_stopping
@@ -81,7 +84,7 @@ local function tick(db, own)
 end
 
 plandb.command("monitor", {
-  summary = "Sweep, and fire the tick event for plugins, until stopped",
+  summary = "Sweep, and tick for plugins and see to their gates, until stopped",
   description = "It is optional: every claim sweeps, and work and serve tick without one. A project has one live\n"
     .. "monitor; one that has missed three ticks is taken over.",
   group = "Team",
@@ -102,16 +105,25 @@ plandb.command("monitor", {
     is_stopping = false
     local name = ("%s:%d"):format(require("plandb.native.system").identity())
     local own, is_ours = { name = name, interval = args.interval, ticks = 0 }, false
-    local snapshots = Snapshots.new()
+    local snapshots, watch = Snapshots.new(), {}
+    local function attend()
+      return gates.attend(db, watch, function() -- a slow gate must not make this monitor look dead
+        if db:clock() >= own.ticked_at + own.interval * 1000 then
+          tick(db, own)
+        end
+      end)
+    end
     outlast(db, args.once and work.countdown() or time_to_run, function()
       is_ours = is_ours or take_over(db, own, args.standby)
       if is_ours then
         repeat
           tick(db, own)
-          if not args.once then
+          if args.once then
+            attend()
+          else
             snapshots:advance(db)
           end
-        until args.once or rest(db, args.interval)
+        until args.once or rest(db, args.interval, attend)
         replace(db, own, nil)
       end
     end)

@@ -49,7 +49,7 @@ local function add_sequels(db, attempts)
   local gist = require("plandb.views.tasks").gist
   for _, attempt in ipairs(attempts) do
     local task = db:get(attempt.task_id)
-    attempt.task_status = task.status
+    attempt.task_status, attempt.at_gate = task.status, task.at_gate
     attempt.summary = attempt.outcome == "done" and gist(task) or nil
   end
 end
@@ -70,6 +70,7 @@ local function gather(db, since)
     totals = json.merge({ outage_seconds = lost }, tally(attempts)),
     remaining = db:counts(),
     needs = db:attention().tasks,
+    delays = require("plandb.services.gates").delays(db),
     holders = db:holdings(),
     paused = paused,
     halted = require("plandb.services.halt").current(db, db:counts()),

@@ -4,7 +4,7 @@ local SWEEP_SECONDS = 1
 
 plandb.command("serve", {
   summary = "Serve the plan over HTTP: the board, a JSON API, a stream of events, and MCP",
-  description = "It also sweeps, and ticks for plugins.\n"
+  description = "It also sweeps, ticks for plugins, and sees to their gates.\n"
     .. "If the plan has tokens, or PLANDB_TOKEN is set, each request needs one.\n"
     .. "A token from plandb token create fixes its caller's name; PLANDB_TOKEN has every right, under any name.",
   group = "Connect",
@@ -21,7 +21,7 @@ plandb.command("serve", {
     if args.port < 0 or args.port > 65535 then
       require("plandb.base.errors").usage("--port must be between 0 and 65535", "plandb serve --port 8484")
     end
-    local server = require("plandb.frontends.server").new(db, require "plandb.base.invocation")
+    local server = require("plandb.frontends.server").new(db, require "plandb.base.invocation", true)
     local token = os.getenv("PLANDB_TOKEN")
     local address = require("plandb.frontends.http").listen(server, {
       host = args.host,
@@ -34,6 +34,13 @@ plandb.command("serve", {
     server:periodically(SWEEP_SECONDS, "plandb.frontends.server.upkeep", function()
       turn = turn + 1
       return { tick = turn % turns_per_tick == 0 }
+    end)
+
+    local watches = {}
+    server:periodically(SWEEP_SECONDS, "plandb.frontends.server.gatekeeping", function()
+      return { watches = watches }
+    end, function(reply)
+      watches = reply.watches
     end)
 
     local stdout = require "plandb.base.stdout"

@@ -22,6 +22,7 @@ local function gather(db, args)
     reason = outlook.reason,
     blockers = outlook.blockers,
     attention = attention.tasks,
+    delays = outlook.remaining.in_review > 0 and kit.gate_delays(db) or {},
     attention_total = attention.total,
     holders = outlook.remaining.running > 0 and db:holdings { limit = not args.all and HOLDERS_SHOWN or nil } or {},
     paused = kit.paused(db),
@@ -70,9 +71,9 @@ local function what_holds_it_up(status)
       and (" (%d of %d)"):format(#status.attention, status.attention_total)
     return ("%sneeds a person%s:\n%s"):format(heading, more or "", blockers(status.attention))
   end
-  local others = {} -- than those named as in progress
+  local others = {} -- than those named as in progress, or as held at a gate
   for _, task in ipairs(status.blockers) do
-    if task.why ~= "running" then
+    if task.why ~= "running" and not (task.at_gate and task.error) then
       others[#others + 1] = task
     end
   end
@@ -122,6 +123,7 @@ plandb.command("status", {
       who_holds_what(status),
       show.pauses(status.paused),
       status.halted and show.halt(status.halted),
+      show.delays(status.delays),
       what_holds_it_up(status)
     )
   end,

@@ -20,6 +20,8 @@ local HELPERS = {
   total_seconds = "services.ledger seconds",
   paused = "services.outage list",
   halted = "services.halt current",
+  attend_gates = "services.gates attend_if_alone",
+  gate_delays = "services.gates delays",
   has_plugin = "runtime.plugins is_loaded",
   is_built_in = "runtime.registry is_built_in",
 }
@@ -50,6 +52,8 @@ local VIEWS = {
   stranded = "views.progress stranded",
   pauses = "views.progress pauses",
   halt = "views.progress halt",
+  delays = "views.progress delays",
+  receipt = "views.order receipt",
   effect = "views.effect report",
   subtasks = "views.effect subtasks",
   agent = "views.agents row",

@@ -5,7 +5,7 @@ local time = require "plandb.base.time"
 local ledger = {}
 
 ---The outcomes that count against the work. The others only hand a task back, or have yet to come.
-ledger.FAILURES = { failed = true, timed_out = true, lease_lost = true, rejected = true }
+ledger.FAILURES = { failed = true, timed_out = true, lease_lost = true, rejected = true, sent_back = true }
 
 local USAGE = { "cost", "input_tokens", "output_tokens" }
 
@@ -17,7 +17,7 @@ local function between(from, to)
   return math.tointeger(seconds) or seconds
 end
 
----As db:attempts, but each has its `seconds`, and work that a review rejected is one attempt rather than two rows.
+---As db:attempts, but each has its `seconds`, and work that was rejected or sent back is one attempt rather than two rows.
 ---@param db plandb.Database
 ---@param filters {task_id?: string, since?: integer}
 ---@return table[]
@@ -25,7 +25,7 @@ function ledger.read(db, filters)
   local now, attempts, latest = db:clock(), {}, {}
   for _, row in ipairs(db:attempts(filters)) do
     local previous = latest[row.task_id]
-    if row.outcome == "rejected" and previous and previous.outcome == "done" then
+    if (row.outcome == "rejected" or row.outcome == "sent_back") and previous and previous.outcome == "done" then
       previous.outcome, previous.error = row.outcome, row.error
     else
       if row.started_at then

@@ -36,6 +36,24 @@ function order.result(holder)
   return written and written:find('^"') and holder.result or written
 end
 
+---What a gate recorded of a finished task, if that is a commit and its files.
+---@param holder {receipt?: any}
+---@return string?
+function order.receipt(holder)
+  local receipt = holder.receipt
+  if type(receipt) ~= "table" or type(receipt.files) ~= "table" then
+    return nil
+  elseif not receipt.commit then
+    return "changed no file"
+  end
+  return style.join(
+    ", ",
+    text.line(("commit %.12s on %s"):format(receipt.commit, receipt.branch)),
+    receipt.checked == false and "merged with no check",
+    text.line(tasks.labelled("files", receipt.files) or "no files", 1000)
+  )
+end
+
 ---@class plandb.Section
 ---@field heading string
 ---@field entries? table[]
@@ -115,6 +133,7 @@ local function describe_handoff(entry)
     "from " .. tasks.name { id = entry.from_task, title = entry.from_title },
     entry.agent_id and "by " .. text.line(entry.agent_id),
     entry.status == "done_partial" and "only partly done",
+    order.receipt(entry),
     not result and "no result"
   )
   return line, result, entry.from_task

@@ -34,6 +34,9 @@ local WAYS_OUT = {
   review = function(task)
     return "awaits review", "plandb approve " .. task.id, "reject"
   end,
+  gate = function(task)
+    return style.join(": ", "waits at the gate " .. text.line(task.at_gate), task.error and text.line(task.error, 300))
+  end,
   question = function(task)
     local what = ("asks (%s)"):format(text.line(task.question or "", 200))
     return what, ("plandb answer %s TEXT"):format(task.id), ("plandb approve %s, or reject"):format(task.id)
@@ -88,6 +91,16 @@ end
 function progress.halt(halted)
   local line = ("needs you: the worker %s gave up at %s: %s"):format(halted.agent, halted.at, halted.message)
   return text.line(style.join("; ", line, halted.hint), 600)
+end
+
+---@param delays {gate: string, reason: string, tasks: string[]}[]
+---@return string?
+function progress.delays(delays)
+  local lines = {}
+  for index, delay in ipairs(delays) do
+    lines[index] = text.line(("%s holds %s: %s"):format(delay.gate, tasks.names(delay.tasks), delay.reason), 600)
+  end
+  return lines[1] and table.concat(lines, "\n")
 end
 
 ---@param pauses table[]

@@ -59,7 +59,8 @@ local CAVEATS = { in_review = "awaits review", done_partial = "only partly done"
 ---@param attempt table
 ---@return table
 local function done_row(attempt)
-  return attempt_row(attempt, style.join("; ", CAVEATS[attempt.task_status], attempt.summary))
+  local caveat = attempt.at_gate and "waits at the gate " .. attempt.at_gate or CAVEATS[attempt.task_status]
+  return attempt_row(attempt, style.join("; ", caveat, attempt.summary))
 end
 
 ---@param attempt table
@@ -144,9 +145,12 @@ local function facts(data)
     lines[#lines + 1] = progress.pause(pause)
   end
   lines[#lines + 1] = data.halted and progress.halt(data.halted)
+  for _, delay in ipairs(data.delays) do
+    lines[#lines + 1] = progress.delays { delay }
+  end
   if data.needs[1] then
     lines[#lines + 1] = text.count(#data.needs, "task needs you", "tasks need you")
-  elseif not data.halted then
+  elseif not data.halted and not data.delays[1] then
     lines[#lines + 1] = "nothing needs you"
   end
   return lines

@@ -16,8 +16,17 @@ static void tell_parent(Op *op, const Task *task, Status old) {
   task_changed(op, parent);
 }
 
+/* A plugin pins a task while it does what cannot be undone, so that the plan cannot come to say otherwise. */
+static void leave_gate(const Op *op, Task *task) {
+  if (task->gate_stage == PINNED_AT_GATE && !op->request->skips_plugins)
+    fail(PDB_CONFLICT, "try again in a moment; if no worker runs, plandb go --wait sees it through",
+         "%s cannot be changed just now: it is passing the gate %s", task->id, task->gate);
+  task->gate_stage = NOT_AT_GATE;
+}
+
 void task_set_status(Op *op, Task *task, Status status) {
   Status old = task->status;
+  leave_gate(op, task);
   if (task->asking && status != old && !is_held(status))
     ask_close(op, task, "withdrawn", NULL, NULL);
   task->status = status;
@@ -54,6 +63,24 @@ void task_return(Op *op, Task *task) {
   task->claimed_at = task->started_at = task->last_heartbeat = 0;
 }
 
+void task_hand_in(Op *op, Task *task, const char *agent, Map *payload) {
+  if (!task->requires_review) {
+    task_accept(op, task, agent, payload);
+    return;
+  }
+  task_set_status(op, task, IN_REVIEW);
+  record_event_by(op, agent, "review_requested", task, payload);
+}
+
+void task_accept(Op *op, Task *task, const char *agent, Map *payload) {
+  task_set_status(op, task, task->gate ? IN_REVIEW : task->partial ? DONE_PARTIAL : DONE);
+  if (task->gate) {
+    task->gate_stage = AT_GATE;
+    PUT(payload, "gate", task->gate);
+  }
+  record_event_by(op, agent, task->gate ? "gate_reached" : "task_completed", task, payload);
+}
+
 void lease_renew(Op *op, Task *task) {
   task->last_heartbeat = op->now;
   task->lease_until = op->now + task->lease_ms;
@@ -88,13 +115,14 @@ void task_roll_up(Op *op, Task *task) {
       record_event(op, "task_reopened", task, NULL);
     task_return(op, task);
   } else if (task->status == PENDING) {
-    Status outcome = !task->children_done ? CANCELLED : task->requires_review ? IN_REVIEW : DONE;
-    const char *event = outcome == DONE        ? "task_completed"
-                        : outcome == IN_REVIEW ? "review_requested"
-                                               : "task_cancelled";
+    Map *payload = record_of("rolled_up", value_bool(true));
     task->partial = false; /* that described its own work, from before it had children */
-    task_set_status(op, task, outcome);
-    record_event_by(op, NULL, event, task, record_of("rolled_up", value_bool(true)));
+    if (task->children_done) {
+      task_hand_in(op, task, NULL, payload);
+    } else {
+      task_set_status(op, task, CANCELLED);
+      record_event_by(op, NULL, "task_cancelled", task, payload);
+    }
   }
 }
 

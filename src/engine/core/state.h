@@ -14,6 +14,12 @@ void task_set_status(Op *op, Task *task, Status status);
 /* Makes a task PENDING, with no holder and nothing left of an attempt. Settling then makes it ready if it can be. */
 void task_return(Op *op, Task *task);
 
+/* Finished work goes to its review, if it needs one, and is then accepted. Each records an event, as `agent`'s. */
+void task_hand_in(Op *op, Task *task, const char *agent, Map *payload);
+
+/* Accepted work waits at its gate, if it has one, and is then done. */
+void task_accept(Op *op, Task *task, const char *agent, Map *payload);
+
 void lease_renew(Op *op, Task *task);
 
 void task_add_holds(Op *op, Task *task, int64_t change);

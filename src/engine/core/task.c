@@ -116,6 +116,10 @@ bool task_awaits_approval(const Task *task) {
   return task->requires_approval && same(task->approval_status, "pending");
 }
 
+bool task_awaits_review(const Task *task) {
+  return task->status == IN_REVIEW && !task->gate_stage;
+}
+
 bool task_awaits_answer(const Task *task) {
   return task->asking && task->status == PENDING;
 }
@@ -133,7 +137,7 @@ void task_derive_columns(Task *task) {
   }
 
   task->attention = NULL;
-  if (task->status == IN_REVIEW)
+  if (task_awaits_review(task))
     task->attention = "review";
   else if (task->asking)
     task->attention = "question";
@@ -192,6 +196,10 @@ Map *task_record(Op *op, Task *task) {
                     TASK_PUBLIC_COLUMNS(COLUMN_VALUE) VALUE(task_tags(op, task))};
   Map *record = map_with_keys(keys, COUNT_OF(keys));
   memcpy(record->values, values, sizeof values);
+  if (task->gate_stage)
+    PUT(record, "at_gate", task->gate);
+  if (task->receipt)
+    PUT(record, "receipt", value_json(task->receipt));
   return record;
 }
 

@@ -36,6 +36,9 @@ static inline bool is_held(Status status) {
   return status == CLAIMED || status == RUNNING;
 }
 
+/* Where a task stands with the plugin that has the last word on it. At the gate, its status is IN_REVIEW. */
+enum { NOT_AT_GATE, AT_GATE, PINNED_AT_GATE };
+
 /*
  * The columns of `tasks`, listed here alone, as X(kind, name). Callers see the fixed and the public ones.
  * A TIME of 0 and a MAYBE of ABSENT are NULL in the file.
@@ -63,6 +66,9 @@ static inline bool is_held(Status status) {
   X(FLAG, asking)           /* it has an open question, so its lease does not run out */ \
   X(FLAG, superseded)       /* finished before a pivot, and left out of its ancestors' handoff */ \
   X(TEXT, origin)           /* what it was in the export that it was imported from */ \
+  X(TEXT, gate)             /* the name of the plugin's gate that it has yet to pass */ \
+  X(INTEGER, gate_stage) \
+  X(JSON, receipt)          /* what that plugin recorded of its work */ \
   X(TIME, deadline)         /* when the sweep must next look at it */ \
   X(TEXT, attention)        /* why it needs a person: approval, review, question, failed or stranded */
 #define TASK_CHANGING_COLUMNS(X) TASK_PUBLIC_COLUMNS(X) TASK_PRIVATE_COLUMNS(X)
@@ -124,6 +130,9 @@ Task *task_get(Op *op, const char *id);  /* for an id that the file itself gave 
 List *task_tags(Op *op, Task *task);
 
 bool task_awaits_approval(const Task *task);
+
+/* Whether its work is handed in, and awaits a verdict rather than a plugin's gate. */
+bool task_awaits_review(const Task *task);
 
 /* Whether its holder asked a question and left. */
 bool task_awaits_answer(const Task *task);

@@ -5,10 +5,12 @@
 #include "engine/core/events.h"
 #include "engine/core/relatives.h"
 #include "engine/core/state.h"
+#include "engine/gates/plugin_gates.h"
 #include "engine/memory/ledger.h"
 #include "engine/operations.h"
 #include "engine/plan/add.h"
 #include "engine/plan/cancel.h"
+#include "engine/work/requirements.h"
 
 typedef struct Verdict {
   bool approves;
@@ -46,13 +48,8 @@ static void send_back(Op *op, Task *task, const Verdict *verdict) {
                                  verdict->comment ? verdict->comment : "");
   attempt_record(op, task, "rejected", complaint);
   task_return(op, task);
-  if (!task->children)
-    return;
-  /* A composite holds no work and would roll straight up again, so the rework becomes a child. */
-  Map *rework = record_of("title", VALUE(format("Address the review of %s", task->id)));
-  PUT(rework, "description", text_cut(complaint, TEXT_LIMIT));
-  PUT(rework, "priority", task->priority);
-  task_create(op, rework, task);
+  if (task->children)
+    task_add_rework(op, task, format("Address the review of %s", task->id), complaint);
 }
 
 static void judge_review(Op *op, Task *task, const Verdict *verdict) {
@@ -60,14 +57,20 @@ static void judge_review(Op *op, Task *task, const Verdict *verdict) {
     if (part->status != CANCELLED && same(part->agent_id, verdict->by))
       fail(PDB_REFUSED, "let somebody else review it, named with --by", "%s did the work on %s, and cannot judge it",
            verdict->by, part->id);
+  if (verdict->approves && task->gate_stage && !op->request->skips_plugins)
+    fail(PDB_CONFLICT, "plandb go --wait, or any worker, sees to that; --no-plugins overrides the gate",
+         "%s awaits no verdict: it waits at the gate %s", task->id, task->gate);
   record_verdict(op, task, verdict, "review");
+  Map *payload = record_of("has_result", value_bool(task->result != NULL));
   if (!verdict->approves) {
     send_back(op, task, verdict);
-    return;
+  } else if (task->gate_stage) {
+    requirements_check(op, payload);
+    task->receipt = NULL;
+    gate_pass(op, task, payload);
+  } else {
+    task_accept(op, task, task->agent_id, payload);
   }
-  task_set_status(op, task, task->partial ? DONE_PARTIAL : DONE);
-  record_event_by(op, task->agent_id, "task_completed", task,
-                  record_of("has_result", value_bool(task->result != NULL)));
 }
 
 static void judge_question(Op *op, Task *task, const Verdict *verdict) {
@@ -122,7 +125,7 @@ Value op_answer(Op *op) {
   const Task *task = op_task(op);
   if (!task->asking)
     fail(PDB_CONFLICT,
-         task->status == IN_REVIEW || task_awaits_approval(task)
+         task_awaits_review(task) || task_awaits_approval(task)
              ? format("plandb approve %s, or reject, with --comment", task->id)
              : format("plandb approvals lists the open ones; plandb note %s TEXT leaves a note", task->id),
          "%s has no open question: it is %s", task->id, status_name(task->status));

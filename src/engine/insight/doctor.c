@@ -62,7 +62,7 @@ static const Check checks[] = {
                                               " WHEN t.status IN ('done', 'done_partial', 'in_review') THEN t.status"
                                               " WHEN " CHILDREN(
                                                   " AND c.status" IS_DONE) " = 0 THEN 'cancelled'"
-                                                                           " WHEN t.requires_review <> 0 THEN 'in_review' ELSE 'done' END"),
+                                                                           " WHEN t.requires_review <> 0 OR t.gate IS NOT NULL THEN 'in_review' ELSE 'done' END"),
      0},
 };
 

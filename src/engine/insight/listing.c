@@ -105,6 +105,8 @@ static Map *task_card(Op *op, Task *task) {
   PUT(card, "note", excerpt(has_result ? task->result : task->status == FAILED ? task->error : task->progress_note));
   PUT(card, "waits", task->status == PENDING && task->holds ? waits_in_words(op, task) : NULL);
   PUT(card, "attention", task->attention);
+  if (task->gate_stage)
+    PUT(card, "at_gate", task->gate);
   PUT(card, "children", task->children);
   PUT(card, "children_done", task->children_done);
   return card;

@@ -2,6 +2,7 @@
 #include "engine/core/args.h"
 #include "engine/core/projects.h"
 #include "engine/core/records.h"
+#include "engine/gates/plugin_gates.h"
 #include "engine/operations.h"
 #include "engine/team/messages.h"
 #include "engine/work/claims.h"
@@ -31,6 +32,8 @@ static Blockers project_blockers(Op *op) {
   take_some(op, &blockers.tasks,
             SQL("SELECT id FROM tasks WHERE project_id = ?1 AND attention IS NOT NULL ORDER BY attention LIMIT ?2",
                 op->project_id, BLOCKERS_SHOWN));
+  if (counts[IN_REVIEW])
+    take_some(op, &blockers.tasks, SQL("SELECT id" AT_A_GATE " LIMIT ?2", op->project_id, BLOCKERS_SHOWN));
   take_some(op, &blockers.tasks,
             SQL("SELECT id FROM tasks WHERE project_id = ?1 AND deadline IS NOT NULL AND attention IS NULL"
                 " ORDER BY deadline LIMIT ?2",

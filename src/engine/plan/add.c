@@ -129,3 +129,10 @@ Task *task_create_avoiding(Op *op, const Map *fields, Task *parent, const Table 
 Task *task_create(Op *op, const Map *fields, Task *parent) {
   return task_create_avoiding(op, fields, parent, &(Table){0});
 }
+
+void task_add_rework(Op *op, Task *composite, const char *title, const char *complaint) {
+  Map *rework = record_of("title", VALUE(title));
+  PUT(rework, "description", text_cut(complaint, TEXT_LIMIT));
+  PUT(rework, "priority", composite->priority);
+  task_create(op, rework, composite);
+}

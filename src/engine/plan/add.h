@@ -13,3 +13,6 @@ Task *task_create_avoiding(Op *op, const Map *fields, Task *parent, const Table 
 const char *chosen_id(const Map *fields);
 
 bool takes_children(Op *op, const Task *parent);
+
+/* A composite holds no work and would roll straight up again, so what it is sent back for becomes a child. */
+void task_add_rework(Op *op, Task *composite, const char *title, const char *complaint);

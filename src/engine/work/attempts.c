@@ -45,12 +45,20 @@ static void retry(Op *op, Task *task, const char *agent) {
   record_event_by(op, agent, "task_retrying", task, record_of("retry_count", VALUE(task->retry_count)));
 }
 
-static void expire_lease(Op *op, Task *task) {
-  record_event_by(op, task->agent_id, "task_lease_expired", task, record_of("attempt", VALUE(task->attempt)));
-  if (spend_attempt(op, task, "lease_lost", format("the lease of %s ran out", task->agent_id)))
+static void retry_at_once(Op *op, Task *task, const char *outcome, const char *error) {
+  if (spend_attempt(op, task, outcome, error))
     retry(op, task, NULL);
   else
     leave_failed(op, task, false, map_new());
+}
+
+void attempt_send_back(Op *op, Task *task, const char *error) {
+  retry_at_once(op, task, "sent_back", error);
+}
+
+static void expire_lease(Op *op, Task *task) {
+  record_event_by(op, task->agent_id, "task_lease_expired", task, record_of("attempt", VALUE(task->attempt)));
+  retry_at_once(op, task, "lease_lost", format("the lease of %s ran out", task->agent_id));
 }
 
 Map *sweep(Op *op) {

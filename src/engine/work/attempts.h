@@ -6,5 +6,8 @@
 /* Spends an attempt, and leaves the task failed: with a time to retry, if `may_retry` and retries remain. */
 void attempt_fail(Op *op, Task *task, const char *outcome, const char *error, bool may_retry, Map *payload);
 
+/* Spends an attempt on work that was handed in. While retries remain, the task can be claimed again at once. */
+void attempt_send_back(Op *op, Task *task, const char *error);
+
 /* Expires leases, enforces timeouts, and releases due retries; then settles. Returns what it did. */
 Map *sweep(Op *op);

@@ -79,6 +79,7 @@ Task *claim_task(Op *op, Task *wanted, const Map *args) {
   task->contested = task->contested || task->lapsed;
   task->lapsed = false;
   task->lease_ms = lease_ms;
+  task->gate = arg_given(args, "gate") ? arg_name(args, "gate") : task->gate;
   lease_renew(op, task);
   op->claimed_id = task->id;
   Map *payload = record_of("attempt", VALUE(task->attempt));

@@ -65,6 +65,8 @@ static List *handoff(const Tasks *feeding) {
     PUT(entry, "result", value_json(task->result));
     PUT(entry, "agent_id", task->agent_id);
     PUT(entry, "status", status_name(task->status));
+    if (task->receipt)
+      PUT(entry, "receipt", value_json(task->receipt));
     PUSH(entries, entry);
   }
   return entries;

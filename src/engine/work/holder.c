@@ -77,6 +77,8 @@ void fail_in_state(Op *op, Task *task, const char *verb) {
   } else if (task->status == FAILED) {
     reason = task->retry_at ? "it failed, and waits for its retry" : "it has failed";
     hint = format("plandb task retry %s", id);
+  } else if (task->gate_stage) {
+    reason = format("it is handed in, and waits at the gate %s", task->gate);
   } else if (task->status == IN_REVIEW) {
     reason = "it is in review";
     hint = format("plandb task approve %s, or task reject", id);

@@ -134,6 +134,14 @@ static void refuse_if_changed_hands(Op *op, Task *task, const char *result) {
                                  task->children ? "has subtasks now, and finishes with them" : "is cancelled"));
 }
 
+/* The gate that it was claimed with holds, unless the report says otherwise or overrides the plugins. */
+static void choose_gate(const Op *op, Task *task) {
+  const char *gate = arg_name(op->args, "gate");
+  if (gate || arg_flag(op->args, "skip_gate") || op->request->skips_plugins)
+    task->gate = gate;
+  task->receipt = arg_json(op->args, "receipt");
+}
+
 Value op_complete(Op *op) {
   const char *result = arg_json(op->args, "result");
   Task *task = reported_task(op);
@@ -151,17 +159,16 @@ Value op_complete(Op *op) {
   fill_in_claim(op, task);
   attempt_record(op, task, "done", NULL);
   attempt_charge(op, task, is_late);
-  task->result = result;
+  task->result = result || !task->gate ? result : task->result; /* mending what a gate sent back may add nothing */
   task->error = NULL;
   task->progress = task->progress == ABSENT ? ABSENT : 100;
   task->partial = arg_flag(op->args, "partial");
-  task_set_status(op, task, task->requires_review ? IN_REVIEW : task->partial ? DONE_PARTIAL : DONE);
+  choose_gate(op, task);
   task_add_files(op, task, arg_list(op->args, "files"));
   PUT(payload, "has_result", value_bool(result != NULL));
   if (task->partial)
     PUT(payload, "partial", value_bool(true));
-  record_event_by(op, op->named ? op->agent : task->agent_id,
-                  task->requires_review ? "review_requested" : "task_completed", task, payload);
+  task_hand_in(op, task, op->named ? op->agent : task->agent_id, payload);
   settle(op);
 
   Map *reply = task_record(op, task);

@@ -115,6 +115,17 @@ Value op_require_plugin(Op *op) {
   return VALUE(required(op));
 }
 
+/* Nobody will decide its gate now. What waits there is not done for that: a person must look at it. */
+static void close_gate(Op *op, const char *name) {
+  EACH_TASK(task, tasks_select(op, SQL(SELECT_TASKS "WHERE project_id = ?1 AND gate = ?2", op->project_id, name))) {
+    if (task->gate_stage)
+      record_event(op, "review_requested", task, record_of("dropped_plugin", VALUE(name)));
+    task->gate = NULL;
+    task->gate_stage = NOT_AT_GATE;
+    task_changed(op, task);
+  }
+}
+
 Value op_drop_plugin(Op *op) {
   const char *name = named_plugin(op);
   if (arg_flag(op->args, "undo")) {
@@ -125,6 +136,7 @@ Value op_drop_plugin(Op *op) {
   if (has(op->required_plugins, name))
     record_event(op, "project_updated", NULL, record_of("dropped_plugin", VALUE(name)));
   record(op, name, dropped(name));
+  close_gate(op, name);
   return VALUE(required(op));
 }
 

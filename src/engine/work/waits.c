@@ -99,6 +99,8 @@ static const char *why_it_blocks(const Task *task) {
     return "stranded";
   if (task->attention)
     return task->attention;
+  if (task->gate_stage)
+    return "gate";
   return task->status == FAILED ? "retry" : is_held(task->status) ? "running" : "ready";
 }
 
@@ -113,7 +115,10 @@ List *blockers_records(Op *op, const Tasks *tasks) {
     PUT(record, "why", why_it_blocks(task));
     PUT(record, "agent_id", task->agent_id);
     PUT(record, "assignee", task->assignee);
-    PUT(record, "error", task->status == FAILED && task->error ? text_cut(task->error, EXCERPT_BYTES) : NULL);
+    bool shows_error = task->error && (task->status == FAILED || task->gate_stage);
+    PUT(record, "error", shows_error ? text_cut(task->error, EXCERPT_BYTES) : NULL);
+    if (task->gate_stage)
+      PUT(record, "at_gate", task->gate);
     PUT(record, "question", task->asking ? map_text(task_last_ask(op, task), "text") : NULL);
     PUT(record, "result_excerpt",
         task->status == IN_REVIEW && task->result ? text_cut(task->result, EXCERPT_BYTES) : NULL);

@@ -43,6 +43,7 @@ operations.claim = {
   refusals = { "not ready", "assigned to another" },
   choose = function(plan)
     local args = { lease = pick.maybe(0.8, 30, 30, 60, 600), start = pick.maybe(0.5, true), agent = pick.agent(0.9) }
+    args.gate = pick.maybe(0.15, "land")
     if pick.chance(0.3) then
       args.task_id, args.force = pick.id(plan, graph.is("ready")), pick.maybe(0.2, true)
     else
@@ -58,7 +59,7 @@ operations.claim = {
     end
     task.status, task.agent_id = args.start and "running" or "claimed", rules.caller(args)
     task.attempt, task.since, task.lease = task.attempt + 1, plan.now, args.lease or 30 * 60
-    task.contested, task.lapsed = task.contested or task.lapsed, nil
+    task.contested, task.lapsed, task.gate = task.contested or task.lapsed, nil, args.gate or task.gate
     rules.renew(plan, task)
     plan.last_claims[task.agent_id] = task.position
     return { id = task.id, attempt = task.attempt }

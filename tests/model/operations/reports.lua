@@ -167,6 +167,7 @@ operations.complete = {
   refusals = { "wrong agent", "wrong attempt", "wrong state", "must say who", "result kept", "holds none" },
   choose = function(plan)
     local args = { result = pick.result(0.8), partial = pick.maybe(0.15, true) }
+    args.gate, args.skip_gate = pick.maybe(0.1, "land"), pick.maybe(0.1, true)
     return report(plan, pick.one { graph.is_held, takes_outcome }, args)
   end,
   apply = function(plan, args)
@@ -185,8 +186,10 @@ operations.complete = {
     end
     rules.refuse_if(not accepts, "conflict", "wrong state")
     credit(task, args)
-    task.result, task.partial, task.progress = args.result, args.partial, task.progress and 100
-    rules.set_status(task, task.requires_review and "in_review" or args.partial and "done_partial" or "done")
+    task.result = args.result or task.gate and task.result
+    task.partial, task.progress = args.partial, task.progress and 100
+    task.gate = args.gate or not args.skip_gate and task.gate or nil
+    rules.hand_in(task)
     return { id = task.id }
   end,
 }

@@ -12,9 +12,10 @@ local function judge_review(plan, task, approves, judge)
     return part.status ~= "cancelled" and part.agent_id == judge
   end)
   rules.refuse_if(did_the_work, "refused", "own work")
+  rules.refuse_if(approves and task.at_gate, "conflict", "awaits none")
   task.approved_by = judge
   if approves then
-    task.status = task.partial and "done_partial" or "done"
+    rules.accept(task)
     return
   end
   rules.end_attempt(task, "rejected")

@@ -17,6 +17,12 @@ plandb.command("task approve", {
   end,
 
   render = function(task)
-    return show.join("\n", show.verdict("approved", task), show.labelled("ready now", task.unlocked))
+    return show.join(
+      "\n",
+      show.verdict("approved", task),
+      task.at_gate
+        and ("it now waits at the gate %s; any worker, or plandb go --wait, sees to that"):format(task.at_gate),
+      show.labelled("ready now", task.unlocked)
+    )
   end,
 })

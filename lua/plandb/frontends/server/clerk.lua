@@ -36,7 +36,8 @@ end
 
 ---@param descriptor integer
 ---@param path? string the server's --db
-function clerk.run(descriptor, path)
+---@param is_attended? boolean
+function clerk.run(descriptor, path, is_attended)
   local db, parked, read = nil, {}, frames.reader(descriptor)
 
   ---Until there is a database, and once it has gone, each job looks again: somebody may run `init` or `restore`.
@@ -47,7 +48,7 @@ function clerk.run(descriptor, path)
     end
     if not (db and db:exists()) then
       db = plandb.open(path, { lazy = true })
-      db.wait = park
+      db.wait, db.is_attended = park, is_attended
     end
     db:scope_of_plugins()
     return require(name)(db, header, body)

@@ -21,14 +21,16 @@ Server.__index = Server
 
 ---@param db plandb.Database as the command got it
 ---@param launch {program: string, db?: string, no_plugins?: boolean} how this process was started
+---@param keeps_gates? boolean it sees to the plugins' gates, so that no call waits for them
 ---@return plandb.Server
-function Server.new(db, launch)
+function Server.new(db, launch, keeps_gates)
   require("plandb.runtime.git").exclude(db)
   local words = { launch.program, "serve-calls" }
   if launch.db then -- not as an argument, where every user of the machine could read a password in it
     require("plandb.native.system").setenv("PLANDB_DB", db.path)
   end
   words[#words + 1] = launch.no_plugins and "--no-plugins" or nil
+  words[#words + 1] = keeps_gates and "--attended" or nil
   local changes = Changes.new(launch.db)
   local self =
     { changes = changes, pool = Pool.new(words, changes), agent = db.agent, project = db.project, on_stop = {} }

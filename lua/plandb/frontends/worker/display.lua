@@ -13,6 +13,7 @@ local COLOURS = {
   outage = "yellow",
   review = "magenta",
   asked = "magenta",
+  queued = "magenta",
 }
 local GATES = { approval = true, review = true, question = true }
 
@@ -90,11 +91,24 @@ end
 ---@param detail? string
 function Display:ended(job, verdict, detail)
   local took = ("%.1fs"):format(system.steady() - job.began)
-  verdict = verdict == "done" and job.task.requires_review and "review" or verdict
+  if verdict == "done" then
+    verdict = job.task.requires_review and "review"
+      or (job.is_at_gate or job.hold.report == "gate_reached") and "queued"
+      or verdict
+  end
   local head = style.paint(COLOURS[verdict], ("%-8s"):format(verdict)) .. " " .. tasks.name(job.task)
   local has_crashed = job.fate == "reported" and job.run and job.run.code ~= 0
   detail = detail or style.join("; ", job.remark, job.hold.reason, has_crashed and "then " .. job.run:how_it_ended())
   self:say(style.join(", ", head, took, detail and text.line(detail, 200)))
+end
+
+---Says what a plugin's gate has made of a task.
+---@param task table
+---@param complaint? string if it was sent back
+function Display:decided(task, complaint)
+  local head = complaint and style.paint("red", "refused ") or style.paint("green", "done    ")
+  local detail = complaint or require("plandb.views.order").receipt(task)
+  self:say(style.join(", ", head .. " " .. tasks.name(task), detail and text.line(detail, 200)))
 end
 
 ---Says what an idle worker waits for, unless that is work under way, which changes too often to tell.
@@ -102,7 +116,9 @@ end
 function Display:waiting(blockers)
   local gated = {}
   for _, task in ipairs(blockers) do
-    gated[#gated + 1] = (GATES[task.why] or task.why == "ready" and task.assignee) and task or nil
+    gated[#gated + 1] = (GATES[task.why] or task.at_gate and task.error or task.why == "ready" and task.assignee)
+        and task
+      or nil
   end
   self:state("waiting", gated[1] and "waiting:\n" .. require("plandb.views.progress").blockers(gated))
 end

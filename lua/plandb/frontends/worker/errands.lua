@@ -101,9 +101,9 @@ function ERRANDS.done(db, request, result)
   end
   local is_checked = registry.hooks[1] and require("plandb.runtime.plugins.hooks").matching(db, "before", "complete")[1]
   local reply = is_checked and in_place(request.place, report) or report() -- a check tests the job's own folder
-  if args.next and reply.next then
-    return claim_of(reply.next)
-  end
+  local outcome, order = claim_of(args.next and reply.next or {})
+  outcome.is_at_gate = (reply.completed or reply).at_gate ~= nil
+  return outcome, order
 end
 
 function ERRANDS.fail(db, args)
@@ -130,6 +130,11 @@ function ERRANDS.tick(db)
   require("plandb.services.ticks").tick(db)
 end
 
+function ERRANDS.gates(db)
+  local seconds, problem = require("plandb.services.gates").decide(db)
+  return { seconds = seconds, problem = problem }
+end
+
 ---Only finds out whether plugins block writes, or a required one is missing.
 function ERRANDS.look(db)
   db:required_plugins { check = true }
@@ -142,6 +147,7 @@ return function(db, header, body)
     return { blocked = errors.public(blocked) }
   end
   db = (blocked and db:without_hooks() or db):with { agent = header.agent, project = header.project }
+  db.is_attended = true
   db.wait = nil -- a clerk has one errand at a time, so it may simply sleep
   local ok, reply, text = pcall(ERRANDS[header.errand], db, header.request, body)
   if ok then

@@ -6,8 +6,14 @@ local time = require "plandb.base.time"
 local RENEWALS_PER_LEASE = 3
 
 ---The events by which a holder ends its own claim.
-local REPORTS =
-  { task_completed = true, review_requested = true, task_failed = true, task_released = true, task_paused = true }
+local REPORTS = {
+  task_completed = true,
+  review_requested = true,
+  gate_reached = true,
+  task_failed = true,
+  task_released = true,
+  task_paused = true,
+}
 
 ---@class plandb.Hold
 ---@field is_held boolean

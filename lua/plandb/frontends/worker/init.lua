@@ -8,6 +8,7 @@ local Job = require "plandb.frontends.worker.job"
 local Snapshots = require "plandb.services.snapshots"
 local errors = require "plandb.base.errors"
 local process = require "plandb.native.process"
+local registry = require "plandb.runtime.registry"
 local settle = require "plandb.frontends.worker.settle"
 local signals = require "plandb.native.signals"
 local steady = require("plandb.native.system").steady
@@ -44,6 +45,7 @@ local DEFAULT_PATIENCE = 12 * 3600
 ---@field desk plandb.Desk
 ---@field display plandb.Display
 ---@field breaker? plandb.Breaker
+---@field gatekeeper? plandb.Gatekeeper once there are plugins
 ---@field clock integer the plan's, at the start of this turn
 ---@field has_news? boolean the next turn must not wait
 ---@field private is_unread? boolean another process has committed since this turn began
@@ -201,6 +203,17 @@ function Loop:find_work()
   self.intake:advance(self:may_claim() and #self.jobs + #self.intake.pending < self.settings.jobs)
 end
 
+---@private
+---@param has_changed boolean
+function Loop:mind_gates(has_changed)
+  if not self.gatekeeper and (not self.desk.is_direct or registry.hooks[1]) then
+    self.gatekeeper, has_changed = require("plandb.frontends.worker.gatekeeper").new(self), true
+  end
+  if self.gatekeeper then
+    self.gatekeeper:advance(has_changed)
+  end
+end
+
 ---All that needs the database. Renewals come first, so that no claim or sweep of ours expires our own leases.
 ---@private
 function Loop:confer()
@@ -224,6 +237,7 @@ function Loop:confer()
   end
   self:release_strays()
   self:find_work()
+  self:mind_gates(has_changed)
   while self.breaker and self.breaker.owed[1] do
     self:chore("excuse", table.remove(self.breaker.owed, 1))
   end
@@ -266,7 +280,7 @@ function Loop:is_over()
   if self.stopping then
     local gives_up = self.retry_at and (self.fatal or steady() > self.stopping + PATIENCE_WHEN_STOPPING)
     return is_empty or gives_up and not is_running
-  elseif not is_empty or self.chores > 0 or self.retry_at then
+  elseif not is_empty or self.chores > 0 or self.retry_at or self.gatekeeper and self.gatekeeper.is_busy then
     return false
   end
   return self.halt ~= nil or self.intake:is_at_an_end() and not self.settings.follow
@@ -279,6 +293,7 @@ function Loop:due_at()
   for _, job in ipairs(self.jobs) do
     due = math.min(due, job:due_at())
   end
+  due = math.min(due, self.gatekeeper and self.gatekeeper:due_at() or math.huge)
   if self.retry_at then
     return math.min(self.retry_at, math.max(due, steady() + POLL_SECONDS))
   elseif self:may_claim() then

@@ -34,9 +34,11 @@ local LAST_WORDS_SECONDS = 30 -- for a model to end its turn once it has asked, 
 ---@field forerunner? plandb.WorkJob an earlier attempt at the task, which must end first
 ---@field has_worked? boolean a model has answered it
 ---@field was_hindered? boolean plugins blocked writes while it ran
+---@field is_at_gate? boolean its result was taken, and waits for a plugin
 ---@field remark? string for the line that says how it ended
 ---@field on_flush? fun() saves what else must outlast the worker
 ---@field private pulse? plandb.Pulse
+---@field private in_folder? file* tells a plugin not to clear its folder away yet
 ---@field private is_released? boolean it may start no further run
 ---@field private alive_at number its last sign of life, other than output
 local Job = {}
@@ -53,6 +55,7 @@ function Job.new(db, desk, settings, claim)
   self.order, self.workdir, self.permit = claim.order, claim.workdir, claim.permit
   self.hold, self.log = Hold.new(db, task, settings.lease, claim.asked_at), Log.new(db, task)
   self.pulse = settings.stall and require("plandb.base.pulse").new()
+  self.in_folder = claim.workdir and require("plandb.base.files").occupy(claim.workdir)
   self.variables = {
     PLANDB_DB = db.path,
     PLANDB_FOLDER = db.path:find("^%a+://") and db:folder() or nil,
@@ -68,6 +71,7 @@ end
 
 function Job:__close()
   local _ <close> = self.pulse
+  local _ <close> = self.in_folder
 end
 
 ---@return userdata? # the child to wait for

@@ -7,7 +7,7 @@ local text = require "plandb.base.text"
 local ERROR_BYTES = 100000
 
 ---How a runner's own report is shown and counted.
-local VERDICTS = { task_completed = "done", review_requested = "done", task_failed = "failed" }
+local VERDICTS = { task_completed = "done", review_requested = "done", gate_reached = "done", task_failed = "failed" }
 
 ---@class plandb.Settlement
 ---@field verdict "done"|"failed"|"outage"|"asked"|"released"|"reported"|"lost"
@@ -101,6 +101,7 @@ local function complete(job, result, office)
     local args = about(job, wanted and json.merge({ next = true }, wanted))
     local reply, order = report(job, "done", { args = args, place = place }, result)
     if reply then
+      job.is_at_gate = reply.is_at_gate
       return { kind = "done", is_success = true }, reply.task and json.merge({ order = order }, reply)
     elseif job.fate == "lost" then
       return { kind = "lost" }

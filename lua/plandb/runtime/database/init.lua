@@ -32,6 +32,7 @@ local database = {
 ---@field project? string an id or name; nil for the current one
 ---@field now? integer epoch milliseconds to use instead of the clock
 ---@field dry_run? boolean every write is rolled back, after reporting what it would do
+---@field is_attended? boolean `work` or `serve` sees to the plugins' gates, so a call need not
 ---@field private link plandb.Link
 local Database = {}
 Database.__index = Database
@@ -255,6 +256,35 @@ function Database:peek(filters)
     return (require("plandb.runtime.plugins.routing").choose(self, filters or {}))
   end
   return self:candidates(filters)[1]
+end
+
+---@param db plandb.Database
+---@param question "folder"|"change"
+---@param task table
+---@return any
+local function ask_workplace(db, question, task)
+  db:scope_of_plugins()
+  local hooks = has_hooks(db) and require("plandb.runtime.plugins.hooks").matching(db, "workplace", question)
+  for _, hook in ipairs(hooks or {}) do
+    local answer = hook.body(db:with { project = task.project_id }, task)
+    if answer then
+      return answer
+    end
+  end
+end
+
+---The folder that a plugin has given a task to be worked on in.
+---@param task table
+---@return string?
+function Database:folder_of(task)
+  return ask_workplace(self, "folder", task)
+end
+
+---What a task has changed, if a plugin keeps track of that.
+---@param task table
+---@return plandb.Change?
+function Database:change_of(task)
+  return ask_workplace(self, "change", task)
 end
 
 ---A plugin's own keys and values in this project.

@@ -151,6 +151,24 @@ function api.restrict(name, restriction)
   registry.add_hook("restriction", name, restriction)
 end
 
+---Decides the tasks that wait at a gate. It has no limits, and calls `pulse` now and then if it takes long. If it
+---leaves some waiting, it gives the seconds after which to call it again.
+---@param name string
+---@param decide fun(db: plandb.Database, pulse: fun()): number?
+function api.gate(name, decide)
+  expect(type(name) == "string" and type(decide) == "function", "a gate needs a name and a function")
+  registry.add_hook("gate", name, guard.placing("the gate " .. name, decide))
+end
+
+---Says where tasks are worked on, and what they changed there. Of several, the first to give an answer counts.
+---@param answers plandb.Workplace
+function api.workplace(answers)
+  for _, name in ipairs { "folder", "change" } do
+    expect(type(answers) == "table" and type(answers[name]) == "function", "a workplace needs a %s function", name)
+    registry.add_hook("workplace", name, guard.placing("the workplace", answers[name]))
+  end
+end
+
 ---Loads a bundled plugin.
 ---@param name string
 ---@param options? table

@@ -19,7 +19,7 @@ local depth = inherited_depth
 local runaway = false
 
 ---@param db plandb.Database
----@param kind "before"|"on"|"restriction"|"router"|"wrap"
+---@param kind plandb.HookKind
 ---@param name? string
 ---@return plandb.Hook[]
 function hooks.matching(db, kind, name)

@@ -60,9 +60,11 @@ local registry = {
 ---@field parse fun(text: string): table
 ---@field replace? boolean
 
+---@alias plandb.HookKind "before"|"on"|"restriction"|"router"|"wrap"|"gate"|"workplace"
+
 ---@class plandb.Hook
----@field kind "before"|"on"|"restriction"|"router"|"wrap"
----@field name string the operation, event type, router or command
+---@field kind plandb.HookKind
+---@field name string the operation, event type, router, gate or command
 ---@field body function
 ---@field plugin? plandb.Plugin nil if a script registered it
 
@@ -87,6 +89,7 @@ local aliases = { kind = "alias", slots = require "plandb.runtime.registry.alias
 
 ---The commands that came after 1.0.0. Users' plugins and abbreviations may have had their names first, and keep them.
 local NEWCOMERS = {
+  diff = true,
   logs = true,
   report = true,
   restore = true,

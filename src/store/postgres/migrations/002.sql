@@ -22,6 +22,10 @@ ALTER TABLE projects ADD COLUMN input_tokens BIGINT;
 ALTER TABLE projects ADD COLUMN output_tokens BIGINT;
 ALTER TABLE projects ADD COLUMN required_plugins TEXT COLLATE "C";
 
+ALTER TABLE tasks ADD COLUMN gate TEXT COLLATE "C";
+ALTER TABLE tasks ADD COLUMN gate_stage BIGINT;
+ALTER TABLE tasks ADD COLUMN receipt TEXT COLLATE "C";
+
 CREATE TABLE log_chunks (
   task_id TEXT COLLATE "C" REFERENCES tasks (id),
   attempt BIGINT,

@@ -1,5 +1,5 @@
--- Format 2: what each attempt took, the output of running jobs, questions that outlast their holder, required plugins
--- and tokens.
+-- Format 2: what each attempt took, the output of running jobs, questions that outlast their holder, required
+-- plugins, their gates, and tokens.
 
 -- A 1.0.0 process that is still running checks the format only when it connects, and would go on under the old rules.
 -- Each of its operations reads this column first, so each now fails before it changes anything.
@@ -22,6 +22,10 @@ ALTER TABLE projects ADD COLUMN cost REAL;
 ALTER TABLE projects ADD COLUMN input_tokens INTEGER;
 ALTER TABLE projects ADD COLUMN output_tokens INTEGER;
 ALTER TABLE projects ADD COLUMN required_plugins TEXT;
+
+ALTER TABLE tasks ADD COLUMN gate TEXT;
+ALTER TABLE tasks ADD COLUMN gate_stage INTEGER;
+ALTER TABLE tasks ADD COLUMN receipt TEXT;
 
 CREATE TABLE log_chunks (
   task_id TEXT REFERENCES tasks (id),

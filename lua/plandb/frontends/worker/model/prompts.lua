@@ -53,6 +53,8 @@ If work is left, do it now. This is the only reminder: with no report, the attem
 
 local AFTER_ANSWER = "You asked about the task %s:\n%s\n\n%s\n\nGo on with the task."
 local AFTER_BREAK = "Your work on the task %s was interrupted. Check what is already in place, and go on from there."
+local AFTER_GATE =
+  "Your work on the task %s was not accepted:\n%s\n\nMend that, and report again with the whole result."
 local VERDICTS = {
   answered = "%s answered",
   approved = "%s approved it",
@@ -104,7 +106,9 @@ end
 local function news(order)
   local attempts, asks = order.attempts or {}, order.asks or {}
   local attempt, ask = attempts[#attempts], asks[#asks]
-  if not (attempt and attempt.outcome == "asked" and ask and VERDICTS[ask.status]) then
+  if attempt and attempt.outcome == "sent_back" then
+    return AFTER_GATE:format(order.task.id, text.indent(attempt.error, "  "))
+  elseif not (attempt and attempt.outcome == "asked" and ask and VERDICTS[ask.status]) then
     return AFTER_BREAK:format(order.task.id)
   end
   local verdict = VERDICTS[ask.status]:format(ask.answered_by or "A person")
