@@ -27,7 +27,7 @@ end
 -- Builds a clone of the last commit in ../clone.
 local function build_clone(box)
   run(box, 'git clone -q "$CHECKOUT" ../clone', { CHECKOUT = sandbox.checkout })
-  run(box, "cmake -S ../clone -B ../clone/build -DPLANDB_WERROR=ON")
+  run(box, "cmake -S ../clone -B ../clone/build -DPLANDB_WERROR=ON -DCMAKE_RULE_MESSAGES=OFF")
   run(box, 'cmake --build ../clone/build --parallel "$(getconf _NPROCESSORS_ONLN)"')
 end
 

@@ -4,6 +4,8 @@
 #   cluster.sh new [SETTING...]      starts one, and prints its folder, in which the file `url` names it
 #   cluster.sh start|crash|remove FOLDER
 #   cluster.sh bin                   prints the folder of PostgreSQL's programs
+#
+# If PLANDB_TEST_CLUSTER names the folder of another, `new` copies what initdb made for that one, which is much quicker.
 set -eu
 
 PASSWORD=throwaway-s3cret
@@ -29,14 +31,20 @@ remove() {
   rm -rf "$folder"
 }
 
+make_empty() {
+  echo "$PASSWORD" >"$folder/password"
+  [ "$(id -u)" != 0 ] || chown postgres "$folder/password"
+  as_owner "$bin/initdb" -D "$folder/empty" -U plandb -A password --pwfile "$folder/password" -E UTF8 --locale C \
+    --no-sync >/dev/null
+}
+
 new() {
   folder=$(mktemp -d "${TMPDIR:-/tmp}/plandb-cluster-XXXXXX")
   trap remove EXIT
   trap 'exit 1' HUP INT TERM
-  echo "$PASSWORD" >"$folder/password"
-  [ "$(id -u)" != 0 ] || chown -R postgres "$folder"
-  as_owner "$bin/initdb" -D "$folder/data" -U plandb -A password --pwfile "$folder/password" -E UTF8 --locale C \
-    --no-sync >/dev/null
+  [ "$(id -u)" != 0 ] || chown postgres "$folder"
+  [ -n "${PLANDB_TEST_CLUSTER:-}" ] || make_empty
+  cp -Rp "${PLANDB_TEST_CLUSTER:-$folder}/empty" "$folder/data"
   printf '%s\n' "listen_addresses = '127.0.0.1'" "unix_socket_directories = ''" "$@" >>"$folder/data/postgresql.conf"
   for _ in 1 2 3 4 5; do # a port may be taken. These lie below those that the system hands out
     echo $((20000 + $(od -An -N2 -tu2 /dev/urandom) % 10000)) >"$folder/port"
