@@ -17,7 +17,7 @@ local function between(from, to)
   return math.tointeger(seconds) or seconds
 end
 
----As db:attempts, but each has its `seconds`, and work that was rejected or sent back is one attempt rather than two rows.
+---As db:attempts, but each has its `seconds`, and work that was rejected or sent back is one attempt, not two rows.
 ---@param db plandb.Database
 ---@param filters {task_id?: string, since?: integer}
 ---@return table[]
