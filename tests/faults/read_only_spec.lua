@@ -3,12 +3,17 @@ local sandbox = require "support.sandbox"
 local uv = require "luv"
 
 -- Root may write anything, so it hands the folder to an unprivileged user, with a copy of the program.
-local function as_ordinary_user(box)
-  local argv = { sandbox.binary }
+-- Gives a function that runs the program once, or as a shell script says, to which it is "$@".
+local function as_ordinary_user(box, script)
+  local argv, program = {}, sandbox.binary
   if uv.getuid() == 0 then
-    assert(uv.fs_copyfile(sandbox.binary, box.root .. "/plandb"))
+    program = box.root .. "/plandb"
+    assert(uv.fs_copyfile(sandbox.binary, program))
     box:spawn({ "chown", "-R", "65534:65534", box.root }):wait()
-    argv = { "setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", box.root .. "/plandb" }
+    argv = { "setpriv", "--reuid=65534", "--regid=65534", "--clear-groups" }
+  end
+  for _, word in ipairs(script and { "sh", "-c", script, "sh", program } or { program }) do
+    table.insert(argv, word)
   end
   return function(...)
     return box:spawn(table.move({ ... }, 1, select("#", ...), #argv + 1, { table.unpack(argv) })):wait()
@@ -51,13 +56,11 @@ describe("a read-only #sqlite", function()
         return pending("it takes two accounts")
       end
       local box = cli.plan("a")
-      local run = as_ordinary_user(box)
+      local run_often = as_ordinary_user(box, 'for _ in $(seq 300); do "$@"; echo "exit $?"; done')
       box:shell("chown -R 0:0 . && chmod 644 .plandb.db && chmod " .. mode .. " .")
       local writer = box:spawn { "sh", "-c", "until [ -e stop ]; do plandb add More >/dev/null || exit 1; done" }
-      for _ = 1, 300 do
-        local read = run("list", "--limit", "3")
-        assert.matches("Task a", read.stdout, read.stderr)
-      end
+      local reads = run_often("list", "--limit", "3")
+      assert.equal(300, select(2, reads.stdout:gsub("Task a.-exit 0\n", "")), reads.stderr)
       box:write("stop", "")
       assert.equal(0, writer:wait().code, writer.stderr)
       assert.equal("", box:shell("find . -user 65534").stdout)

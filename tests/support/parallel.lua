@@ -37,7 +37,7 @@ local WAYS = {
 local SLOW = { "ship/packages", "board/browser", "fuzz/", "faults/", "model/", "postgres/", "worker/" }
 
 -- These keep their sandboxes on a disk, where a sync takes time and a removed file's inode is soon used again.
-local ON_DISK = { "store/", "faults/kills", "faults/checkpoint", "faults/recovery" }
+local ON_DISK = { "store/", "faults/kills", "faults/checkpoint", "faults/recovery", "faults/read_only" }
 
 -- Many tests mostly wait, but too many at once would starve those whose leases last a second.
 local WIDTH = math.tointeger(os.getenv("PLANDB_TEST_JOBS") or 2 * output_of("getconf _NPROCESSORS_ONLN"))
