@@ -184,6 +184,97 @@ describe("a connection whose files go away #sqlite", function()
   end)
 end)
 
+describe("a backup that fits the log, copied over the file #sqlite", function()
+  -- Until the clock of the file system has moved on, which may be a coarse one.
+  local TICK = 'until touch tick && [ -n "$(find tick -newer .plandb.db)" ]; do :; done; '
+  local COPY = TICK .. "cp backup.db .plandb.db"
+  local box, db
+  before_each(function()
+    box = cli.plan("a")
+    box:ok("backup", "backup.db")
+    box:ok("note", "a", "Only in the file")
+    db = box:open()
+  end)
+
+  local function assert_refused(...)
+    assert.matches("copied over it.*plandb restore", tostring(plan.refusal(...)))
+  end
+
+  local function assert_restored()
+    db:close()
+    box:ok("restore", "backup.db")
+    assert.equal("Task a", titles(box))
+    box:ok("doctor")
+  end
+
+  it("is noticed by the next write", function()
+    db:update("a", { priority = 1 })
+    box:shell(COPY)
+    assert_refused(db.add, db, { title = "Lost" })
+    assert_restored()
+  end)
+
+  it("is noticed by a connection that has only read so far", function()
+    db:list()
+    box:shell(COPY)
+    assert_refused(db.add, db, { title = "Lost" })
+    assert_restored()
+  end)
+
+  it("is noticed when the log is empty", function()
+    db:add { title = "Checkpointed" }
+    box:sql("PRAGMA wal_checkpoint(TRUNCATE)")
+    box:shell(COPY)
+    assert_refused(db.add, db, { title = "Lost" })
+    assert_restored()
+  end)
+
+  it("is noticed between the start of a write and its commit", function()
+    assert_refused(db.transaction, db, function()
+      db:add { title = "Lost" }
+      box:shell(COPY)
+    end)
+    assert_restored()
+  end)
+
+  it("is noticed by a process that starts afterwards", function()
+    db:update("a", { priority = 1 })
+    box:shell(COPY)
+    assert.matches("is damaged.*plandb restore", box:run("add", "Lost").stderr)
+    assert_restored()
+  end)
+
+  it("does not get the log folded into it", function()
+    db:add { title = "In the log" }
+    box:shell(COPY)
+    db:close()
+    assert.equal(0, box:shell("cmp backup.db .plandb.db").code)
+  end)
+
+  it("is not suspected after what does no harm", function()
+    local reader = require "support.sql_shell"(box)
+    for index, script in ipairs {
+      "touch .plandb.db",
+      "chmod 600 .plandb.db; ln .plandb.db link; rm link",
+      "sqlite3 .plandb.db '.backup other.db' 'PRAGMA wal_checkpoint'",
+      "sqlite3 .plandb.db 'PRAGMA wal_checkpoint(TRUNCATE)'",
+      "sqlite3 .plandb.db VACUUM 'PRAGMA wal_checkpoint(RESTART)'",
+      "plandb restore backup.db && sqlite3 .plandb.db 'PRAGMA wal_checkpoint'",
+      "plandb add More && plandb gc --before 0s && sqlite3 .plandb.db 'PRAGMA wal_checkpoint'",
+    } do
+      db:add { title = "Before " .. index }
+      local done = box:shell(TICK .. script)
+      assert.equal(0, done.code, done.stderr)
+      db:add { title = "After " .. index }
+    end
+    reader:run("BEGIN; SELECT count(*) FROM tasks") -- so the next checkpoint is a partial one
+    cli.fill(box, 100)
+    box:sql("PRAGMA wal_checkpoint")
+    db:add { title = "Last" }
+    box:ok("doctor")
+  end)
+end)
+
 describe("a renamed folder #sqlite", function()
   local function rename(box)
     box:shell("mv ../work ../renamed")

@@ -34,6 +34,7 @@ static int take_turn(const Connection *connection) {
 
 void sqlite_close(Store *store) {
   Connection *connection = (Connection *)store;
+  sqlite_spare_copied_file(connection);
   for (size_t i = 0; i < STATEMENT_SLOTS; i++)
     sqlite3_finalize(connection->statements[i].prepared);
   lock_close(&connection->write_lock);

@@ -15,6 +15,16 @@ typedef struct Statement {
   const char **columns;
 } Statement;
 
+typedef struct EventMark {
+  int64_t id, timestamp; /* 0 if it is not known */
+} EventMark;
+
+typedef struct Stamp {
+  Looks looks;       /* of the main file */
+  EventMark in_file; /* the last event in the main file alone */
+  EventMark in_plan; /* and with the log */
+} Stamp;
+
 typedef struct Connection {
   Store store;
   sqlite3 *db;
@@ -28,6 +38,7 @@ typedef struct Connection {
   int watcher;          /* the inotify descriptor, or -1 */
   int64_t data_version; /* when store_changed last looked */
   Place place;
+  Stamp stamp;           /* as of opening, or of our last write */
   Loss loss;             /* once it has been noticed */
   char rescue[PATH_MAX]; /* where the content went then */
 } Connection;
@@ -50,11 +61,19 @@ void sqlite_detach(Connection *connection); /* goes on with a private copy */
 /* rescue.c */
 sqlite3_file *sqlite_main_file(const Connection *connection);
 void sqlite_note_place(Connection *connection);
-void sqlite_check_place(Store *store);                /* fails, after a rescue, if the files are no longer the plan */
-void sqlite_check_if_touched(Connection *connection); /* under the write lock, after sqlite_check_place */
-void sqlite_leave_log(Connection *connection);        /* closing must not fold it into a file that it may not fit */
+void sqlite_check_place(Store *store);         /* fails, after a rescue, if the files are no longer the plan */
+void sqlite_leave_log(Connection *connection); /* closing must not fold it into a file that it may not fit */
+
+/* stamp.c. The first three are for the holder of the write lock, after sqlite_check_place. */
+void sqlite_check_stamp(Connection *connection); /* fails if another file was copied over the main one */
+void sqlite_stamp_commit(Connection *connection);
+void sqlite_stamp_checkpoint(Connection *connection);
+void sqlite_first_stamp(Connection *connection);
+bool sqlite_is_suspect(const Connection *connection);  /* whether sqlite_check_stamp has anything to look into */
+void sqlite_spare_copied_file(Connection *connection); /* keeps closing from folding the log into such a copy */
 
 /* foreign.c */
+const char *sqlite_unchanging_uri(const char *path); /* the main file alone, with no log and no locks */
 const char *sqlite_read_only_uri(const char *path);
 
 /* search.c */

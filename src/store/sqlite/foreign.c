@@ -6,14 +6,22 @@
 
 #include <unistd.h>
 
-/* Even a read-only connection makes -wal and -shm files, unless it is told that the file cannot change. */
-const char *sqlite_read_only_uri(const char *path) {
+static const char *uri_of(const char *path, const char *query) {
   Buffer uri = {0};
   buffer_add(&uri, "file:");
   for (const char *at = path; *at; at++)
     buffer_add(&uri, format("%%%02x", (unsigned char)*at));
-  buffer_add(&uri, access(format("%s-wal", path), F_OK) == 0 ? "?mode=ro" : "?immutable=1");
+  buffer_add(&uri, query);
   return uri.text;
+}
+
+const char *sqlite_unchanging_uri(const char *path) {
+  return uri_of(path, "?immutable=1");
+}
+
+/* Even a read-only connection makes -wal and -shm files, unless it is told that the file cannot change. */
+const char *sqlite_read_only_uri(const char *path) {
+  return access(format("%s-wal", path), F_OK) == 0 ? uri_of(path, "?mode=ro") : sqlite_unchanging_uri(path);
 }
 
 Map *sqlite_read_tables(Store **store, const char *path, const List *names) {

@@ -203,9 +203,11 @@ void sqlite_open(Store **store, const char *path, bool create) {
     lock_take(&connection->folder_lock, FOLDER_WAIT_MS);
   configure(connection, sync);
   int64_t format_number = sqlite_read_format(connection, create || in_memory);
-  if (!in_memory)
+  if (!in_memory) {
     sqlite_note_place(connection);
-  if (connection->place.is_touched) { /* taking the lock looks into that */
+    sqlite_first_stamp(connection);
+  }
+  if (!in_memory && sqlite_is_suspect(connection)) { /* taking the lock looks into that */
     sqlite_take_write_lock(connection);
     lock_release(&connection->write_lock);
   }

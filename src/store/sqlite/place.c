@@ -41,8 +41,10 @@ static bool is_file(const struct stat *status, FileId id) {
   return status->st_ino == id.inode && status->st_dev == id.device;
 }
 
-static bool is_newer_than_log(const struct stat status[PART_COUNT]) {
-  return status[LOG_FILE].st_size > 0 && CHANGED_NS(status[MAIN_FILE]) > MODIFIED_NS(status[LOG_FILE]);
+static void note_looks(Place *place, const struct stat status[PART_COUNT]) {
+  place->looks = (Looks){CHANGED_NS(status[MAIN_FILE]), status[MAIN_FILE].st_size};
+  place->is_log_empty = status[LOG_FILE].st_size == 0;
+  place->is_touched = !place->is_log_empty && CHANGED_NS(status[MAIN_FILE]) > MODIFIED_NS(status[LOG_FILE]);
 }
 
 static void enter(Place *place) {
@@ -64,7 +66,7 @@ void place_note(Place *place, bool has_log) {
     if (!place->parts[part].inode) /* one that is gone already gets a number that no file has */
       place->parts[part] = is_there ? (FileId){status[part].st_dev, status[part].st_ino} : (FileId){0, (ino_t)-1};
   }
-  place->is_touched = is_newer_than_log(status);
+  note_looks(place, status);
 }
 
 /* POSIX has no other way from a descriptor to its path. */
@@ -97,7 +99,7 @@ Loss place_look(Place *place) {
   }
   if (!is_at_path)
     follow_folder(place);
-  place->is_touched = is_newer_than_log(status);
+  note_looks(place, status);
   return (Loss){0};
 }
 

@@ -6,6 +6,7 @@
 
 #include <limits.h>
 #include <stdbool.h>
+#include <stdint.h>
 #include <sys/types.h>
 
 typedef enum Part { MAIN_FILE, LOG_FILE, INDEX_FILE, PART_COUNT } Part; /* NAME, NAME-wal and NAME-shm */
@@ -15,12 +16,19 @@ typedef struct FileId {
   ino_t inode; /* 0 if it is not open. No other file can have this one while it is */
 } FileId;
 
+/* What every write to a file changes. */
+typedef struct Looks {
+  int64_t changed_ns, size;
+} Looks;
+
 typedef struct Place {
   char path[PATH_MAX]; /* of the main file; it follows a renamed folder */
   int folder;          /* a descriptor, or -1 */
   FileId parts[PART_COUNT];
   bool is_renamed;
-  bool is_touched;    /* at the last look, the main file had changed since the log did */
+  Looks looks;     /* of the main file, at the last look */
+  bool is_touched; /* it had then changed since the log did */
+  bool is_log_empty;
   struct Place *next; /* in the list of all that this process has open */
 } Place;
 

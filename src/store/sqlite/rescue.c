@@ -1,4 +1,4 @@
-/* What a connection does when its files go away under it, or somebody writes over them. */
+/* What a connection does when its files go away under it. */
 #include "base/call.h"
 #include "base/text.h"
 #include "store/safe.h"
@@ -90,30 +90,4 @@ void sqlite_check_place(Store *store) {
   store->is_rescued = true;
   fail(PDB_REFUSED, "plandb restore puts that in place",
        "%s, so nothing more is written to it; what it held is safe in %s", what, connection->rescue);
-}
-
-static int abort_unless_ok(void *context, int count, char **values, char **names) {
-  (void)context, (void)count, (void)names;
-  return !same(values[0], "ok");
-}
-
-/*
- * Our own checkpoints touch the log when they are through, so a main file that is newer was changed by another program.
- * That may have been harmless, as chmod is; or a copy over it, which the log does not fit.
- */
-void sqlite_check_if_touched(Connection *connection) {
-  if (!connection->place.is_touched || !store_value(&connection->store, SQL("PRAGMA user_version")).integer)
-    return;
-  sqlite3_db_release_memory(connection->db);
-  /* Pages of two plans can make sound trees, but the counts change with every step. */
-  static const char checks[] =
-      "PRAGMA integrity_check(1); SELECT 'miscounted' FROM projects p"
-      " WHERE pending + ready + claimed + running + in_review + failed + done + done_partial + cancelled"
-      " <> (SELECT count(*) FROM tasks WHERE project_id = p.id)";
-  int status = sqlite3_exec(connection->db, checks, abort_unless_ok, NULL, NULL);
-  if (status == SQLITE_NOMEM || status == SQLITE_BUSY)
-    sqlite_fail(connection);
-  if (status != SQLITE_OK)
-    sqlite_fail_damaged(connection, "it has changed behind its log, as when a backup is copied over it");
-  sqlite_notify(connection);
 }

@@ -63,6 +63,7 @@ static void open_write_lock(Connection *connection) {
   if (!connection->place.parts[LOG_FILE].inode) {
     use_wal(connection);
     sqlite_note_place(connection);
+    sqlite_first_stamp(connection);
   }
   if (lock_open(&connection->write_lock, sqlite_log_path(connection).text))
     return;
@@ -75,7 +76,7 @@ static void open_write_lock(Connection *connection) {
 static void check_files(void *context) {
   Connection *connection = context;
   sqlite_check_place(&connection->store);
-  sqlite_check_if_touched(connection);
+  sqlite_check_stamp(connection);
 }
 
 void sqlite_take_write_lock(Connection *connection) {
@@ -122,8 +123,12 @@ void sqlite_commit(Store *store) {
     return;
   if (connection->path) /* it counts only if it went into the files that everyone else sees */
     check_files(connection);
-  if (connection->wal_frames >= CHECKPOINT_FRAMES)
+  if (connection->wal_frames)
+    sqlite_stamp_commit(connection);
+  if (connection->wal_frames >= CHECKPOINT_FRAMES) {
     checkpoint(connection);
+    sqlite_stamp_checkpoint(connection);
+  }
   if (connection->wal_frames)
     sqlite_notify(connection);
   lock_release(&connection->write_lock);
