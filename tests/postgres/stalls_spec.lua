@@ -44,6 +44,70 @@ describe("a project's lock comes free", function()
     assert.equal("First\nNext", box:sql("SELECT title FROM tasks ORDER BY seq"))
   end)
 
+  -- Starts a script that holds the lock, and stops it inside a batch: the server then waits to read from it or write to it.
+  local function suspend_in_batch(body, wait_event, limit)
+    local script = 'local db = require("plandb").open(); db:transaction(function() %s end)'
+    local gate = sql_shell(box)
+    gate:run(
+      ("BEGIN; LOCK TABLE blobs IN %s MODE"):format(wait_event == "ClientRead" and "SHARE" or "ACCESS EXCLUSIVE")
+    )
+    local holder = box:start("run", "-e", script:format(body), { env = { PLANDB_STALL_TIMEOUT = limit } })
+    postgres.await(box.url, "wait_event = 'relation'")
+    holder:kill("sigstop")
+    gate:run("COMMIT")
+    postgres.await(box.url, ("state = 'active' AND wait_event = '%s'"):format(wait_event))
+    return holder
+  end
+
+  -- It gives up before tcp_user_timeout could come to its aid, which a Unix socket does not have.
+  local WAITER = { PLANDB_BUSY_TIMEOUT = "12" }
+
+  -- Too much for the sockets' buffers.
+  local BIG = '("x"):rep(16 << 20)'
+  local SEND_BIG = 'db:write_artifact("a", "big", ' .. BIG .. ")"
+
+  it("when its holder is suspended half-way through sending a statement", function()
+    box:ok("add", "A", "--as", "a")
+    local holder = suspend_in_batch(SEND_BIG, "ClientRead", "2")
+    box:ok("add", "Next", { env = WAITER })
+    holder:kill("sigcont")
+    assert.matches("nothing was changed", holder:wait().stderr)
+    assert.equal("0", box:sql("SELECT count(*) FROM artifacts"))
+  end)
+
+  it("when its holder is suspended while the server sends it a big answer", function()
+    box:ok("add", "A", "--as", "a")
+    box:ok("run", "-e", 'local db = require("plandb").open(); ' .. SEND_BIG)
+    local body = 'db:add { title = "Lost" }; db:read_artifact("a", "big")'
+    local holder = suspend_in_batch(body, "ClientWrite", "2")
+    box:ok("add", "Next", { env = WAITER })
+    holder:kill("sigcont")
+    assert.matches("nothing was changed", holder:wait().stderr)
+    assert.equal("A\nNext", box:sql("SELECT title FROM tasks ORDER BY seq"))
+  end)
+
+  it("by the holder's limit, and not the waiter's", function()
+    box:ok("add", "A", "--as", "a")
+    local holder = suspend_in_batch(SEND_BIG, "ClientRead", "0")
+    local hasty = { PLANDB_STALL_TIMEOUT = "0.05", PLANDB_BUSY_TIMEOUT = "0.3" }
+    assert.equal("busy", box:refused("add", "Never", { env = hasty }).code)
+    holder:kill("sigcont")
+    assert.equal(0, holder:wait().code, holder.stderr)
+  end)
+
+  it("but not from a holder that is slow and alive", function()
+    local script = [[local db = require("plandb").open()
+      db:transaction(function()
+        repeat db:add { title = "Slow" } until io.open("enough")
+      end)]]
+    local env = { PLANDB_STALL_TIMEOUT = "1", PLANDB_BUSY_TIMEOUT = "1.5" }
+    local holder = box:start("run", "-e", script, { env = env })
+    postgres.await(box.url, "backend_xid IS NOT NULL")
+    assert.equal("busy", box:refused("add", "Never", { env = env }).code)
+    box:write("enough", "")
+    assert.equal(0, holder:wait().code, holder.stderr)
+  end)
+
   it("at no cost to a snapshot, which holds none", function()
     local script = [[local db = require("plandb").open()
       db:add { title = "a" }

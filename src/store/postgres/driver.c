@@ -8,8 +8,6 @@
 
 #include <stdlib.h>
 
-#define CLOCK "SELECT (extract(epoch FROM clock_timestamp()) * 1000)::bigint"
-
 /* Within a project, events are numbered in the order of their commits. So this changes whenever there is a new one. */
 #define EVENT_MARK "SELECT sum((SELECT max(id) FROM events WHERE project_id = projects.id))::bigint FROM projects"
 
@@ -30,6 +28,7 @@ static int64_t query(Store *store, Query statement, RowTaker *take, void *contex
 }
 
 static void queue(Store *store, Query statement) {
+  postgres_take_turn((Session *)store, NULL);
   postgres_send((Session *)store, statement);
 }
 
@@ -43,20 +42,15 @@ static void begin(Store *store, bool writes) {
     postgres_send_clock(session, SQL(CLOCK));
 }
 
-/*
- * Advisory locks span the database, so the schema is part of the key. A holder that is suspended still answers
- * keepalives, so the server is also told to end its transaction if it stands still.
- */
 static void lock(Store *store, const char *name) {
   Session *session = (Session *)store;
-  postgres_send_clock(
-      session, SQL(CLOCK " FROM pg_advisory_xact_lock(hashtextextended(concat('plandb ', current_schema, ' ', ?1), 0)),"
-                         " set_config('idle_in_transaction_session_timeout', ?2::text, true)",
-                   name, session->stall_ms));
+  postgres_take_turn(session, NULL);
+  session->wanted_lock = name;
 }
 
 static int64_t now(Store *store) {
   Session *session = (Session *)store;
+  postgres_take_turn(session, NULL);
   postgres_drain(session);
   int64_t clock = session->clock;
   session->clock = 0;
@@ -64,6 +58,7 @@ static int64_t now(Store *store) {
 }
 
 static void commit_and_notify(void *session) {
+  postgres_take_turn(session, NULL);
   postgres_send(session, SQL("SELECT")); /* in a failed transaction, COMMIT would roll back and call that success */
   postgres_send_commit(session);
   /* After the commit, not in it: there a notice would hold a lock that makes every project's commits take turns. */
@@ -108,6 +103,7 @@ static bool quietly(void (*body)(void *), Session *session) {
 }
 
 static void abandon(Store *store) {
+  ((Session *)store)->wanted_lock = NULL;
   quietly(discard_answers, (Session *)store);
 }
 

@@ -20,7 +20,7 @@ enum { DEFAULT_STALL_SECONDS = 30, MAX_STALL_SECONDS = 86400 };
   "SELECT set_config('enable_seqscan', 'off', false), set_config('jit', 'off', false),"                 \
   " set_config('tcp_keepalives_idle', '20', false), set_config('tcp_keepalives_interval', '5', false)," \
   " set_config('tcp_keepalives_count', '4', false), set_config('tcp_user_timeout', '40000', false),"    \
-  " set_config('work_mem', '64MB', false), set_config('lock_timeout', ?1, false)"
+  " set_config('work_mem', '64MB', false), set_config('lock_timeout', ?1::text, false)"
 
 extern const Driver postgres_driver;
 
@@ -137,9 +137,8 @@ static void connect_to_server(Session *session) {
   }
   session->retry_delay = session->retry_at = 0;
   libpq.PQsetNoticeProcessor(session->link, ignore_notice, NULL);
-  int busy_ms = store_busy_milliseconds();
   postgres_send(session, SQL("PREPARE plandb_session AS SELECT")); /* fails in a session that another client has used */
-  postgres_send(session, SQL(SETTINGS, format("%d", busy_ms ? busy_ms : 1))); /* 0 would mean no limit */
+  postgres_send(session, SQL(SETTINGS, session->busy_ms));
   postgres_flush(session);
 }
 
@@ -173,5 +172,7 @@ void postgres_open(Store **store, const char *url, bool create) {
   if (!session->url)
     fail_out_of_memory();
   session->stall_ms = stall_milliseconds();
+  int busy_ms = store_busy_milliseconds();
+  session->busy_ms = busy_ms ? busy_ms : 1; /* to the server, 0 would mean no limit */
   postgres_migrate(session, create);
 }

@@ -107,6 +107,10 @@ void postgres_send_clock(Session *session, Query query) {
   send_as(session, query, SENT_CLOCK);
 }
 
+void postgres_send_lock(Session *session, Query query) {
+  send_as(session, query, SENT_LOCK);
+}
+
 void postgres_send_commit(Session *session) {
   session->commit = COMMIT_SENT; /* from here on, libpq may send it at any moment */
   send_as(session, SQL("COMMIT"), SENT_COMMIT);
@@ -184,7 +188,7 @@ static bool read_answer(Session *session, const Sent *sent, bool has_failed) {
   bool succeeded = status == PGRES_COMMAND_OK || status == PGRES_TUPLES_OK || status == PGRES_PIPELINE_SYNC;
   if (sent->kind == SENT_PREPARE)
     sent->statement->on_server = succeeded;
-  if (sent->kind == SENT_CLOCK && succeeded)
+  if ((sent->kind == SENT_CLOCK || sent->kind == SENT_LOCK) && succeeded)
     session->clock = (int64_t)big_endian(libpq.PQgetvalue(result, 0, 0), sizeof(int64_t));
   if (sent->kind == SENT_COMMIT && succeeded)
     session->commit = COMMIT_CONFIRMED;
@@ -199,22 +203,37 @@ static bool read_answer(Session *session, const Sent *sent, bool has_failed) {
   return !succeeded;
 }
 
-/* Every answer is read before an error is raised, so that the connection stays in step. */
-void postgres_drain(Session *session) {
+/* Reads every answer, also after an error, so that the connection stays in step. Gives the first to fail, or NULL. */
+static const Sent *read_answers(Session *session) {
   if (!session->in_flight_count)
-    return;
+    return NULL;
   if (session->in_flight[session->in_flight_count - 1].kind != SENT_SYNC)
     postgres_flush(session);
-  bool has_failed = false;
+  const Sent *failed = NULL;
   for (size_t i = 0; i < session->in_flight_count; i++)
-    has_failed = read_answer(session, &session->in_flight[i], has_failed) || has_failed;
+    if (read_answer(session, &session->in_flight[i], failed != NULL) && !failed)
+      failed = &session->in_flight[i];
   session->in_flight_count = 0;
-  if (has_failed)
+  return failed;
+}
+
+void postgres_drain(Session *session) {
+  if (read_answers(session))
     fail_with_result(session);
+}
+
+bool postgres_await_lock(Session *session) {
+  const Sent *failed = read_answers(session);
+  if (!failed)
+    return true;
+  if (failed->kind != SENT_LOCK || !same(libpq.PQresultErrorField(session->result, PG_DIAG_SQLSTATE), "55P03"))
+    fail_with_result(session);
+  return false;
 }
 
 /* A pipeline takes one statement at a time. */
 void postgres_script(Session *session, const char *sql) {
+  postgres_take_turn(session, NULL);
   postgres_drain(session);
   if (!libpq.PQexitPipelineMode(session->link))
     postgres_fail_lost(session);
@@ -228,7 +247,10 @@ void postgres_script(Session *session, const char *sql) {
 
 int64_t postgres_query(Store *store, Query query, RowTaker *take, void *context) {
   Session *session = (Session *)store;
-  postgres_send(session, query);
+  if (session->wanted_lock)
+    postgres_take_turn(session, &query);
+  else
+    postgres_send(session, query);
   postgres_drain(session);
   const PGresult *result = session->result;
   int rows = take ? libpq.PQntuples(result) : 0;

@@ -5,6 +5,8 @@
 #include "store/driver.h"
 #include "store/postgres/libpq.h"
 
+#define CLOCK "SELECT (extract(epoch FROM clock_timestamp()) * 1000)::bigint"
+
 enum { MAX_IN_FLIGHT = 512 };
 
 typedef struct Prepared {
@@ -12,7 +14,7 @@ typedef struct Prepared {
   bool on_server;
 } Prepared;
 
-typedef enum SentKind { SENT_PREPARE, SENT_STATEMENT, SENT_CLOCK, SENT_COMMIT, SENT_SYNC } SentKind;
+typedef enum SentKind { SENT_PREPARE, SENT_STATEMENT, SENT_CLOCK, SENT_LOCK, SENT_COMMIT, SENT_SYNC } SentKind;
 
 typedef enum CommitState { COMMIT_NONE, COMMIT_SENT, COMMIT_CONFIRMED } CommitState;
 
@@ -33,6 +35,8 @@ typedef struct Session {
   int64_t clock;                  /* as last read along with other statements; 0 once it is used */
   int64_t retry_delay, retry_at;  /* in steady milliseconds, while connecting fails */
   int64_t stall_ms;               /* how long we may hold a lock without a word to the server; 0 for ever */
+  int64_t busy_ms;                /* how long we wait for one; never 0 */
+  const char *wanted_lock;        /* to be asked for along with the next statement */
   int64_t event_mark, recheck_at; /* for noticing a commit whose notice never came */
   bool listens;
   CommitState commit;
@@ -48,11 +52,17 @@ _Noreturn void postgres_fail_pooled(Session *session);
 /* pipeline.c */
 void postgres_send(Session *session, Query query);
 void postgres_send_clock(Session *session, Query query); /* it gives epoch milliseconds, for session->clock */
+void postgres_send_lock(Session *session, Query query);  /* it gives them too */
 void postgres_send_commit(Session *session);             /* of a write; session->commit follows its fate */
 void postgres_flush(Session *session);                   /* sends what is queued, without waiting for answers */
 void postgres_drain(Session *session);                   /* and reads every answer; the last stays in `result` */
+bool postgres_await_lock(Session *session);              /* drains; false if the wait for the lock ran out */
 void postgres_script(Session *session, const char *sql);
 int64_t postgres_query(Store *store, Query query, RowTaker *take, void *context);
+
+/* turn.c */
+/* Takes the wanted lock, if there is one, and runs `next` in the same round trip unless that is NULL. */
+void postgres_take_turn(Session *session, const Query *next);
 
 /* search.c */
 extern const SearchDriver postgres_search;
