@@ -4,7 +4,7 @@ local plandb = require "plandb"
 local sandbox = require "support.sandbox"
 
 describe("the module", function()
-  it("runs a plan from a script", function()
+  it("runs a plan from a script #sqlite", function()
     local box = sandbox.new()
     do
       local db <close> = plandb.open(box:path(".plandb.db"), { create = true })
