@@ -6,6 +6,9 @@ local plandb = require "plandb"
 
 local options = plandb.settings(..., "command kinds timeout")
 local command, timeout = options.command, options.timeout or 600
+if type(command) == "boolean" then -- a setting is read as JSON where it can be
+  error(("command=%s is read as JSON; to run that program, write command='[\"%s\"]'"):format(command, command), 0)
+end
 assert(
   type(command) == "string" or type(command) == "table" and command[1],
   "it needs a command, as in command='make test'"

@@ -119,6 +119,12 @@ describe("the budget plugin", function()
 end)
 
 describe("the verify plugin", function()
+  it("says how to name the program true, which would be read as JSON", function()
+    local box = cli.plan()
+    assert.matches([[command='["true"]']], box:refused("plugin", "enable", "verify", "command=true").message, 1, true)
+    box:ok("plugin", "enable", "verify", 'command=["true"]')
+  end)
+
   it("refuses done with the command's output until it passes", function()
     local box = sandbox.with_project()
     box:ok("add", "Code", "--as", "code", "--kind", "code")
