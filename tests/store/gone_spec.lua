@@ -238,7 +238,11 @@ describe("a backup that fits the log, copied over the file #sqlite", function()
   end)
 
   it("is noticed by a process that starts afterwards", function()
-    db:update("a", { priority = 1 })
+    local traced = box:shell("ASAN_OPTIONS=detect_leaks=0 strace -e trace=fsetxattr plandb task update a --priority 1")
+    assert.equal(0, traced.code, traced.stderr)
+    if traced.stderr:find("EOPNOTSUPP") then
+      return pending("this file system has no extended attributes")
+    end
     box:shell(COPY)
     assert.matches("is damaged.*plandb restore", box:run("add", "Lost").stderr)
     assert_restored()
