@@ -175,6 +175,32 @@ describe("a named token", function()
     assert.equal("in_review", cli.status(box, "t-reviewed"))
   end)
 
+  it("passes no gate by cancelling it, which would let its parent finish", function()
+    local box = cli.plan(
+      "release",
+      "build --parent release",
+      "gated --parent release --dep build --requires-approval",
+      "other",
+      "reviewed --parent other --requires-review",
+      "plain"
+    )
+    local ann, boss, server = token(box, "ann"), token(box, "boss", "--admin"), http.serve(box)
+    local new = { { title = "New" } }
+    refuses(server, ann, "cancel t-gated before its verdict", {
+      { "task/cancel", { task_id = "t-gated" } },
+      { "task/cancel", { task_id = "t-build", cascade = true } },
+      { "replan", { task_id = "t-release", subtasks = new } },
+    })
+    refuses(
+      server,
+      ann,
+      "cancel t-reviewed before its verdict",
+      { { "pivot", { task_id = "t-other", subtasks = new } } }
+    )
+    server:ok(command("task/cancel"), { task_id = "t-plain" }, ann)
+    server:ok(command("task/cancel"), { task_id = "t-gated" }, boss)
+  end)
+
   it("takes no right from the plan's own hooks", function()
     local hook = [[plandb.on("review_requested", function(db, event) db:approve(event.task_id, { by = "bot" }) end)]]
     local box = plugins.plan(hook, "a --requires-review")

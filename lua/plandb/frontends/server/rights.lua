@@ -160,6 +160,28 @@ local function check_gates_above(db, reply)
   end
 end
 
+---The operations that cancel tasks, and whether each reports its effect unasked.
+local CANCELLING = { cancel = false, replan = true, pivot = true }
+
+---A parent finishes without its cancelled parts, so cancelling a gate would stand in for its verdict.
+---@param db plandb.Database
+---@param operation string one of CANCELLING
+---@param args table
+---@return table reply
+local function cancel_no_gate(db, operation, args)
+  local reply = getmetatable(db).perform(db, operation, json.merge(args, { effect = true }))
+  for _, id in ipairs(reply.effect.cancelled) do
+    local task = db:get(id)
+    if task.approval_status == "pending" or task.requires_review then
+      refuse(db.bearer, ("cancel %s before its verdict"):format(id))
+    end
+  end
+  if args.effect == false or not (args.effect or CANCELLING[operation]) then
+    reply.effect, reply.project_state = nil, nil
+  end
+  return reply
+end
+
 ---The methods that a bearer's handle has in place of the usual ones.
 local GUARDED = {}
 
@@ -185,12 +207,15 @@ function GUARDED.perform(db, operation, args)
     return perform(db, operation, args)
   end
   check(db, operation, args)
-  if db.bearer.admin or db.dry_run or args.dry_run or not adds_finished_work(args) then
+  local cancels, finishes = CANCELLING[operation] ~= nil, adds_finished_work(args)
+  if db.bearer.admin or db.dry_run or args.dry_run or not (cancels or finishes) then
     return perform(db, operation, args)
   end
   return db:transaction(function()
-    local reply = perform(db, operation, args)
-    check_gates_above(db, reply)
+    local reply = (cancels and cancel_no_gate or perform)(db, operation, args)
+    if finishes then
+      check_gates_above(db, reply)
+    end
     return reply
   end)
 end
