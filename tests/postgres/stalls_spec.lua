@@ -44,7 +44,7 @@ describe("a project's lock comes free", function()
     assert.equal("First\nNext", box:sql("SELECT title FROM tasks ORDER BY seq"))
   end)
 
-  -- Starts a script that holds the lock, and stops it inside a batch: the server then waits to read from it or write to it.
+  -- Starts a script that holds the lock, and stops it inside a batch, where the server waits to read or to write.
   local function suspend_in_batch(body, wait_event, limit)
     local script = 'local db = require("plandb").open(); db:transaction(function() %s end)'
     local gate = sql_shell(box)
