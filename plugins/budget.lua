@@ -1,4 +1,4 @@
--- Refuses claims once the project's attempts, failed ones too, have reached a cap on their cost or their tokens.
+-- Refuses claims once the project's attempts and reviews, failed ones too, have reached a cap on cost or tokens.
 -- An attempt that reports no cost as usage counts the one in its result, as in --result '{"cost": 0.42}'.
 --   cap     the most to spend (default 100; none if only tokens is given)
 --   tokens  the most tokens, in and out together (default: no limit)
@@ -131,7 +131,8 @@ plandb.wrap("done", function(inner, db, args)
   error(reply, 0)
 end)
 
-plandb.before("claim", function(db)
+---@param db plandb.Database
+local function check(db)
   local cost, used = spent(db)
   if cap and cost >= cap then
     plandb.refuse(("the budget is spent: %g of %g"):format(cost, cap), "raise it: plandb plugin enable budget cap=N")
@@ -139,7 +140,10 @@ plandb.before("claim", function(db)
     local message = ("the budget is spent: %d of %d tokens"):format(used, tokens)
     plandb.refuse(message, "raise it: plandb plugin enable budget tokens=N")
   end
-end)
+end
+
+plandb.before("claim", check)
+plandb.before("review", check)
 
 plandb.command("budget", {
   summary = "Show how much of the budget is spent",

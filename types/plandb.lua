@@ -58,8 +58,10 @@ function plandb.runner(name, runner) end
 ---@param wrapper fun(inner: fun(db: plandb.Database, args: table): any, db: plandb.Database, args: table): any
 function plandb.wrap(name, wrapper) end
 
+---@alias plandb.Adaptation "insert"|"amend"|"split"|"decompose"|"replan"|"pivot"
+
 ---Runs before an operation. It may change `args`, or refuse.
----@param operation "add"|"claim"|"complete"|"fail"|"cancel"|"insert"|"amend"|"split"|"decompose"|"replan"|"pivot"
+---@param operation "add"|"claim"|"review"|"complete"|"fail"|"cancel"|plandb.Adaptation
 ---@param hook fun(db: plandb.Database, task: plandb.Task, args: table)
 function plandb.before(operation, hook) end
 

@@ -46,8 +46,10 @@ enum {
   X(set_scope, WRITES_SETTINGS, "task_id", "") \
   X(scope, READS, "", "") \
   X(held, READS, "", "") \
+  X(held_reviews, READS, "", "") \
   X(asks, READS, "task_id", "") \
-  X(declared_files, READS, "", "") \
+  X(declared_files, READS, "task_id", "") \
+  X(busy_files, READS, "", "in_review") \
   X(counts, READS, "", "") \
   X(events, READS, "", EVENT_FILTERS " limit newest") \
   X(count_events, READS, "", EVENT_FILTERS) \
@@ -65,15 +67,16 @@ enum {
   X(search, READS, "query", "limit") \
   X(count_matches, READS, "query", "") \
   X(gc, MAINTAINS, "", "before limit") \
-  X(append_log, MAINTAINS, "task_id content", "attempt start") \
-  X(read_log, READS, "task_id", "attempt from limit") \
-  X(trim_log, MAINTAINS, "task_id", "attempt from through") \
+  X(append_log, MAINTAINS, "task_id content", "attempt review start") \
+  X(read_log, READS, "task_id", "attempt review from limit") \
+  X(trim_log, MAINTAINS, "task_id", "attempt review from through") \
   X(get_data, READS, "", "plugin key") \
   X(set_data, MAINTAINS, "", "plugin key payload expected") \
   X(data_keys, READS, "", "plugin") \
-  X(record_usage, MAINTAINS, "task_id", "attempt usage runner session") \
+  X(record_usage, MAINTAINS, "task_id", "attempt review usage runner session") \
   X(usage, READS, "", "") \
   X(attempts, READS, "task_id", "since limit") \
+  X(reviews, READS, "task_id", "since") \
   /* team/ */ \
   X(register_agent, WRITES_FOR_AGENT, "name", "description skills role card") \
   X(deregister_agent, WRITES_FOR_AGENT, "name", "") \
@@ -95,17 +98,18 @@ enum {
   /* work/ */ \
   X(candidates, READS, "", "kind tag after limit") \
   X(claim, REPORTS, "task_id", "kind tag lease start force routed max_running max_held gate") \
+  X(claim_review, REPORTS, "task_id", "kind tag lease except") \
   X(work_order, READS, "task_id", "full") \
   X(start, REPORTS, "task_id", "attempt force") \
-  X(heartbeat, REPORTS, "task_id", "attempt force lease") \
+  X(heartbeat, REPORTS, "task_id", "attempt review force lease") \
   X(progress, REPORTS, "task_id percent", "attempt force note") \
-  X(pause, REPORTS, "task_id", "attempt force progress note") \
-  X(release, REPORTS, "task_id", "attempt force outcome reason") \
+  X(pause, REPORTS, "task_id", "attempt review force progress note") \
+  X(release, REPORTS, "task_id", "attempt review force outcome reason") \
   X(complete, REPORTS, "task_id", "attempt force result files partial usage next check_only gate skip_gate receipt") \
   X(fail, REPORTS, "task_id error", "attempt force no_retry usage") \
   X(own_task, READS, "", "") \
   X(retry, WRITES, "task_id", "") \
-  X(excuse, REPORTS, "task_id", "attempt") \
+  X(excuse, REPORTS, "task_id", "attempt review") \
   X(is_due, READS, "", "") \
   X(sweep, MAINTAINS, "", "") \
   X(require_plugin, MAINTAINS, "name", "") \
@@ -129,8 +133,8 @@ enum {
   X(edges, READS, "", "") \
   X(superseded, READS, "", "") \
   /* gates/ */ \
-  X(approve, WRITES, "task_id", "by comment") \
-  X(reject, WRITES, "task_id", "by comment") \
+  X(approve, WRITES, "task_id", "by comment review") \
+  X(reject, WRITES, "task_id", "by comment review") \
   X(answer, WRITES, "task_id text", "by") \
   X(ask, REPORTS, "text", "task_id attempt force") \
   X(collect_answer, MAINTAINS, "task_id", "") \
@@ -149,7 +153,7 @@ enum {
   X(unlocks, READS, "task_id", "") \
   X(upcoming, READS, "", "depth") \
   X(obstructed, READS, "", "") \
-  X(outlook, READS, "task_id", "kind tag whole_project") \
+  X(outlook, READS, "task_id", "kind tag whole_project review except") \
   X(attention, READS, "", "kind limit") \
   X(integrity, READS_FILE, "", "") \
   X(audit, READS, "", "") \

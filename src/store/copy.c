@@ -29,6 +29,7 @@ static const CopiedTable tables[] = {
     {"task_files", "*", "task_id, path", PAGE},
     {"task_notes", "*", "seq", PAGE},
     {"task_attempts", "*", "task_id, number", PAGE},
+    {"reviews", "*", "task_id, number", PAGE},
     {"log_chunks", "*", "task_id, attempt, start", 8},
     {"blobs", "*", "sha256", 1},
     {"artifacts", "*", "task_id, name", PAGE},

@@ -9,7 +9,7 @@ local json = require("plandb").json
 
 local model = { INPUT_TOKENS = 700, OUTPUT_TOKENS = 30 }
 
-local PROMPT_MARK = "End with exactly one of these reports"
+local PROMPT_MARK = "End with exactly one of these" -- reports, or verdicts
 local SIDE_ANSWER = { text = '{"complexity_reasoning": "plain", "complexity_score": 1}' } -- as Gemini's router needs
 
 -- The latest prompt of plandb's, its task, how many prompts the session holds, and the number of the step to take.

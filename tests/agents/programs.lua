@@ -97,6 +97,7 @@ function gemini.run(line)
 end
 
 local COMMANDS = { task_done = "done --result", task_fail = "fail --error", task_split = "split --into", ask = "ask" }
+COMMANDS.task_approve, COMMANDS.task_reject = "approve --comment", "reject --comment"
 
 function gemini.report(tool, input)
   return gemini.run(("plandb %s %s"):format(COMMANDS[tool], quote(select(2, next(input)))))

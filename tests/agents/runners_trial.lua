@@ -55,6 +55,33 @@ for _, program in ipairs(require "agents.programs") do
       assert.is_true(box:json("report").usage.input_tokens >= 8 * model.INPUT_TOKENS)
     end)
 
+    it("reviews work, and can change none of it #review", function()
+      local box = stage.new(program, function(turn)
+        local verdict = turn.task == "t-a" and program.report("task_approve", { comment = "It is right" })
+          or program.report("task_reject", { comment = "It has no tests" })
+        return { program.write("edit.txt", "x"), verdict }
+      end)
+      add(box, "a --requires-review")
+      add(box, "b --requires-review")
+      commit(box)
+      local db = box:open()
+      for _, id in ipairs { "a", "b" } do
+        db:complete(id, { agent = "ann", result = "made " .. id })
+      end
+
+      local reviewer = stage.start(box, "--review")
+      process.wait_until(function()
+        assert(not reviewer.code, reviewer.stderr)
+        return reviewer.stderr:find("rejected")
+      end, "both verdicts", 300)
+      db:cancel("b")
+      assert.equal(0, reviewer:wait(60).code)
+      assert.same({ "It is right", "It has no tests" }, { db:reviews("a")[1].comment, db:reviews("b")[1].comment })
+      assert.equal("done", db:get("a").status)
+      assert.is_nil(box:read("edit.txt"))
+      assert.is_true(db:usage().input_tokens >= 2 * model.INPUT_TOKENS)
+    end)
+
     it("finishes nothing when its model only talks #talk", function()
       local most_prompts = 0
       local box = stage.new(program, function(turn)

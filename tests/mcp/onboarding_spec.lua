@@ -19,7 +19,8 @@ local SERVERS = {
 }
 local CODEX_HEAD = '[mcp_servers.plandb]\ncommand = "plandb"\nargs = ["mcp"]\n'
 local CODEX_SETTINGS = 'default_tools_approval_mode = "approve"\nenv_vars = ["PLANDB_DB", "PLANDB_PROJECT", '
-  .. '"PLANDB_AGENT", "PLANDB_TASK_ID", "PLANDB_ATTEMPT", "PLANDB_RUNNER", "PLANDB_PULSE", "PLANDB_FOLDER"]\n'
+  .. '"PLANDB_AGENT", "PLANDB_TASK_ID", "PLANDB_ATTEMPT", "PLANDB_RUNNER", "PLANDB_PULSE", "PLANDB_FOLDER", '
+  .. '"PLANDB_REVIEW"]\n'
 
 -- What a file that held `before` holds after a set-up, which a second one must leave alone.
 local function after_setup(agent, index, before)

@@ -79,11 +79,16 @@ describe("MCP's tools", function()
     box:write("plan.yaml", "- From a file")
     local client, before = mcp.start(box, { "--tools", "all" }), cli.state(box)
     local listed = json.encode(client:ask("tools/list").result)
-    local barred = "run trust work backup setup serve mcp plugin_eject task_approve reject answer yes save tell"
+    local barred = "run trust work backup setup serve mcp plugin_eject answer save tell"
     for name in barred:gmatch("%S+") do
       assert.not_matches('"plandb_' .. name .. '"', listed)
       assert.equal(-32602, client:ask("tools/call", { name = "plandb_" .. name }).error.code, name)
       assert.equal("refused", client:refused("command", { command = name }).code, name)
+    end
+    for name in ("task_approve task_reject approve reject yes"):gmatch("%S+") do -- they are for a review that is held
+      local verdict = { task_id = "t-a", comment = "Because" }
+      plugins.has("a person's to give", client:refused(name, verdict).message)
+      plugins.has("a person's to give", client:refused("command", { command = name, args = verdict }).message)
     end
     for _, case in ipairs {
       { "load", json.object() },

@@ -73,6 +73,11 @@ local function compare_tasks(plan, db)
       local request = table.remove(db:asks(task.id)) or {}
       compare.values(task.question, request.status == "open" and request.text, "the open question", task.id)
     end
+    if next(task.reviewers) then
+      local expected, last = task.review or {}, table.remove(db:reviews(task.id))
+      compare.values(expected.agent, last.outcome == "running" and last.agent_id, "the reviewer", task.id)
+      compare.values(expected.lease_until, last.lease_until and time.parse(last.lease_until), "the review", task.id)
+    end
     if task.notes > 0 then
       compare.values(task.notes, #db:notes(task.id), "the notes", task.id)
     end

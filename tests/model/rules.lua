@@ -39,7 +39,7 @@ function rules.set_status(task, status)
   task.status = status
   task.lease_until = graph.is_held(task) and task.lease_until or nil
   task.question = graph.is_held(task) and task.question or nil
-  task.retry_at, task.at_gate = nil, nil
+  task.retry_at, task.at_gate, task.review = nil, nil, nil
 end
 
 function rules.accept(task)
@@ -67,6 +67,29 @@ end
 
 function rules.renew(plan, task)
   task.lease_until = plan.now + task.lease * 1000
+end
+
+function rules.awaits_review(task)
+  return task.status == "in_review" and not task.at_gate
+end
+
+function rules.reviewed_by(plan, agent)
+  return graph.filter(plan.tasks, function(task)
+    return task.review and task.review.agent == agent
+  end)
+end
+
+function rules.renew_review(plan, task)
+  task.review.lease_until = plan.now + task.review.lease * 1000
+end
+
+function rules.renew_all(plan, agent)
+  for _, task in ipairs(graph.held_by(plan, agent)) do
+    rules.renew(plan, task)
+  end
+  for _, task in ipairs(rules.reviewed_by(plan, agent)) do
+    rules.renew_review(plan, task)
+  end
 end
 
 local function roll_up(task, children)
@@ -133,6 +156,9 @@ function rules.create(plan, fields, parent)
     retry_count = 0,
     attempts = {},
     notes = 0,
+    authors = {},
+    reviewers = {},
+    rejections = 0,
   }
   for key, value in pairs(fields) do
     task[key] = value
@@ -189,8 +215,12 @@ function rules.schedule_retry(plan, task)
 end
 
 function rules.sweep(plan)
-  local swept = { expired = {}, timed_out = {}, retried = {} }
+  local swept = { expired = {}, timed_out = {}, retried = {}, reviews_expired = {} }
   for _, task in ipairs(plan.tasks) do
+    if task.review and task.review.lease_until <= plan.now then
+      task.review = nil
+      table.insert(swept.reviews_expired, task.id)
+    end
     local timeout = graph.is_held(task) and task.timeout_seconds and task.since + task.timeout_seconds * 1000
     if timeout and timeout <= plan.now and (task.question or timeout < task.lease_until) then
       task.lapsed = true

@@ -2,7 +2,6 @@
 local backend = require "model.backend"
 local compare = require "model.compare"
 local errors = require "plandb.base.errors"
-local graph = require "model.graph"
 local json = require "plandb.base.json"
 local operations = require "model.operations"
 local pick = require "model.pick"
@@ -42,8 +41,8 @@ local function predict(before, operation, args)
     return outcome.keeps_changes and plan or before, nil, outcome
   end
   rules.settle(plan)
-  for _, task in ipairs(operation.renews and graph.held_by(plan, rules.caller(args)) or {}) do
-    rules.renew(plan, task)
+  if operation.renews then
+    rules.renew_all(plan, rules.caller(args))
   end
   return plan, outcome or {}
 end

@@ -26,6 +26,8 @@ local function full_file()
   db:add_context("Parsers like grammars")
   db:add { title = "Ready", as = "d" }
   db:register_agent("bob")
+  db:complete(db:add { title = "Checked", requires_review = true })
+  db:claim_review { agent = "bob" }
   db:add_token("bob", ("0"):rep(64))
   db:send("bob", "Hello")
   db:store("plugin"):set("key", { 1 })

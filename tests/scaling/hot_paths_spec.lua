@@ -136,6 +136,35 @@ describe("SQLite's work #sqlite", function()
     assert_flat(build, step { kind = "test" }, step { tag = "api" })
   end)
 
+  it("does not grow for a reviewer, however much awaits review", function()
+    assert_flat(function(db, size)
+      local ids = add(db, size + 110, function()
+        return { requires_review = true }
+      end)
+      db:transaction(function()
+        for _, id in ipairs(ids) do
+          db:complete(id, { agent = "author" })
+        end
+      end)
+    end, function(db)
+      assert(db:outlook({ review = true }).reason == "ready")
+      local task = db:run("go", { review = true }).task
+      db:run("task heartbeat")
+      db:run("task approve", { task_id = task.id })
+    end)
+  end)
+
+  it("does not grow when many open tasks declare the files of one that is done", function()
+    assert_flat(function(db, size)
+      add(db, size, function()
+        return { files = { "shared.c" } }
+      end)
+    end, function(db)
+      db:claim()
+      db:run("done", { files = { "shared.c" } })
+    end)
+  end)
+
   it("does not grow when a task is put into the head of a long chain", function()
     assert_flat(function(db, size)
       add(db, size, function(index)

@@ -50,9 +50,19 @@ function db:count(args) end
 function db:edges(args) end
 
 ---The files that tasks declare, as `{task_id, path}`.
+---@param task_id? plandb.Task|string only this one's
 ---@param args? plandb.Call
 ---@return table[]
-function db:declared_files(args) end
+---@overload fun(self: plandb.Database, args: plandb.Call): table[]
+function db:declared_files(task_id, args) end
+
+---@class plandb.args.busy_files: plandb.Call
+---@field in_review? boolean also those of work that awaits review, or waits at a gate
+
+---The files that held tasks declare, as `{path, task_id, title, status, agent_id}`.
+---@param args? plandb.args.busy_files
+---@return table[]
+function db:busy_files(args) end
 
 ---The ids of the subtasks that a pivot left out of their parent's handoff.
 ---@param args? plandb.Call
@@ -108,6 +118,8 @@ function db:counts(args) end
 ---@field kind? string
 ---@field tag? string
 ---@field whole_project? boolean
+---@field review? boolean as a reviewer sees it
+---@field except? string[] tasks that the reviewer passes over
 
 ---Why there is no work: `{reason, blockers, remaining}`.
 ---@param task_id? plandb.Task|string

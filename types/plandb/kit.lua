@@ -284,6 +284,11 @@ function show.counts(counts) end
 ---@return string
 function show.blockers(blockers) end
 
+---What agents have made of a task that awaits review, where there is anything to say.
+---@param task table a blocker
+---@return string?
+function show.reviewers(task) end
+
 ---The tasks that a cancel has stranded.
 ---@param stranded? string[]
 ---@return string?

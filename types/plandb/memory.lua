@@ -140,6 +140,7 @@ function db:set_data(args) end
 function db:data_keys(args) end
 
 ---@class plandb.args.append_log: plandb.Call
+---@field review? integer the number of a review, if it is about that
 ---@field start integer how many bytes the attempt printed before these
 ---@field attempt? integer the latest by default
 
@@ -150,6 +151,7 @@ function db:data_keys(args) end
 function db:append_log(task_id, content, args) end
 
 ---@class plandb.args.read_log: plandb.Call
+---@field review? integer the number of a review, if it is about that
 ---@field attempt? integer
 ---@field from? integer
 ---@field limit? integer
@@ -161,6 +163,7 @@ function db:append_log(task_id, content, args) end
 function db:read_log(task_id, args) end
 
 ---@class plandb.args.trim_log: plandb.Call
+---@field review? integer the number of a review, if it is about that
 ---@field attempt? integer
 ---@field from? integer
 ---@field through? integer

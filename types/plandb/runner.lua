@@ -5,6 +5,7 @@
 ---@field session? string the session to resume
 ---@field words string[] the user's, after --
 ---@field allow_commands boolean
+---@field review boolean the model is to judge work, so it should get no leave to edit
 ---@field plandb string the absolute path of this program
 ---@field variables table<string, string|integer> the PLANDB_* that the program gets; PLANDB_DB may hold a password
 ---@field folder string where the program runs

@@ -6,6 +6,7 @@
 local db = {}
 
 ---@class plandb.args.approve: plandb.Call
+---@field review? integer refused unless the judge holds the review of this number
 ---@field by? string
 ---@field comment? string
 
@@ -16,6 +17,7 @@ local db = {}
 function db:approve(task_id, args) end
 
 ---@class plandb.args.reject: plandb.Call
+---@field review? integer refused unless the judge holds the review of this number
 ---@field by? string
 ---@field comment? string
 

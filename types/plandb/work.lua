@@ -60,6 +60,7 @@ function db:work_order(task_id, args) end
 function db:start(task_id, args) end
 
 ---@class plandb.args.heartbeat: plandb.Call
+---@field review? integer the number of a review, if it is about that
 ---@field attempt? integer
 ---@field force? boolean
 ---@field lease? number
@@ -84,6 +85,7 @@ function db:heartbeat(task_id, args) end
 function db:progress(task_id, percent, args) end
 
 ---@class plandb.args.pause: plandb.Call
+---@field review? integer the number of a review, if it is about that
 ---@field attempt? integer
 ---@field force? boolean
 ---@field progress? integer
@@ -97,9 +99,10 @@ function db:progress(task_id, percent, args) end
 function db:pause(task_id, args) end
 
 ---@class plandb.args.release: plandb.Call
+---@field review? integer the number of a review, if it is about that
 ---@field attempt? integer
 ---@field force? boolean
----@field outcome? "released"|"outage"|"asked"
+---@field outcome? "released"|"outage"|"asked"|"failed" the last only for a review, and "asked" only for work
 ---@field reason? string
 
 ---Gives a task back at no cost. An open question stays open, and the task waits for its answer.
@@ -153,6 +156,7 @@ function db:own_task(args) end
 function db:retry(task_id, args) end
 
 ---@class plandb.args.excuse: plandb.Call
+---@field review? integer the number of a review, if it is about that
 ---@field attempt? integer the latest by default
 
 ---Turns a failed attempt into an outage, which costs the task nothing.
@@ -168,6 +172,7 @@ function db:excuse(task_id, args) end
 ---@field output_tokens? integer
 
 ---@class plandb.args.record_usage: plandb.Call
+---@field review? integer the number of a review, if it is about that
 ---@field attempt? integer by default the one that the agent holds, or last lost
 ---@field usage? plandb.Usage
 ---@field runner? string

@@ -20,6 +20,10 @@ local function entry_for(db, waiting)
     agent_id = asks and asks[#asks].agent_id or task.agent_id,
     question = waiting.question,
     since = waiting.since,
+    reviewer = waiting.reviewer,
+    agent_rejections = waiting.agent_rejections,
+    needs_person = waiting.needs_person,
+    review_error = waiting.review_error,
   }
   json.carry(entry, task, "result")
   return json.record("task_id id gate title status agent_id question result since", entry)
@@ -33,7 +37,7 @@ local function describe(entry)
   local by = entry.agent_id and ", from " .. text.line(entry.agent_id) or ""
   local heading = ("%s  %s%s"):format(show.paint("magenta", entry.gate), show.name(entry), by)
   local answer = entry.question and ("plandb answer %s TEXT"):format(entry.id)
-  return show.join("\n    ", heading, detail and text.line(detail, 500), answer)
+  return show.join("\n    ", heading, detail and text.line(detail, 500), answer, show.reviewers(entry))
 end
 
 ---@param entry table

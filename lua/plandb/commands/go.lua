@@ -47,21 +47,59 @@ local function claim(db, wanted, args, time_left)
   end
 end
 
+---@param db plandb.Database
+---@param wanted table
+---@param args table
+---@param time_left fun(): number
+---@return table? task
+---@return table? outlook if there is no task
+local function claim_review(db, wanted, args, time_left)
+  local sought = plandb.json.merge({ review = true }, wanted)
+  while args.task_id and db:outlook(sought).reason == "waiting" and not wait_for_work(db, sought, time_left) do
+    db:sweep()
+  end
+  while true do
+    local task = db:claim_review(wanted, { lease = args.lease })
+    local outlook = not task and wait_for_work(db, sought, time_left) or nil
+    if task or outlook then
+      return task, outlook
+    end
+  end
+end
+
 ---Whether a claim from before an outage was committed, and has lasted. Agents may share a name, so its time tells.
 ---@param db plandb.Database
 ---@param claimed any
 ---@return table? task
 local function still_held(db, claimed)
-  if type(claimed) ~= "table" or not claimed.claimed_at then
+  if type(claimed) ~= "table" or not (claimed.claimed_at or claimed.review) then
     return nil
   end
   db = db:with { project = claimed.project_id }
   db:sweep() -- as a write, it waits for a commit that is still under way
+  if claimed.review then
+    local review = db:reviews(claimed.id)[claimed.review.number] or {}
+    local is_same = review.agent_id == claimed.review.agent_id and review.started_at == claimed.review.started_at
+    return is_same and review.outcome == "running" and claimed or nil
+  end
   for _, task in ipairs(db:held()) do
     if task.id == claimed.id and task.claimed_at == claimed.claimed_at then
       return task
     end
   end
+end
+
+---Agents that give no name share one, and then this is why a reviewer gets nothing.
+---@param db plandb.Database
+---@param idle table
+---@return table idle
+local function with_own_work(db, idle)
+  idle.own_work = {}
+  for _, task in ipairs(idle.blockers) do
+    local is_own = task.why == "review" and task.agent_id == (db.agent or "default")
+    idle.own_work[#idle.own_work + 1] = is_own and task.id or nil
+  end
+  return idle
 end
 
 plandb.command("go", {
@@ -74,10 +112,15 @@ plandb.command("go", {
   options = options.join(options.lease, options.claim_filters, {
     wait = { type = "duration", bare = true, help = "Sleep until a task is ready, or none ever can be" },
     full = { type = "boolean", help = "Cut nothing from a long work order" },
+    review = { type = "boolean", help = "Claim another agent's finished work, to approve or reject it" },
+    except = { type = "list", help = "With --review, tasks to pass over" },
   }),
 
   run = function(db, args)
-    local wanted = { task_id = args.task_id, kind = args.kind, tag = args.tag }
+    if args.except and not args.review then
+      kit.usage("--except is for reviews", "plandb go --review --except ID")
+    end
+    local wanted = { task_id = args.task_id, kind = args.kind, tag = args.tag, except = args.except }
     local time_left = kit.countdown(args.wait)
     local task, outlook
     return kit.outlast(db, time_left, function(failure)
@@ -86,9 +129,12 @@ plandb.command("go", {
         task = still_held(db, task)
       end
       if not task then
-        task, outlook = claim(db, wanted, args, time_left)
+        task, outlook = (args.review and claim_review or claim)(db, wanted, args, time_left)
       end
-      return task and kit.order(db, task, args.full) or kit.idle(outlook)
+      if task then
+        return kit.order(db, task, args.full)
+      end
+      return args.review and with_own_work(db, kit.idle(outlook)) or kit.idle(outlook)
     end)
   end,
 

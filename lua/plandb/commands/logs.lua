@@ -22,19 +22,33 @@ end
 
 ---@param db plandb.Database
 ---@param reader plandb.LogReader
+---@return boolean is_under_way
+---@return boolean may_say_more it has ended, and its model may still be ending its turn
+local function state_of(db, reader)
+  if reader.review then
+    local review = db:reviews(reader.task_id)[reader.review]
+    return (review.lease_until or "") > plandb.time.format(db:clock()), review.outcome ~= "running"
+  end
+  local task = db:get(reader.task_id)
+  return is_under_way(db, task, reader.attempt), task.attempt == reader.attempt and not task.lease_until
+end
+
+---@param db plandb.Database
+---@param reader plandb.LogReader
 ---@return fun(): string?
 local function follow(db, reader)
   local quiet_since = db:clock()
   return function()
     while true do
-      local task, part = db:get(reader.task_id), reader:read()
+      local goes_on, may_say_more = state_of(db, reader)
+      local part = reader:read()
       if part or reader.is_at_end then
         quiet_since = db:clock()
         return part
-      elseif is_under_way(db, task, reader.attempt) then
+      elseif goes_on then
         quiet_since = db:clock()
       end
-      local has_reported = reader.position > 0 and task.attempt == reader.attempt and not task.lease_until
+      local has_reported = reader.position > 0 and may_say_more
       if db:clock() - quiet_since > (has_reported and LINGER_SECONDS or LINGER_IF_SILENT) * 1000 then
         return nil
       end
@@ -53,6 +67,20 @@ local function so_far(reader)
   return table.concat(parts)
 end
 
+---@param db plandb.Database
+---@param task table
+---@param number integer
+---@return table review
+local function find_review(db, task, number)
+  local reviews = db:reviews(task.id)
+  return reviews[number]
+    or errors.raise(
+      "not_found",
+      ("%s has had %s by agents"):format(task.id, plandb.text.count(#reviews, "review")),
+      ("plandb show %s lists them"):format(task.id)
+    )
+end
+
 plandb.command("logs", {
   summary = "Show what a task's job has printed under plandb work, also while it runs",
   description = "For a runner it is the transcript. With --json, each line has task_id, attempt and some of the text.",
@@ -65,12 +93,15 @@ plandb.command("logs", {
   options = {
     follow = { type = "boolean", aliases = { "f" }, help = "Go on until the job has ended (also -f)" },
     attempt = { type = "integer", help = "Which attempt (default: the latest)" },
+    review = { type = "integer", help = "The output of that review instead; plandb show lists them" },
   },
 
   run = function(db, args)
     local task = db:get(args.task_id)
-    local attempt = args.attempt or math.max(task.attempt, 1)
-    if attempt < 1 or attempt > task.attempt and not (args.follow and is_under_way(db, task, attempt)) then
+    local review = args.review and find_review(db, task, args.review)
+    local attempt = review and review.attempt or args.attempt or math.max(task.attempt, 1)
+    local is_missing = attempt < 1 or attempt > task.attempt and not (args.follow and is_under_way(db, task, attempt))
+    if is_missing and not review then
       errors.raise(
         "not_found",
         ("%s has had %s"):format(
@@ -81,7 +112,7 @@ plandb.command("logs", {
           or ("plandb show %s says what it waits for"):format(task.id)
       )
     end
-    local reader = logs.reader(db, task.id, attempt)
+    local reader = logs.reader(db, task.id, attempt, args.review)
     local function item(text)
       return plandb.json.record("task_id attempt text", { task_id = task.id, attempt = attempt, text = text })
     end
@@ -95,7 +126,8 @@ plandb.command("logs", {
       end
       local whole = so_far(reader)
       if whole == "" then
-        plandb.warn(("attempt %d of %s has printed nothing under plandb work"):format(attempt, task.id))
+        local which = review and "review " .. review.number or "attempt " .. attempt
+        plandb.warn(("%s of %s has printed nothing under plandb work"):format(which, task.id))
       end
       coroutine.yield(item(whole))
     end)

@@ -5,14 +5,18 @@ local time = require "plandb.base.time"
 
 local json = plandb.json
 
-local KEYS = "project since until usage totals remaining needs holders paused halted outages agents attempts"
+local KEYS = "project since until usage totals remaining needs holders paused halted outages agents attempts reviews"
 
----@param attempts table[]
+---@param attempts table[] and reviews, which have a `number`
 ---@return table
 local function tally(attempts)
-  local totals = { attempts = #attempts, done = 0, failed = 0, without_cost = 0, seconds = ledger.seconds(attempts) }
+  local totals = { attempts = 0, reviews = 0, done = 0, failed = 0, without_cost = 0 }
+  totals.seconds = ledger.seconds(attempts)
   for _, attempt in ipairs(attempts) do
-    if attempt.outcome == "done" then
+    totals.attempts = totals.attempts + (attempt.number and 0 or 1)
+    if attempt.number then
+      totals.reviews = totals.reviews + 1
+    elseif attempt.outcome == "done" then
       totals.done = totals.done + 1
     elseif ledger.FAILURES[attempt.outcome] then
       totals.failed = totals.failed + 1
@@ -61,13 +65,15 @@ local function gather(db, since)
   local project, now = db:get_project(), db:clock()
   local attempts, paused = ledger.read(db, { since = since }), require("plandb.services.outage").list(db)
   add_sequels(db, attempts)
-  local outages, lost = ledger.outages(attempts, paused, now)
+  local reviews = ledger.reviews(db, { since = since })
+  local all = table.move(reviews, 1, #reviews, #attempts + 1, table.move(attempts, 1, #attempts, 1, {}))
+  local outages, lost = ledger.outages(all, paused, now)
   return json.record(KEYS, {
     project = { id = project.id, name = project.name },
     since = since and time.format(math.max(since, 0)),
     ["until"] = time.format(now),
-    usage = ledger.usage(attempts),
-    totals = json.merge({ outage_seconds = lost }, tally(attempts)),
+    usage = ledger.usage(all),
+    totals = json.merge({ outage_seconds = lost }, tally(all)),
     remaining = db:counts(),
     needs = db:attention().tasks,
     delays = require("plandb.services.gates").delays(db),
@@ -75,8 +81,9 @@ local function gather(db, since)
     paused = paused,
     halted = require("plandb.services.halt").current(db, db:counts()),
     outages = outages,
-    agents = by_agent(attempts),
+    agents = by_agent(all),
     attempts = attempts,
+    reviews = reviews,
   })
 end
 

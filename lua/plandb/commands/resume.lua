@@ -13,16 +13,29 @@ local function latest(held)
   return newest
 end
 
+---@param db plandb.Database
+---@return table? task whose review it claimed last
+local function latest_reviewed(db)
+  local newest
+  for _, review in ipairs(db:held_reviews()) do
+    newest = newest and newest.started_at > review.started_at and newest or review
+  end
+  return newest and db:get(newest.task_id)
+end
+
 plandb.command("resume", {
   summary = "Show again the work order of the task that you hold",
   description = "It claims nothing. With an id, it shows that task's order, whoever holds it.",
   group = "The loop",
   arguments = { options.own_task },
-  options = { full = { type = "boolean", help = "Cut nothing from a long work order" } },
+  options = {
+    full = { type = "boolean", help = "Cut nothing from a long work order" },
+    review = { type = "boolean", help = "The review that you hold, even if you also hold a task" },
+  },
 
   run = function(db, args)
     local held = db:held()
-    local task = args.task_id and db:get(args.task_id) or latest(held)
+    local task = args.task_id and db:get(args.task_id) or not args.review and latest(held) or latest_reviewed(db)
     if not task then
       return kit.idle(db:outlook())
     end
@@ -35,6 +48,10 @@ plandb.command("resume", {
   end,
 
   render = function(data, args)
-    return data.task and show.order(data, args) or "you hold no task\nnext: " .. show.follow_up("go", args)
+    if data.task then
+      return show.order(data, args)
+    end
+    local next_step = show.follow_up(args.review and "go --review" or "go", args)
+    return ("you hold no %s\nnext: %s"):format(args.review and "review" or "task", next_step)
   end,
 })

@@ -87,6 +87,14 @@ local function describe_attempt(attempt)
   return show.join("; ", line, took), error
 end
 
+---@param review table
+---@return string, string?
+local function describe_review(review)
+  local outcome = review.outcome:gsub("_", " ")
+  local line = ("review %d by %s, %s"):format(review.number, plandb.text.line(review.agent_id), outcome)
+  return show.join("; ", line, show.usage(review.usage)), review.comment
+end
+
 ---@param ask table
 ---@return string, string
 local function describe_ask(ask)
@@ -106,7 +114,9 @@ plandb.command("show", {
     return db:snapshot(function()
       local task = db:show(args.task_id)
       task.ledger = kit.ledger(db:with { project = task.project_id }, { task_id = task.id })
-      task.usage = kit.total_usage(task.ledger)
+      task.reviews = db:reviews(task.id)
+      task.usage =
+        kit.total_usage(table.move(task.reviews, 1, #task.reviews, #task.ledger + 1, { table.unpack(task.ledger) }))
       return task
     end)
   end,
@@ -135,6 +145,7 @@ plandb.command("show", {
       relatives("needed by", task.dependents),
       relatives("subtasks", task.children),
       show.section { heading = "attempts", entries = task.ledger, describe = describe_attempt },
+      show.section { heading = "reviews", entries = task.reviews, describe = describe_review },
       show.section { heading = "artifacts", entries = task.artifacts, describe = show.offer },
       show.section { heading = "questions", entries = task.asks, describe = describe_ask },
       show.section { heading = "notes", entries = task.notes, describe = show.note }

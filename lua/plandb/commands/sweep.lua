@@ -18,6 +18,7 @@ plandb.command("sweep", {
     local shown = show.join(
       "\n",
       labelled("leases expired", swept.expired),
+      labelled("leases on reviews expired", swept.reviews_expired),
       labelled("timed out", swept.timed_out),
       labelled("retried", swept.retried)
     )

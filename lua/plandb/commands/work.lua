@@ -79,7 +79,9 @@ local function settings_for(args)
     settings.stall, settings.breaker = args.stall or RUNNER_STALL, args.breaker or RUNNER_BREAKER
   else
     settings.argv = { find_program(words[1]), table.unpack(words, 2) }
-    point_to_runner(words[1])
+    if not args.review then -- where exit 0 is no verdict
+      point_to_runner(words[1])
+    end
   end
   settings.stall = settings.stall ~= 0 and settings.stall or nil
   settings.timeout = settings.timeout ~= 0 and settings.timeout or nil
@@ -120,6 +122,7 @@ plandb.command("work", {
   options = options.join(options.claim_filters, {
     runner = { help = "The agent program: claude, codex, gemini, opencode, or a plugin's" },
     allow_commands = { type = "boolean", help = "Let a runner's model run commands, besides editing its folder" },
+    review = { type = "boolean", help = "Review other agents' work: print approve, or reject: WHY, as the last line" },
     jobs = { type = "integer", default = 1, aliases = { "j" }, help = "How many at once (also -j)" },
     lease = { type = "duration", default = 60, help = "How long its tasks stay claimed if it dies" },
     follow = { type = "boolean", help = "At the end of the plan, wait for more" },
@@ -144,19 +147,19 @@ plandb.command("work", {
       project = db:get_project().id,
     }
 
-    halt.clear(db)
+    halt.clear(db, args.review)
     local ended = require "plandb.frontends.worker"(db, settings)
     if settings.owns_name and db:get_agent() then -- or broadcasts would wait for it for ever
       pcall(db.deregister_agent, db)
     end
-    local outlook = db:outlook { kind = args.kind, tag = args.tag }
+    local outlook = db:outlook { kind = args.kind, tag = args.tag, review = args.review, except = ended.given_up }
     local summary = plandb.json.merge({ agent = db.agent, reason = outlook.reason }, ended.tally)
     summary.blockers, summary.remaining = outlook.blockers, outlook.remaining
     if outlook.reason ~= "finished" and ended.interrupted then
       summary.reason = "interrupted"
     elseif outlook.reason ~= "finished" and ended.halt then
       summary.reason, summary.error = ended.halt.reason, errors.public(ended.halt.failure)
-      pcall(halt.record, db, summary.reason, summary.error)
+      pcall(halt.record, db, summary.reason, summary.error, args.review)
       require("plandb.frontends.cli.output").failure(summary.error, {})
     end
     return plandb.json.record(

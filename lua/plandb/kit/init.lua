@@ -49,6 +49,7 @@ local VIEWS = {
   order = "views.order render",
   counts = "views.progress counts",
   blockers = "views.progress blockers",
+  reviewers = "views.progress reviewers",
   stranded = "views.progress stranded",
   pauses = "views.progress pauses",
   halt = "views.progress halt",

@@ -17,6 +17,10 @@ end
 function work.order(db, task, full)
   local order = db:work_order(task.id, { full = full })
   order.task, order.progress = task, work.percent(order.remaining)
+  if task.review or order.review then
+    order.review, order.change = task.review or order.review, require "plandb.kit.change"(db, task, full)
+    task.review = nil
+  end
   return order
 end
 

@@ -77,8 +77,12 @@ options.claim_filters = {
   tag = { help = "Only a task with this tag" },
 }
 
+---@type plandb.Parameter
+options.review = { type = "integer", help = "The review that you were given; refused if it has ended" }
+
 ---@type table<string, plandb.Parameter>
 options.verdict = {
+  review = options.review,
   by = { help = "Who gives the verdict (else the named agent, else admin)" },
   comment = { long = true, aliases = { "reason" }, help = "Why" },
 }

@@ -76,8 +76,10 @@ end
 ---@param launch plandb.Launch
 ---@return string[] # the beginnings of the only command lines that a model with no MCP needs
 function kit.report_commands(launch)
+  local names = launch.review and { "approve", "reject", "note", "resume", "show", "diff" }
+    or { "done", "fail", "ask", "split", "note", "resume", "show" }
   local commands = {}
-  for index, name in ipairs { "done", "fail", "ask", "split", "note", "resume", "show" } do
+  for index, name in ipairs(names) do
     commands[index] = kit.shell_name(launch) .. " " .. name
   end
   return commands

@@ -59,8 +59,11 @@ plandb.runner("claude", {
       args = kit.join(
         { "--mcp-config", plandb.json.encode { mcpServers = { plandb = server } } },
         { "--allowedTools", launch.allow_commands and "mcp__plandb,Bash,PowerShell" or "mcp__plandb" },
+        launch.review and { "--disallowedTools", "Edit,Write,NotebookEdit" },
         -- The flags above take any number of words, so they must not be the last before the user's.
-        { "-p", "--permission-mode", "acceptEdits", "--output-format", "stream-json", "--verbose" },
+        { "-p" },
+        not launch.review and { "--permission-mode", "acceptEdits" },
+        { "--output-format", "stream-json", "--verbose" },
         launch.session and { "--resume", launch.session },
         launch.words
       ),

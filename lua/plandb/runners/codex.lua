@@ -63,7 +63,7 @@ plandb.runner("codex", {
     return {
       args = kit.join(
         { "exec" },
-        set("sandbox_mode", "workspace-write"),
+        set("sandbox_mode", launch.review and not launch.allow_commands and "read-only" or "workspace-write"),
         not launch.allow_commands and without_commands(launch),
         set("features.unbounded_connection_retries", false), -- or it waits for a network for ever
         set("mcp_servers.plandb.command", launch.plandb),

@@ -35,7 +35,7 @@ plandb.runner("gemini", {
   },
 
   start = function(launch)
-    local mode = launch.allow_commands and "yolo" or "auto_edit"
+    local mode = launch.allow_commands and "yolo" or launch.review and "default" or "auto_edit"
     return {
       args = kit.join(
         not launch.allow_commands and allowed_reports(launch),

@@ -21,6 +21,9 @@ local function settings(launch)
   if not launch.allow_commands then
     set("permission", "bash", "deny")
   end
+  if launch.review then
+    set("permission", "edit", "deny")
+  end
   return json.encode(all)
 end
 

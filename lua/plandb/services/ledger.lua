@@ -37,6 +37,18 @@ function ledger.read(db, filters)
   return attempts
 end
 
+---As db:reviews, but each has its `seconds`.
+---@param db plandb.Database
+---@param filters {task_id?: string, since?: integer}
+---@return table[]
+function ledger.reviews(db, filters)
+  local now, reviews = db:clock(), db:reviews(filters)
+  for _, review in ipairs(reviews) do
+    review.seconds = between(time.parse(review.started_at), review.ended_at and time.parse(review.ended_at) or now)
+  end
+  return reviews
+end
+
 ---@param attempts table[]
 ---@return {cost?: number, input_tokens?: integer, output_tokens?: integer} # what no attempt reported stays unknown
 function ledger.usage(attempts)
@@ -96,7 +108,7 @@ function ledger.outages(attempts, paused, now)
         span = { runner = attempt.runner, from = point.at, tries = 0 }
         spans[#spans + 1], open[runner] = span, span
       end
-      span.to, span.tries, span.cause = point.at, span.tries + 1, attempt.error
+      span.to, span.tries, span.cause = point.at, span.tries + 1, attempt.error or attempt.comment
     elseif span then
       span.to, span.is_over, open[runner] = point.at, true, nil
     end

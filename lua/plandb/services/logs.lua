@@ -4,9 +4,10 @@ local logs = {}
 local PAGE, LARGE = 1, 1 << 20
 
 ---@param attempt integer
+---@param review? integer for that review's output instead
 ---@return string
-function logs.name(attempt)
-  return ("attempt-%d.log"):format(attempt)
+function logs.name(attempt, review)
+  return review and ("review-%d.log"):format(review) or ("attempt-%d.log"):format(attempt)
 end
 
 ---@param bytes integer
@@ -25,15 +26,17 @@ Reader.__index = Reader
 ---@param db plandb.Database
 ---@param task_id string
 ---@param attempt integer
+---@param review? integer
 ---@return plandb.LogReader
-function logs.reader(db, task_id, attempt)
-  return setmetatable({ db = db, task_id = task_id, attempt = attempt, position = 0 }, Reader)
+function logs.reader(db, task_id, attempt, review)
+  return setmetatable({ db = db, task_id = task_id, attempt = attempt, review = review, position = 0 }, Reader)
 end
 
 ---@return string? # some more of the chunks; nil if there are none now
 function Reader:from_chunks()
   local parts = {}
-  local chunks = self.db:read_log(self.task_id, { attempt = self.attempt, from = self.position, limit = PAGE })
+  local chunks =
+    self.db:read_log(self.task_id, { attempt = self.attempt, review = self.review, from = self.position, limit = PAGE })
   for index, chunk in ipairs(chunks) do
     parts[index] = gap(chunk.start - self.position) .. chunk.content
     self.first_gap = self.first_gap or chunk.start > self.position and self.position or nil
@@ -46,7 +49,7 @@ end
 ---@return string? # the rest of the artifact; nil if there is none yet
 function Reader:from_artifact()
   for _, listed in ipairs(self.db:artifacts(self.task_id)) do
-    if listed.name == logs.name(self.attempt) then
+    if listed.name == logs.name(self.attempt, self.review) then
       local content, cut = self.db:get_artifact(listed.id).content, (listed.metadata or {}).cut
       self.is_at_end = true
       if cut and self.position > cut.after then -- then only the distance from the end holds
@@ -66,8 +69,9 @@ end
 ---@param db plandb.Database
 ---@param task_id string
 ---@param attempt integer
-function logs.seal(db, task_id, attempt)
-  local reader = logs.reader(db, task_id, attempt)
+---@param review? integer
+function logs.seal(db, task_id, attempt, review)
+  local reader = logs.reader(db, task_id, attempt, review)
   local content = require("plandb.native.text").join(function()
     if reader.position > LARGE then
       collectgarbage() -- Lua does not count what join holds, and would let the parts pile up
@@ -77,12 +81,12 @@ function logs.seal(db, task_id, attempt)
   if content == "" then
     return
   end
-  db:write_artifact(task_id, logs.name(attempt), content, {
+  db:write_artifact(task_id, logs.name(attempt, review), content, {
     kind = "log",
     mime_type = "text/plain",
     metadata = reader.first_gap and { cut = { after = reader.first_gap, of = reader.position } },
   })
-  db:trim_log(task_id, { attempt = attempt })
+  db:trim_log(task_id, { attempt = attempt, review = review })
 end
 
 return logs

@@ -139,6 +139,16 @@ local function describe_handoff(entry)
   return line, result, entry.from_task
 end
 
+---@param data table a reviewer's order
+---@return table[] # its results, as a handoff has them
+local function work_to_judge(data)
+  local task, parts = data.task, data.parts or {}
+  local own = { from_task = task.id, from_title = task.title, agent_id = task.agent_id }
+  json.carry(own, task, "result")
+  own.status = data.review.partial and "done_partial" or nil
+  return table.move(parts, 1, #parts, parts[1] and not json.text(task, "result") and 1 or 2, { own })
+end
+
 ---@param conflict table
 ---@return string
 local function describe_conflict(conflict)
@@ -187,14 +197,20 @@ local function idle(data, args)
     finished = data.scope and ("%s is finished; %s leaves it"):format(place, tasks.follow_up("use --clear", args))
       or counts.total == 0 and "the plan is empty; plandb add TITLE adds one"
       or "the plan is finished",
-    waiting = ("waiting; %s sleeps until there is one"):format(tasks.follow_up("go --wait", args)),
-    stuck = place .. " is stuck until somebody changes it",
+    waiting = ("waiting; %s sleeps until there is one"):format(
+      tasks.follow_up(args.review and "go --review --wait" or "go --wait", args)
+    ),
+    stuck = place
+      .. (args.review and " can bring you none until a person acts" or " is stuck until somebody changes it"),
     refused = data.error and style.join("; ", data.error.message, data.error.hint),
   }
   return style.join(
     "\n",
-    "no ready task: " .. explanations[data.reason],
-    data.passed_over and "some are ready, but a router such as wip-limit gave you none; plandb plugin list names them",
+    (args.review and "nothing to review: " or "no ready task: ") .. explanations[data.reason],
+    data.passed_over
+      and not args.review
+      and "some are ready, but a router such as wip-limit gave you none; plandb plugin list names them",
+    tasks.labelled("your own work, which only another --agent may review", data.own_work),
     progress.blockers(data.blockers or {}),
     order.mail(data, args),
     ("[%s]"):format(progress.counts(counts))
@@ -216,12 +232,14 @@ function order.render(data, args)
   local function field(label, value)
     return value and label .. cut(value, rest and SECTION_BYTES or math.huge, rest)
   end
+  local review = data.review and require "plandb.views.review"
   return style.join(
     "\n\n",
     style.join(
       "\n",
       style.paint("bold", task.id .. "  " .. text.line(task.title))
         .. (task.attempt > 1 and "  (attempt " .. task.attempt .. ")" or ""),
+      review and review.heading(task),
       tasks.labelled("part of", data.ancestors),
       tasks.labelled("files", data.files),
       tasks.labelled("related", data.related),
@@ -244,8 +262,13 @@ function order.render(data, args)
     end),
     section("notes", data.notes, order.describe_note),
     section("file conflicts", data.file_conflicts, describe_conflict),
+    review and section("the work to judge", work_to_judge(data), describe_handoff),
+    review and review.change(data.change),
     order.mail(data, args),
-    ("[%s]\n%s"):format(progress.counts(data.remaining), args.closing or next_step(task))
+    ("[%s]\n%s"):format(
+      progress.counts(data.remaining),
+      args.closing or review and review.next_step(data.review) or next_step(task)
+    )
   )
 end
 

@@ -15,6 +15,20 @@ function progress.counts(counts)
   return table.concat(parts, ", ")
 end
 
+---What agents have made of a task that awaits review, where there is anything to say.
+---@param task table a blocker
+---@return string?
+function progress.reviewers(task)
+  if task.reviewer then
+    return text.line(task.reviewer) .. " is reviewing it"
+  elseif task.needs_person and task.agent_rejections > 0 then
+    return ("only a person may judge it, after %s by agents"):format(text.count(task.agent_rejections, "rejection"))
+  elseif task.needs_person then
+    return "only a person may judge it"
+  end
+  return task.review_error and "the last review failed: " .. text.line(task.review_error, 200)
+end
+
 ---For each kind of blocker: what it is doing, and then any command that frees it, and the other ways.
 ---@type table<string, fun(task: table): string, string?, string?>
 local WAYS_OUT = {
@@ -32,7 +46,8 @@ local WAYS_OUT = {
     return "awaits approval", "plandb approve " .. task.id, "reject"
   end,
   review = function(task)
-    return "awaits review", "plandb approve " .. task.id, "reject"
+    local news = progress.reviewers(task)
+    return "awaits review" .. (news and (" (%s)"):format(news) or ""), "plandb approve " .. task.id, "reject"
   end,
   gate = function(task)
     return style.join(": ", "waits at the gate " .. text.line(task.at_gate), task.error and text.line(task.error, 300))

@@ -71,6 +71,23 @@ local function unfinished_row(attempt)
   return attempt_row(attempt, why, outcome, (attempt.task_status:gsub("_", " ")))
 end
 
+---@param review table
+---@return table
+local function review_row(review)
+  local why = review.comment and text.line(text.head(review.comment, 4 * ERROR_COLUMNS), ERROR_COLUMNS)
+  return attempt_row(review, why, ("%d: %s"):format(review.number, (review.outcome:gsub("_", " "))))
+end
+
+---@param reviews table[]
+---@return table[] # latest first; outages are listed apart
+local function listed_reviews(reviews)
+  local listed = {}
+  for index = #reviews, 1, -1 do
+    listed[#listed + 1] = reviews[index].outcome ~= "outage" and reviews[index] or nil
+  end
+  return listed
+end
+
 ---@param need table
 ---@return table
 local function need_row(need)
@@ -132,8 +149,9 @@ local function facts(data)
       outcomes,
       amounts.duration(totals.seconds)
     )
-    lines[2] = spending(data)
   end
+  lines[#lines + 1] = totals.reviews > 0 and text.count(totals.reviews, "review") .. " by agents" or nil
+  lines[#lines + 1] = totals.attempts + totals.reviews > 0 and spending(data) or nil
   if data.outages[1] then
     lines[#lines + 1] = ("%s lost to %s"):format(
       amounts.duration(totals.outage_seconds),
@@ -189,6 +207,14 @@ function report.document(data)
       listing("Done", "task", groups.done, done_row, and_took("Task", "Agent"), "Result"),
       listing("Failed", "attempt", groups.failed, unfinished_row, unfinished, "Why"),
       listing("Handed back or cancelled", "attempt", groups.stopped, unfinished_row, unfinished, "Why"),
+      listing(
+        "Reviews",
+        "review",
+        listed_reviews(data.reviews),
+        review_row,
+        and_took("Task", "Agent", "Review"),
+        "Comment"
+      ),
       listing("Outages", "outage", data.outages, outage_row, { "Runner", "From", "To", "Lost", "Tries" }, "Cause"),
       listing("Still running", "task", data.holders, holding_row, { "Task", "Agent", "Held" }),
       listing("By agent", "agent", data.agents, agent_row, and_took("Agent", "Done", "Failed")),

@@ -2,6 +2,7 @@
 
 #include "engine/core/ids.h"
 #include "engine/core/relatives.h"
+#include "engine/core/reviews.h"
 #include "engine/core/state.h"
 #include "engine/operations.h"
 
@@ -42,6 +43,8 @@ Tasks *agent_held_tasks(Op *op, const char *agent) {
 void agent_renew_leases(Op *op) {
   EACH_TASK(task, agent_held_tasks(op, op->agent))
     lease_renew(op, task);
+  EACH_TASK(task, agent_reviewed_tasks(op, op->agent))
+    review_renew(op, task);
 }
 
 /* Read once: no operation looks at these columns again after changing them. */

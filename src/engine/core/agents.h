@@ -13,7 +13,7 @@ _Noreturn void fail_unknown_agent(Op *op, const char *name);
 
 /* Its claims, oldest task first. */
 Tasks *agent_held_tasks(Op *op, const char *agent);
-void agent_renew_leases(Op *op);
+void agent_renew_leases(Op *op); /* its reviews' too */
 
 /* The id of the subtree that it is confined to, or NULL. */
 const char *agent_scope(Op *op);

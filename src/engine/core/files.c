@@ -26,7 +26,20 @@ List *task_files(Op *op, const Task *task) {
   return store_column(op->store, SQL("SELECT path FROM task_files WHERE task_id = ?1 ORDER BY path", task->id));
 }
 
+/* From the tasks' side, since few are under way and any number may declare the same file. */
+Value op_busy_files(Op *op) {
+#define FILES_OF(status)                                                                               \
+  "SELECT f.path, t.id AS task_id, t.title, t.status, t.agent_id FROM tasks t CROSS JOIN task_files f" \
+  " WHERE t.project_id = ?1 AND t.status = " status " AND f.task_id = t.id"
+  return VALUE(store_rows(op->store, SQL(FILES_OF("'claimed'") " UNION ALL " FILES_OF(
+                                             "'running'") " UNION ALL " FILES_OF("?2") " ORDER BY 1, 2",
+                                         op->project_id, arg_flag(op->args, "in_review") ? "in_review" : "")));
+}
+
 Value op_declared_files(Op *op) {
+  if (op->task)
+    return VALUE(store_rows(
+        op->store, SQL("SELECT task_id, path FROM task_files WHERE task_id = ?1 ORDER BY path", op->task->id)));
   return VALUE(store_rows(op->store, SQL("SELECT f.task_id, f.path FROM tasks t JOIN task_files f ON f.task_id = t.id"
                                          " WHERE t.project_id = ?1 ORDER BY t.seq, f.path",
                                          op->project_id)));

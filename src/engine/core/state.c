@@ -4,6 +4,7 @@
 #include "engine/core/events.h"
 #include "engine/core/queue.h"
 #include "engine/core/relatives.h"
+#include "engine/core/reviews.h"
 
 static void tell_parent(Op *op, const Task *task, Status old) {
   int opened = is_open(task->status) - is_open(old);
@@ -27,6 +28,8 @@ static void leave_gate(const Op *op, Task *task) {
 void task_set_status(Op *op, Task *task, Status status) {
   Status old = task->status;
   leave_gate(op, task);
+  if (task->review_until)
+    review_abandon(op, task, "withdrawn", NULL);
   if (task->asking && status != old && !is_held(status))
     ask_close(op, task, "withdrawn", NULL, NULL);
   task->status = status;

@@ -131,6 +131,8 @@ bool task_is_stranded(const Task *task) {
 /* Reading `deadline` and `attention` from an index is what keeps the sweep and `status` flat. */
 void task_derive_columns(Task *task) {
   task->deadline = task->status == FAILED ? task->retry_at : task->asking ? 0 : task->lease_until;
+  if (task->review_until)
+    task->deadline = task->review_until;
   if (is_held(task->status) && task->timeout_seconds != ABSENT) {
     int64_t timeout = (task->started_at ? task->started_at : task->claimed_at) + task->timeout_seconds * 1000;
     task->deadline = task->deadline && task->deadline < timeout ? task->deadline : timeout;

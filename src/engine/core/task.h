@@ -69,6 +69,7 @@ enum { NOT_AT_GATE, AT_GATE, PINNED_AT_GATE };
   X(TEXT, gate)             /* the name of the plugin's gate that it has yet to pass */ \
   X(INTEGER, gate_stage) \
   X(JSON, receipt)          /* what that plugin recorded of its work */ \
+  X(TIME, review_until)     /* the lease of the agent that is reviewing it */ \
   X(TIME, deadline)         /* when the sweep must next look at it */ \
   X(TEXT, attention)        /* why it needs a person: approval, review, question, failed or stranded */
 #define TASK_CHANGING_COLUMNS(X) TASK_PUBLIC_COLUMNS(X) TASK_PRIVATE_COLUMNS(X)

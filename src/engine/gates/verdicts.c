@@ -1,4 +1,4 @@
-/* A person's verdicts: on a task that awaits approval, on work in review, and on a holder's question. */
+/* Verdicts: on a task that awaits approval, on work in review, and on a holder's question. */
 #include "engine/core/agents.h"
 #include "engine/core/args.h"
 #include "engine/core/asks.h"
@@ -11,12 +11,16 @@
 #include "engine/plan/add.h"
 #include "engine/plan/cancel.h"
 #include "engine/work/requirements.h"
+#include "engine/work/reviewers.h"
+
+#include <string.h>
 
 typedef struct Verdict {
   bool approves;
   const char *by;
-  const char *comment; /* or NULL */
-  bool is_answer;      /* words alone, neither a yes nor a no */
+  const char *comment;  /* or NULL */
+  bool is_answer;       /* words alone, neither a yes nor a no */
+  const Review *review; /* under which an agent gives it; NULL for a person's */
 } Verdict;
 
 static void announce(Op *op, const Task *task, const Verdict *verdict, const char *gate) {
@@ -25,6 +29,8 @@ static void announce(Op *op, const Task *task, const Verdict *verdict, const cha
   PUT(payload, "comment", verdict->comment);
   if (verdict->is_answer)
     PUT(payload, "answered", value_bool(true));
+  if (verdict->review)
+    PUT(payload, "review", verdict->review->number);
   record_event_by(op, verdict->by, "approval_resolved", task, payload);
 }
 
@@ -52,6 +58,18 @@ static void send_back(Op *op, Task *task, const Verdict *verdict) {
     task_add_rework(op, task, format("Address the review of %s", task->id), complaint);
 }
 
+static void end_review(Op *op, Task *task, const Verdict *verdict) {
+  if (!verdict->review) {
+    review_abandon(op, task, "overruled", NULL);
+    return;
+  }
+  const char *comment = verdict->comment ? verdict->comment : "";
+  if (!verdict->approves && !comment[strspn(comment, " \t\r\n")])
+    fail(PDB_BAD_REQUEST, format("plandb reject %s --comment 'what must change'", task->id),
+         "an agent's rejection needs a comment, since the next attempt has nothing else to go on");
+  review_end(op, task, verdict->approves ? "approved" : "rejected", verdict->comment);
+}
+
 static void judge_review(Op *op, Task *task, const Verdict *verdict) {
   EACH_TASK(part, task_subtree(op, task))
     if (part->status != CANCELLED && same(part->agent_id, verdict->by))
@@ -60,6 +78,7 @@ static void judge_review(Op *op, Task *task, const Verdict *verdict) {
   if (verdict->approves && task->gate_stage && !op->request->skips_plugins)
     fail(PDB_CONFLICT, "plandb go --wait, or any worker, sees to that; --no-plugins overrides the gate",
          "%s awaits no verdict: it waits at the gate %s", task->id, task->gate);
+  end_review(op, task, verdict);
   record_verdict(op, task, verdict, "review");
   Map *payload = record_of("has_result", value_bool(task->result != NULL));
   if (!verdict->approves) {
@@ -86,8 +105,9 @@ static void judge_question(Op *op, Task *task, const Verdict *verdict) {
 static Value judge(Op *op, Verdict verdict) {
   Task *task = op_task(op);
   const char *by = arg_name(op->args, "by");
-  const char *caller = op->named ? op->agent : ADMIN;
+  const char *caller = op->named || arg_given(op->args, "review") ? op->agent : ADMIN;
   verdict.by = by ? by : caller;
+  verdict.review = verdict.is_answer ? NULL : judging_review(op, task, verdict.by);
   const char *gate = task->attention;
   op->agent = verdict.by; /* what follows from a verdict is its giver's doing */
 

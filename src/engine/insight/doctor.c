@@ -2,6 +2,7 @@
 #include "engine/core/asks.h"
 #include "engine/core/events.h"
 #include "engine/core/queue.h"
+#include "engine/core/reviews.h"
 #include "engine/core/state.h"
 #include "engine/operations.h"
 #include "engine/plan/deadlock.h"
@@ -25,6 +26,11 @@
   { #name, DIFFERENCES("t." #name, right), offsetof(Task, name) }
 #define IS_ASKING "EXISTS (SELECT 1 FROM asks WHERE task_id = t.id AND status = 'open')"
 #define ASKING_DIFFERENCES DIFFERENCES("t.asking", ONE_IF(IS_ASKING))
+#define OPEN_REVIEWS "(SELECT count(*) FROM reviews WHERE task_id = t.id AND outcome = 'running')"
+/* A review has one open row and a lease, and its task awaits it. */
+#define BROKEN_REVIEWS                                                             \
+  "SELECT id FROM tasks t WHERE project_id = ?1 AND (" OPEN_REVIEWS " <> " ONE_IF( \
+      "review_until IS NOT NULL") " OR review_until IS NOT NULL AND (status <> 'in_review' OR gate_stage <> 0))"
 #define AWAITS_APPROVAL ONE_IF("t.requires_approval <> 0 AND t.approval_status = 'pending'")
 #define AWAITS_ANSWER ONE_IF("t.status = 'pending' AND " IS_ASKING)
 #define PARENT_WAITS ONE_IF("t.parent_task_id IN (SELECT id FROM task_readiness WHERE unmet_deps + open_approvals > 0)")
@@ -139,6 +145,11 @@ static void audit_unread(Op *op, List *problems) {
   }
 }
 
+static void audit_reviews(Op *op, List *problems) {
+  EACH(id, store_column(op->store, SQL(BROKEN_REVIEWS, op->project_id)))
+    report(problems, "reviews", id->text, format("the review of %s disagrees with its lease or its task", id->text));
+}
+
 static void audit_cycles(Op *op, List *problems) {
   Edges edges = {0};
   EACH(edge, op_edges(op).list) {
@@ -168,6 +179,7 @@ Value op_audit(Op *op) {
   audit_queue(op, tasks, problems);
   audit_indexed_columns(tasks, problems);
   audit_unread(op, problems);
+  audit_reviews(op, problems);
   audit_cycles(op, problems);
   return VALUE(problems);
 }
@@ -188,6 +200,13 @@ static void repair_team(Op *op, const Tasks *tasks) {
       ask_close(op, task, "withdrawn", NULL, NULL);
 }
 
+static void repair_reviews(Op *op) {
+  EACH_TASK(task, tasks_by_ids(op, SQL(BROKEN_REVIEWS, op->project_id))) {
+    task->review_until = op->now; /* or there would be nothing to end */
+    review_abandon(op, task, "withdrawn", NULL);
+  }
+}
+
 /* Returns how many tasks changed state. */
 static size_t repair(Op *op) {
   const Tasks *tasks = all_tasks(op);
@@ -197,6 +216,7 @@ static size_t repair(Op *op) {
   recount(tasks, op->counts);
   op->counts_changed = true;
   repair_team(op, tasks);
+  repair_reviews(op);
 
   store_run(op->store, SQL("DELETE FROM queue WHERE project_id = ?1", op->project_id));
   Task *before = allocate(tasks->count, sizeof(Task));

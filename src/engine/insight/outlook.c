@@ -6,6 +6,7 @@
 #include "engine/operations.h"
 #include "engine/team/messages.h"
 #include "engine/work/claims.h"
+#include "engine/work/reviewers.h"
 #include "engine/work/waits.h"
 
 enum { BLOCKERS_SHOWN = 10 };
@@ -51,8 +52,14 @@ static bool has_open_tasks(const Op *op) {
   return false;
 }
 
+static bool has_work(Op *op, const QueueFilter *filter) {
+  if (arg_flag(op->args, "review"))
+    return op->task ? task_awaits_review(op->task) && !op->task->review_until : next_to_review(op, op->args) != NULL;
+  return arg_flag(op->args, "whole_project") ? op->counts[READY] > 0 : queue_head(op, filter, NULL, 1)->count > 0;
+}
+
 /* {reason, blockers, scope, wake_in, remaining}. The reason is ready, waiting, stuck or finished. A task narrows it
- * like a scope. */
+ * like a scope. With `review`, it is a reviewer's outlook. */
 Value op_outlook(Op *op) {
   bool whole_project = arg_flag(op->args, "whole_project");
   QueueFilter filter = whole_project ? (QueueFilter){0} : claim_filter(op, op->args);
@@ -61,11 +68,12 @@ Value op_outlook(Op *op) {
 
   Blockers blockers = {0};
   const char *reason = "finished";
-  if (whole_project ? op->counts[READY] > 0 : queue_head(op, &filter, NULL, 1)->count > 0) {
+  if (has_work(op, &filter)) {
     reason = "ready";
   } else if (scope ? is_open(scope->status) : has_open_tasks(op)) {
     blockers = scope ? blockers_of(op, scope, BLOCKERS_SHOWN) : project_blockers(op);
-    reason = blockers.any_live ? "waiting" : "stuck";
+    bool is_shut_out = arg_flag(op->args, "review") && only_reviews_for_others_remain(op, op->args);
+    reason = blockers.any_live && !is_shut_out ? "waiting" : "stuck";
   }
   Value deadline = store_value(
       op->store,

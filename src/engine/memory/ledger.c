@@ -45,6 +45,13 @@ bool attempt_excuse(Op *op, const Task *task, int64_t attempt) {
                                      task->id, attempt)) > 0;
 }
 
+bool review_excuse(Op *op, const Task *task, int64_t number) {
+  return store_change(
+             op->store,
+             SQL("UPDATE reviews SET outcome = 'outage' WHERE task_id = ?1 AND number = ?2 AND outcome = 'failed'",
+                 task->id, number)) > 0;
+}
+
 /* Usage. A field that nobody gave stays null, since an unknown cost is not a cost of nothing. */
 
 #define USAGE_COLUMNS "cost, input_tokens, output_tokens"
@@ -97,7 +104,12 @@ static Value change_in(Value given, Value stored) {
   return given.type == VALUE_REAL ? VALUE(given.real - as_real(stored)) : VALUE(given.integer - stored.integer);
 }
 
-/* The figures are the attempt's totals, so giving them twice counts them once. */
+#define SET_USAGE(table)                                                                 \
+  "UPDATE " table " SET runner = coalesce(?3, runner), session = coalesce(?4, session)," \
+  " cost = coalesce(?5, cost), input_tokens = coalesce(?6, input_tokens),"               \
+  " output_tokens = coalesce(?7, output_tokens) WHERE task_id = ?1 AND number = ?2"
+
+/* The figures are the totals of the attempt or review, so giving them twice counts them once. */
 static void set_usage(Op *op, const Task *task, const Map *row) {
   Value given = map_get(op->args, "usage");
   if (given.type != VALUE_NULL && given.type != VALUE_MAP && (given.type != VALUE_LIST || given.list->count))
@@ -107,11 +119,9 @@ static void set_usage(Op *op, const Task *task, const Map *row) {
   Value cost = cost_argument(usage);
   Value input = tokens_argument(usage, "input_tokens");
   Value output = tokens_argument(usage, "output_tokens");
-  store_run(op->store, SQL("UPDATE task_attempts SET runner = coalesce(?3, runner), session = coalesce(?4, session),"
-                           " cost = coalesce(?5, cost), input_tokens = coalesce(?6, input_tokens),"
-                           " output_tokens = coalesce(?7, output_tokens) WHERE task_id = ?1 AND number = ?2",
-                           task->id, map_get(row, "number"), arg_name(op->args, "runner"),
-                           arg_name(op->args, "session"), cost, input, output));
+  store_run(op->store, SQL(arg_given(op->args, "review") ? SET_USAGE("reviews") : SET_USAGE("task_attempts"), task->id,
+                           map_get(row, "number"), arg_name(op->args, "runner"), arg_name(op->args, "session"), cost,
+                           input, output));
   store_run(op->store,
             SQL("UPDATE projects SET cost = coalesce(cost + ?2, cost, ?2),"
                 " input_tokens = coalesce(input_tokens + ?3, input_tokens, ?3),"
@@ -144,8 +154,23 @@ static int64_t own_attempt(Op *op, const Task *task) {
   fail(PDB_NOT_FOUND, "name the attempt", "%s has no attempt under way on %s", op->agent, task->id);
 }
 
+static Map *review_row(Op *op, const Task *task) {
+  int64_t number = arg_integer(op->args, "review", 1, INT64_MAX, 0);
+  Map *row =
+      store_row(op->store, SQL("SELECT number, " USAGE_COLUMNS " FROM reviews WHERE task_id = ?1 AND number = ?2",
+                               task->id, number));
+  if (!row)
+    fail(PDB_NOT_FOUND, format("plandb show %s lists them", task->id), "%s has had no review %" PRId64, task->id,
+         number);
+  return row;
+}
+
 Value op_record_usage(Op *op) {
   const Task *task = op_task(op);
+  if (arg_given(op->args, "review")) {
+    set_usage(op, task, review_row(op, task));
+    return VALUE(usage_record(review_row(op, task)));
+  }
   int64_t attempt = arg_integer(op->args, "attempt", 0, INT64_MAX, ABSENT);
   attempt = attempt == ABSENT ? own_attempt(op, task) : attempt;
   if (is_held(task->status) && attempt == task->attempt)
@@ -193,5 +218,23 @@ Value op_attempts(Op *op) {
   EACH(row,
        store_rows(op->store, SQL(op->task ? SELECT_RUNNING("t.id = ?1") : SELECT_RUNNING("t.project_id = ?1"), whose)))
     PUSH(rows, *row);
+  return VALUE(as_attempts(rows));
+}
+
+#define SELECT_REVIEWS(tasks, order)                                                                      \
+  "SELECT t.id AS task_id, t.title, a.number, a.attempt, a.agent_id, a.outcome, a.comment, a.started_at," \
+  " a.ended_at, CASE WHEN a.outcome = 'running' THEN t.review_until END AS lease_until, " TOOK            \
+  " FROM reviews a JOIN tasks t ON t.id = a.task_id WHERE " tasks                                         \
+  " AND coalesce(a.ended_at, ?2) >= ?2 ORDER BY " order
+
+/* In the order in which they began. A task's stand at their numbers, whatever the clock has done. */
+Value op_reviews(Op *op) {
+  List *rows =
+      store_rows(op->store, SQL(op->task ? SELECT_REVIEWS("t.id = ?1", "a.number")
+                                         : SELECT_REVIEWS("t.project_id = ?1", "a.started_at, t.seq, a.number"),
+                                op->task ? op->task->id : op->project_id,
+                                arg_integer(op->args, "since", INT64_MIN, INT64_MAX, 0)));
+  EACH(row, rows)
+    PUT(row->map, "lease_until", value_time(map_integer(row->map, "lease_until")));
   return VALUE(as_attempts(rows));
 }

@@ -20,3 +20,6 @@ bool attempt_overtaken_for(Op *op, const Task *task, const char *agent);
 
 /* Turns a failed attempt into an outage. Returns whether there was such an attempt. */
 bool attempt_excuse(Op *op, const Task *task, int64_t attempt);
+
+/* Likewise for a review. */
+bool review_excuse(Op *op, const Task *task, int64_t number);

@@ -6,7 +6,10 @@
 
 #define OWN_CHUNKS " FROM log_chunks WHERE task_id = ?1 AND attempt = ?2"
 
+/* A review's output is kept under the negative of its number. */
 static int64_t attempt_argument(const Op *op) {
+  if (arg_given(op->args, "review"))
+    return -arg_integer(op->args, "review", 1, INT64_MAX, 0);
   return arg_integer(op->args, "attempt", 0, INT64_MAX, op_task(op)->attempt);
 }
 

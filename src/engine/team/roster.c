@@ -4,6 +4,7 @@
 #include "engine/core/args.h"
 #include "engine/core/events.h"
 #include "engine/core/ids.h"
+#include "engine/core/reviews.h"
 #include "engine/core/state.h"
 #include "engine/memory/ledger.h"
 #include "engine/operations.h"
@@ -16,7 +17,10 @@ enum { WARN_MS = 30 * 1000, STALE_MS = 100 * 1000, DEAD_MS = 300 * 1000 };
   " unread, created_at FROM agents WHERE project_id = ?1"
 
 /* A lease is a promise to wait, so silence says nothing against an agent until its leases have run out. */
-static const char *liveness(const Op *op, const Tasks *held, int64_t last_seen) {
+static const char *liveness(const Op *op, const Tasks *held, const Tasks *reviewed, int64_t last_seen) {
+  EACH_TASK(task, reviewed)
+    if (task->review_until > op->now)
+      return "ok";
   EACH_TASK(task, held)
     if (task->asking || task->lease_until > op->now)
       return "ok";
@@ -27,11 +31,13 @@ static const char *liveness(const Op *op, const Tasks *held, int64_t last_seen) 
 static Map *as_agent(Op *op, Map *row) {
   const char *skills = map_text(row, "skills");
   const Tasks *held = agent_held_tasks(op, map_text(row, "name"));
+  const Tasks *reviewed = agent_reviewed_tasks(op, map_text(row, "name"));
   PUT(row, "skills", value_json(skills ? skills : "[]"));
   if (!map_text(row, "state"))
-    PUT(row, "state", held->count ? "working" : "idle");
-  PUT(row, "liveness", liveness(op, held, map_integer(row, "last_seen")));
+    PUT(row, "state", held->count + reviewed->count ? "working" : "idle");
+  PUT(row, "liveness", liveness(op, held, reviewed, map_integer(row, "last_seen")));
   PUT(row, "tasks", tasks_ids(held));
+  PUT(row, "reviewing", tasks_ids(reviewed));
   return as_record(row);
 }
 
@@ -137,6 +143,8 @@ Value op_deregister_agent(Op *op) {
     record_event(op, "task_released", task, record_of("reason", VALUE(format("%s was deregistered", name))));
     task_return(op, task);
   }
+  EACH_TASK(task, agent_reviewed_tasks(op, name))
+    review_abandon(op, task, "released", format("%s was deregistered", name));
   settle(op);
   store_run(op->store, SQL("UPDATE agents SET status = 'deregistered', role = 'worker', state = NULL, scope = NULL"
                            " WHERE project_id = ?1 AND name = ?2",

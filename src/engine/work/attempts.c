@@ -2,6 +2,7 @@
 
 #include "engine/core/args.h"
 #include "engine/core/events.h"
+#include "engine/core/reviews.h"
 #include "engine/core/state.h"
 #include "engine/operations.h"
 
@@ -65,9 +66,14 @@ Map *sweep(Op *op) {
   Tasks expired = {0};
   Tasks timed_out = {0};
   Tasks retried = {0};
+  Tasks unreviewed = {0};
   EACH_TASK(task,
             tasks_by_ids(op, SQL("SELECT id FROM tasks WHERE project_id = ?1 AND deadline <= ?2 ORDER BY deadline",
                                  op->project_id, op->now))) {
+    if (task->review_until) {
+      review_abandon(op, task, "lease_lost", NULL);
+      tasks_push(&unreviewed, task);
+    }
     if (is_held(task->status)) {
       task->lapsed = true;
       bool by_lease = task->deadline == task->lease_until;
@@ -87,6 +93,7 @@ Map *sweep(Op *op) {
   Map *report = record_of("expired", VALUE(tasks_ids(&expired)));
   PUT(report, "timed_out", tasks_ids(&timed_out));
   PUT(report, "retried", tasks_ids(&retried));
+  PUT(report, "reviews_expired", tasks_ids(&unreviewed));
   return report;
 }
 
@@ -117,6 +124,8 @@ Value op_retry(Op *op) {
 /* A failure that turns out to have been no fault of the task's gives its attempt back. Returns whether it did. */
 Value op_excuse(Op *op) {
   Task *task = op_task(op);
+  if (arg_given(op->args, "review"))
+    return value_bool(review_excuse(op, task, arg_integer(op->args, "review", 1, INT64_MAX, 0)));
   if (!attempt_excuse(op, task, arg_integer(op->args, "attempt", 0, INT64_MAX, task->attempt)))
     return value_bool(false);
   task->retry_count -= task->retry_count > 0;

@@ -17,6 +17,10 @@ QueueFilter claim_filter(Op *op, const Map *args) {
   return (QueueFilter){.scope = agent_scope(op), .kind = arg_name(args, "kind"), .tag = arg_name(args, "tag")};
 }
 
+int64_t claim_lease_ms(const Map *args) {
+  return arg_milliseconds(args, "lease", DEFAULT_LEASE_MS);
+}
+
 Value op_candidates(Op *op) {
   QueueFilter filter = claim_filter(op, op->args);
   const char *after = arg_name(op->args, "after");
@@ -65,7 +69,7 @@ static void start(Op *op, Task *task, Map *payload) {
 }
 
 Task *claim_task(Op *op, Task *wanted, const Map *args) {
-  int64_t lease_ms = arg_milliseconds(args, "lease", DEFAULT_LEASE_MS);
+  int64_t lease_ms = claim_lease_ms(args);
   sweep(op);
   Task *task = task_to_claim(op, wanted, args);
   if (!task)

@@ -5,6 +5,7 @@
 #include "engine/core/projects.h"
 #include "engine/core/records.h"
 #include "engine/core/relatives.h"
+#include "engine/core/reviews.h"
 #include "engine/memory/artifacts.h"
 #include "engine/memory/context.h"
 #include "engine/memory/ledger.h"
@@ -110,6 +111,14 @@ static List *ancestors(Op *op, const Task *task) {
   return found;
 }
 
+/* A composite's work is its parts'. */
+static void put_review(Op *op, Map *order, const Review *review) {
+  Sources parts = {0};
+  add_feeding(op, &parts, review->task);
+  PUT(order, "review", review_record(op, review));
+  PUT(order, "parts", handoff(tasks_oldest_first(&parts.feeding)));
+}
+
 Value op_work_order(Op *op) {
   Task *task = op_task(op);
   Sources sources = find_sources(op, task);
@@ -131,5 +140,8 @@ Value op_work_order(Op *op) {
   PUT(order, "brief", task_briefing(op, task, arg_flag(op->args, "full")));
   PUT(order, "related", tasks_briefs(&sources.related));
   PUT(order, "remaining", project_counts(op));
+  const Review *review = task_open_review(op, task);
+  if (review && same(review->agent, op->agent)) /* to anybody else it would be an invitation to judge */
+    put_review(op, order, review);
   return VALUE(order);
 }

@@ -2,6 +2,7 @@
 
 #include "engine/core/agents.h"
 #include "engine/core/args.h"
+#include "engine/core/reviews.h"
 #include "engine/memory/ledger.h"
 #include "engine/operations.h"
 #include "engine/work/waits.h"
@@ -25,6 +26,9 @@ Task *reported_task(Op *op) {
   Task *last = agent_last_claim(op);
   if (last && (attempt_lapsed_for(op, last, op->agent) || attempt_overtaken_for(op, last, op->agent)))
     return last;
+  EACH_TASK(task, agent_reviewed_tasks(op, op->agent))
+    fail(PDB_NOT_FOUND, format("plandb approve %s, or plandb reject %s --comment WHY", task->id, task->id),
+         "%s holds no task, only the review of %s", op->agent, task->id);
   fail(PDB_NOT_FOUND, "plandb go claims one; or name the task, or the --agent that claimed it", "%s holds no task",
        op->agent);
 }

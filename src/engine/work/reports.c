@@ -11,6 +11,7 @@
 #include "engine/work/claims.h"
 #include "engine/work/holder.h"
 #include "engine/work/requirements.h"
+#include "engine/work/reviewers.h"
 
 enum { EVENT_NOTE_BYTES = 500 };
 
@@ -28,7 +29,24 @@ static Value with_messages(Op *op, Task *task) {
   return VALUE(reply);
 }
 
+static Value renew_review(Op *op, const Review *review) {
+  review->task->lease_ms = arg_milliseconds(op->args, "lease", review->task->lease_ms);
+  review_renew(op, review->task);
+  Map *reply = reviewed_task_record(op, review);
+  mention_messages(op, reply);
+  return VALUE(reply);
+}
+
+/* It costs the task nothing, which awaits the next reviewer. */
+static Value hand_back_review(Op *op, const Review *review, const char *outcome, const char *reason) {
+  review_abandon(op, review->task, outcome ? outcome : "released", reason);
+  return VALUE(reviewed_task_record(op, review));
+}
+
 Value op_heartbeat(Op *op) {
+  const Review *review = reported_review(op);
+  if (review)
+    return renew_review(op, review);
   Map *payload = NULL;
   Task *task = held_task(op, "takes no heartbeat", &payload);
   task->lease_ms = arg_milliseconds(op->args, "lease", task->lease_ms);
@@ -59,6 +77,9 @@ Value op_progress(Op *op) {
 }
 
 Value op_pause(Op *op) {
+  const Review *review = reported_review(op);
+  if (review)
+    return hand_back_review(op, review, NULL, arg_text(op->args, "note", TEXT_LIMIT));
   Map *payload = NULL;
   Task *task = held_task(op, "cannot be paused", &payload);
   set_progress(op, task, "progress", payload);
@@ -73,8 +94,11 @@ Value op_pause(Op *op) {
 /* Hands a task back for a reason that is not its own. An open question stays open, and the task waits for the answer.
  */
 Value op_release(Op *op) {
-  const char *outcome = arg_choice(op->args, "outcome", "released outage asked");
+  const Review *review = reported_review(op);
+  const char *outcome = arg_choice(op->args, "outcome", review ? "released outage failed" : "released outage asked");
   const char *reason = arg_text(op->args, "reason", TEXT_LIMIT);
+  if (review)
+    return hand_back_review(op, review, outcome, reason);
   Map *payload = NULL;
   Task *task = held_task(op, "cannot be released", &payload);
   attempt_record(op, task, outcome ? outcome : "released", reason);

@@ -3,6 +3,7 @@
 #include "engine/core/asks.h"
 #include "engine/core/relatives.h"
 #include "engine/core/state.h"
+#include "engine/work/reviewers.h"
 
 enum { NAMED_IN_WORDS = 8, EXCERPT_BYTES = 1000 };
 
@@ -108,6 +109,18 @@ static bool is_cancelled(const Task *task) {
   return task->status == CANCELLED;
 }
 
+static void put_reviewers(Op *op, Map *record, Task *task) {
+  const Map *last = store_row(
+      op->store,
+      SQL("SELECT agent_id, outcome, comment FROM reviews WHERE task_id = ?1 ORDER BY number DESC LIMIT 1", task->id));
+  const char *outcome = map_text(last, "outcome");
+  const char *cause = same(outcome, "failed") ? map_text(last, "comment") : NULL;
+  PUT(record, "reviewer", same(outcome, "running") ? map_text(last, "agent_id") : NULL);
+  PUT(record, "review_error", cause ? text_cut(cause, EXCERPT_BYTES) : NULL);
+  PUT(record, "agent_rejections", last ? task_agent_rejections(op, task) : 0);
+  PUT(record, "needs_person", task_is_for_a_person(op, task));
+}
+
 List *blockers_records(Op *op, const Tasks *tasks) {
   List *records = list_new();
   EACH_TASK(task, tasks) {
@@ -126,6 +139,8 @@ List *blockers_records(Op *op, const Tasks *tasks) {
     PUT(record, "retry_at", value_time(task->retry_at));
     PUT(record, "stranded_by",
         task->dead_ends ? tasks_ids(tasks_that(task_upstreams(op, task), is_cancelled)) : list_new());
+    if (task_awaits_review(task))
+      put_reviewers(op, record, task);
     PUSH(records, record);
   }
   return records;

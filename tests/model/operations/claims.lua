@@ -60,6 +60,7 @@ operations.claim = {
     task.status, task.agent_id = args.start and "running" or "claimed", rules.caller(args)
     task.attempt, task.since, task.lease = task.attempt + 1, plan.now, args.lease or 30 * 60
     task.contested, task.lapsed, task.gate = task.contested or task.lapsed, nil, args.gate or task.gate
+    task.authors[task.agent_id] = true
     rules.renew(plan, task)
     plan.last_claims[task.agent_id] = task.position
     return { id = task.id, attempt = task.attempt }

@@ -85,15 +85,38 @@ local function checked_task(plan, args, accepts)
   return task
 end
 
--- A report on a task that must be held.
-local function holders_report(weight, choose, change)
+-- The task, if a heartbeat or a pause is about its review.
+local function reviewed_task(plan, args)
+  local agent, task = rules.caller(args), args.task_id and rules.task(plan, args.task_id)
+  if not task and not graph.held_by(plan, agent)[1] then
+    local reviewed = rules.reviewed_by(plan, agent)
+    rules.refuse_if(reviewed[2], "bad_request", "holds several")
+    task = reviewed[1]
+  end
+  if task and rules.awaits_review(task) and task.reviewers[agent] and not args.attempt then
+    rules.refuse_if((task.review or {}).agent ~= agent, "not_holder", "review ended")
+    return task
+  end
+end
+
+-- A report on a task that must be held; or with `change_review`, on a review.
+local function holders_report(weight, choose, change, change_review)
   return {
     weight = weight,
     refusals = { "wrong agent", "wrong attempt", "wrong state" },
     choose = function(plan)
+      local reviewed = change_review and pick_disputed(plan, "review", 0.4)
+      if reviewed then
+        return { task_id = pick.maybe(0.7, reviewed.id), agent = reviewed.review.agent }
+      end
       return report(plan, graph.is_held, choose())
     end,
     apply = function(plan, args)
+      local reviewed = change_review and reviewed_task(plan, args)
+      if reviewed then
+        change_review(plan, reviewed, args)
+        return { id = reviewed.id }
+      end
       local task = checked_task(plan, args, graph.is_held)
       change(task, args, plan.now)
       if graph.is_held(task) then
@@ -115,6 +138,9 @@ operations.heartbeat = holders_report(3, function()
   return { lease = pick.maybe(0.3, 30, 600) }
 end, function(task, args)
   task.lease = args.lease or task.lease
+end, function(plan, task, args)
+  task.review.lease = args.lease or task.review.lease
+  rules.renew_review(plan, task)
 end)
 
 operations.progress = holders_report(3, function()
@@ -129,6 +155,8 @@ end, function(task, args)
   task.progress = args.progress or task.progress
   rules.end_attempt(task, "paused")
   rules.put_back(task)
+end, function(_, task)
+  task.review = nil
 end)
 
 operations.ask = {
@@ -159,7 +187,7 @@ local function credit(task, args)
   if not graph.is_held(task) then
     task.agent_id = args.agent or task.agent_id or "default"
   end
-  task.lapsed = nil
+  task.lapsed, task.authors[task.agent_id] = nil, true
 end
 
 operations.complete = {

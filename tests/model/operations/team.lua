@@ -21,6 +21,9 @@ operations.deregister_agent = {
       rules.end_attempt(task, "released")
       rules.put_back(task)
     end
+    for _, task in ipairs(rules.reviewed_by(plan, args.name)) do
+      task.review = nil
+    end
     plan.scopes[args.name] = nil
     return { status = "deregistered", released = pluck(held) }
   end,

@@ -3,18 +3,21 @@ local plandb = require "plandb"
 
 local options, show = kit.options, kit.show
 
+local accepted = options.join(options.holder, options.lease, { review = options.review })
+
 plandb.command("task heartbeat", {
-  summary = "Renew the lease on your task",
+  summary = "Renew the lease on your task, or your review",
   group = "Tasks",
   writes = true,
   arguments = { options.own_task },
-  options = options.join(options.holder, options.lease),
+  options = accepted,
 
   run = function(db, args)
-    local task = db:heartbeat(args.task_id, options.pick(args, options.holder, options.lease))
+    local task = db:heartbeat(args.task_id, options.pick(args, accepted))
+    local lease_until = (task.review or task).lease_until
     return plandb.json.record(
       "updated id lease_until",
-      { updated = 1, id = task.id, lease_until = task.lease_until, messages = task.messages, unread = task.unread }
+      { updated = 1, id = task.id, lease_until = lease_until, messages = task.messages, unread = task.unread }
     )
   end,
 

@@ -6,10 +6,11 @@ local options, show = kit.options, kit.show
 local report = {
   progress = { type = "integer", aliases = { "percent" }, help = "How far you got, from 0 to 100" },
   note = { long = true, help = "What the next holder should know" },
+  review = options.review,
 }
 
 plandb.command("task pause", {
-  summary = "Hand your task back, at no cost to its attempts",
+  summary = "Hand your task or your review back, at no cost to its attempts",
   group = "Tasks",
   writes = true,
   arguments = { options.own_task },
@@ -20,6 +21,6 @@ plandb.command("task pause", {
   end,
 
   render = function(task)
-    return show.outcome("paused", task)
+    return show.outcome(task.review and "handed back the review of" or "paused", task)
   end,
 })

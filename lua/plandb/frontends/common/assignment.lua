@@ -17,7 +17,9 @@ local assignment = {
     "PLANDB_RUNNER",
     "PLANDB_PULSE",
     "PLANDB_FOLDER",
+    "PLANDB_REVIEW",
   },
+  VERDICTS = { ["task approve"] = true, ["task reject"] = true },
 }
 
 local STOP = "your work on %s is over, and you get no other task. Stop now: end your turn"
@@ -26,6 +28,7 @@ local AWAIT = "end your turn now, without another report: you will be resumed wi
 ---@class plandb.Assignment
 ---@field task_id string
 ---@field attempt integer
+---@field review? integer the review's number, if the job is one
 ---@field agent? string
 ---@field project? string
 ---@field runner? string the runner's name, if the job is a model's turn
@@ -37,16 +40,27 @@ local function setting(name)
   return value ~= "" and value or nil
 end
 
+---@param name string
+---@return integer?
+local function number(name)
+  local value = setting(name)
+  return value
+    and (
+      math.tointeger(value)
+      or errors.raise("bad_request", ("%s is '%s'"):format(name, value), "unset it: plandb work sets it")
+    )
+end
+
 ---@return plandb.Assignment? # nil outside a job
 function assignment.current()
-  local task_id, attempt = setting("PLANDB_TASK_ID"), setting("PLANDB_ATTEMPT")
-  if not (task_id and attempt) then
+  local task_id = setting("PLANDB_TASK_ID")
+  if not (task_id and setting("PLANDB_ATTEMPT")) then
     return nil
   end
   return {
     task_id = task_id,
-    attempt = math.tointeger(attempt)
-      or errors.raise("bad_request", ("PLANDB_ATTEMPT is '%s'"):format(attempt), "unset it: plandb work sets it"),
+    attempt = number("PLANDB_ATTEMPT"),
+    review = number("PLANDB_REVIEW"),
     agent = setting("PLANDB_AGENT"),
     project = setting("PLANDB_PROJECT"),
     runner = setting("PLANDB_RUNNER"),
@@ -70,6 +84,18 @@ end
 ---@return boolean
 function assignment.is_about(job, task_id)
   return task_id == nil or task_id == job.task_id or "t-" .. tostring(task_id) == job.task_id
+end
+
+---Whether the job's attempt, or its review, is still under way.
+---@param job plandb.Assignment
+---@param db plandb.Database
+---@return boolean
+function assignment.lasts(job, db)
+  if job.review then
+    return (db:reviews(job.task_id)[job.review] or {}).outcome == "running"
+  end
+  local task = db:get(job.task_id)
+  return task.attempt == job.attempt and (task.status == "running" or task.status == "claimed")
 end
 
 ---@param command plandb.Command
@@ -99,12 +125,11 @@ local function own_order(job)
   local resume = resume_alone(registry.command("resume"))
   return variant(resume, {
     run = function(db, args)
-      local task = db:get(job.task_id)
-      if task.attempt == job.attempt and (task.status == "running" or task.status == "claimed") then
+      if assignment.lasts(job, db) then
         return resume.run(db, args)
       end
       local idle = require("plandb.kit.loop").idle { reason = "finished", blockers = {}, remaining = db:counts() }
-      idle.next_step = STOP:format(task.id)
+      idle.next_step = STOP:format(job.task_id)
       return idle
     end,
     render = function(data, args)
@@ -133,6 +158,24 @@ local function ask_and_leave(ask)
   })
 end
 
+---A reviewer gives its verdict under its claim, and never reports on the work: after a rejection that would finish it.
+---@param job plandb.Assignment
+---@param command plandb.Command
+---@param given table
+local function assume_review(job, command, given)
+  local declared = parameters.of(command)
+  if not assignment.is_about(job, given.task_id) then
+    errors.raise("refused", ("this job is only for the review of %s"):format(job.task_id), "leave out the task's id")
+  elseif not (declared.review and declared.review.type == "integer") then
+    errors.raise(
+      "refused",
+      ("this job reviews %s, so it cannot use %s"):format(job.task_id, command.name),
+      "give a verdict: plandb approve, or plandb reject --comment WHY"
+    )
+  end
+  given.task_id, given.review = job.task_id, job.review
+end
+
 ---Makes a call one about the job's task, unless it names another task or agent.
 ---@param job plandb.Assignment
 ---@param db plandb.Database
@@ -142,6 +185,7 @@ end
 ---@return table given
 function assignment.assume(job, db, command, given)
   local declared = parameters.of(command)
+  local is_report = assignment.VERDICTS[command.name] or command.writes and (declared.task_id or {}).own
   if given.agent_id and given.agent_id ~= job.agent then
     return command, given
   elseif command.name == "go" and assignment.applies(job, db) then
@@ -149,6 +193,9 @@ function assignment.assume(job, db, command, given)
       plandb.warn(("claiming no other task, since plandb work started this for %s"):format(job.task_id))
     end
     return own_order(job), { task_id = job.task_id, full = given.full }
+  elseif job.review and is_report and assignment.applies(job, db) then
+    assume_review(job, command, given)
+    return command, given
   elseif not (declared.task_id and declared.task_id.own and assignment.is_about(job, given.task_id)) then
     return command, given
   end

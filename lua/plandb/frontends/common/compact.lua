@@ -1,9 +1,21 @@
 -- Replies with few fields, for callers that pay for every token.
 local json = require "plandb.base.json"
 
-local BRIEF =
-  { "id", "title", "status", "agent_id", "retry_at", "unlocked", "messages", "updated", "stranded", "effect" }
+local BRIEF = {
+  "id",
+  "title",
+  "status",
+  "agent_id",
+  "retry_at",
+  "unlocked",
+  "messages",
+  "updated",
+  "stranded",
+  "effect",
+  "file_conflicts",
+}
 local TO_WORK_ON = { "id", "title", "status", "attempt", "description", "pre_condition", "post_condition" }
+local TO_JUDGE = { "agent_id", "result", table.unpack(TO_WORK_ON) }
 
 ---Users' own JSON, which is never touched.
 local VERBATIM = { result = true, metadata = true, payload = true, card = true }
@@ -16,7 +28,9 @@ local WHOLE_PLAN = { tasks = true, edges = true, dependencies = true }
 ---@return string[]
 local function keys_to_keep(record, field)
   local is_plain_task = record.is_composite ~= nil and not record.waits_for
-  return not is_plain_task and json.keys(record) or field == "task" and TO_WORK_ON or BRIEF
+  return not is_plain_task and json.keys(record)
+    or field == "task" and (record.status == "in_review" and TO_JUDGE or TO_WORK_ON)
+    or BRIEF
 end
 
 ---Shortens each task to its main fields, and drops what is null or empty.

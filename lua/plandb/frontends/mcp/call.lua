@@ -7,6 +7,7 @@ local paging = require "plandb.frontends.mcp.paging"
 local parameters = require "plandb.runtime.registry.parameters"
 local remote = require "plandb.frontends.server.remote"
 local reports = require "plandb.frontends.mcp.reports"
+local reviews = require "plandb.frontends.mcp.reviews"
 local rights = require "plandb.frontends.server.rights"
 local text = require "plandb.base.text"
 local tools = require "plandb.frontends.mcp.tools"
@@ -76,6 +77,9 @@ local function run_with_claims(db, session, command, given, page)
     return { is_error = true, refused = ended }, refusal(data)
   end
   local claimed = reports.claim_in(db, claims, command, args, data)
+  if claimed and data.review then
+    data.next_step = reviews.NEXT_STEP
+  end
   return { claimed = claimed, released = command.writes and ended or nil }, paging.fit(page, data, claimed)
 end
 
@@ -146,7 +150,7 @@ local function call(db, header, body)
     require("plandb.base.pulse").beat()
   end
   if header.tools == "task" then
-    local objection = tools.objection_in_task(name)
+    local objection = tools.objection_in_task(name, header.job)
     if objection then
       return { unknown = ("no tool is named %s: %s"):format(header.tool, objection) }
     end

@@ -41,6 +41,12 @@ end
 ---@return table given
 function in_job.assume(job, db, command, given)
   handle.take(command, given)
+  local is_verdict = assignment.VERDICTS[command.name]
+  if is_verdict and not job.review then
+    require("plandb.frontends.mcp.reviews").refuse_verdict(command)
+  elseif is_verdict then
+    given.task_id, given.review, given.by = given.task_id or job.task_id, job.review, nil
+  end
   if command.writes or (parameters.of(command).task_id or {}).own then
     given.agent_id = nil
   end

@@ -2,6 +2,5 @@
 
 ---@type plandb.Job
 return function(_, header)
-  return {},
-    require("plandb.base.json").encode(require("plandb.frontends.mcp.tools").list(header.tools, header.job ~= nil))
+  return {}, require("plandb.base.json").encode(require("plandb.frontends.mcp.tools").list(header.tools, header.job))
 end

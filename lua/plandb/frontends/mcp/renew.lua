@@ -9,8 +9,12 @@ return function(db, session)
   for word, claim in pairs(session.claims) do
     if not claim.lost then
       -- Past any block on writes: changed plugins are no reason to take away work that is under way.
-      local ok, failure =
-        pcall(db.perform, db, "heartbeat", { task_id = claim.task_id, agent = claim.agent, attempt = claim.attempt })
+      local ok, failure = pcall(
+        db.perform,
+        db,
+        "heartbeat",
+        { task_id = claim.task_id, agent = claim.agent, attempt = claim.attempt, review = claim.review }
+      )
       if not ok and LOSSES[errors.from(failure).code] then
         lost[#lost + 1] = word
       end

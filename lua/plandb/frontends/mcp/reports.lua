@@ -1,19 +1,14 @@
 -- Which claim a tool call is about, and which one it gives.
+local assignment = require "plandb.frontends.common.assignment"
 local errors = require "plandb.base.errors"
 local handle = require "plandb.frontends.mcp.handle"
 local parameters = require "plandb.runtime.registry.parameters"
+local reviews = require "plandb.frontends.mcp.reviews"
 
 local reports = {}
 
 local NAMED_IN_ERROR = 5
 local COMPLETED = { done = true, done_partial = true, in_review = true }
-
----@param claim plandb.ClaimName
----@param task_id any
----@return boolean
-local function is_on(claim, task_id)
-  return task_id == nil or task_id == claim.task_id or "t-" .. tostring(task_id) == claim.task_id
-end
 
 ---@param db plandb.Database
 ---@param claim plandb.ClaimName
@@ -51,7 +46,8 @@ local function only_claim(db, claims, given)
   local open, task_ids, last = {}, {}, nil
   for word, claim in pairs(claims) do
     local attempt = math.tointeger(given.attempt) or claim.attempt
-    if is_on(claim, given.task_id) and (given.agent_id or claim.agent) == claim.agent and attempt == claim.attempt then
+    local is_callers = (given.agent_id or claim.agent) == claim.agent
+    if not claim.review and handle.is_on(claim, given.task_id) and is_callers and attempt == claim.attempt then
       local task = task_of(db, claim)
       if not claim.refused and not (task and COMPLETED[task.status]) then
         open[#open + 1], task_ids[#open + 1] = word, claim.task_id
@@ -70,7 +66,7 @@ end
 ---@param given table
 local function require_one_held(db, given)
   local task_ids = {}
-  for index, task in ipairs(db:with({ agent = given.agent_id, project = given.project_id }):held()) do
+  for index, task in ipairs(db:held { agent = given.agent_id, project = given.project_id }) do
     task_ids[index] = task.id
   end
   if task_ids[2] then
@@ -86,6 +82,9 @@ end
 ---@return string? handle of the claim that the call is about
 function reports.address(db, claims, command, given)
   local declared, word = parameters.of(command), handle.take(command, given)
+  if assignment.VERDICTS[command.name] or word and command.name ~= "task note" and handle.read(word).review then
+    return reviews.address(db, claims, command, given, word)
+  end
   local is_report = declared.attempt or handle.fits(command) and command.writes
   if not word and is_report and claims then
     word = only_claim(db, claims, given)
@@ -101,7 +100,7 @@ function reports.address(db, claims, command, given)
   if command.name == "task note" then -- which may be left on any task
     given.task_id, given.agent_id = given.task_id or claim.task_id, claim.agent
     return nil
-  elseif not is_on(claim, given.task_id) then
+  elseif not handle.is_on(claim, given.task_id) then
     errors.raise("bad_request", ("the handle %s is not for the task %s"):format(word, given.task_id), "pass only one")
   elseif declared.attempt then
     given.attempt = claim.attempt
@@ -120,7 +119,11 @@ end
 ---@param word string a handle
 ---@return boolean
 function reports.is_held(db, word)
-  local task = task_of(db, handle.read(word))
+  local claim = handle.read(word)
+  if claim.review then
+    return reviews.is_held(db, claim)
+  end
+  local task = task_of(db, claim)
   return task ~= nil and task.lease_until ~= nil
 end
 
@@ -134,7 +137,9 @@ end
 function reports.claim_in(db, claims, command, args, data)
   local holder = type(data) == "table" and (type(data.next) == "table" and data.next or data)
   local task = holder and (type(holder.task) == "table" and holder.task or holder)
-  if not (task and task.lease_until and task.id) then
+  if holder and holder.handoff and type(holder.review) == "table" then
+    return handle.of_review(holder.review)
+  elseif not (task and task.lease_until and task.id) or assignment.VERDICTS[command.name] then
     return nil
   elseif parameters.of(command).lease and task.attempt and task.agent_id then
     return handle.of(task)

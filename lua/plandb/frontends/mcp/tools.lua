@@ -25,7 +25,7 @@ local RENAMED = {
 
 ---The default list, and the parameters that it shows. Every other tool and parameter still works.
 local CORE = {
-  { "go", "task_id wait" },
+  { "go", "task_id wait review" },
   { "task_done", "task_id result next files" },
   { "task_fail", "task_id error" },
   { "task_get_context", "task_id cursor" },
@@ -49,8 +49,15 @@ local TASK = {
   { "search", "query cursor" },
 }
 
----A verdict is a person's to give.
-local VERDICTS = { ["task approve"] = true, ["task reject"] = true, ["task answer"] = true }
+---The same, when it reviews.
+local REVIEW = { { "task_approve", "comment" }, { "task_reject", "comment" }, { "task_note", "content" } }
+
+---An answer is a person's to give. So is a verdict, but for a review that the caller holds: reviews.lua sees to that.
+local BARRED = { ["task answer"] = true }
+local SUMMARIES = {
+  ["task approve"] = "Approve the work whose review you hold",
+  ["task reject"] = "Send back the work whose review you hold. Needs a comment: what must change",
+}
 
 local CURSOR = { type = "string", description = "The next_cursor of a reply that was cut short" }
 
@@ -69,7 +76,7 @@ end
 function tools.commands()
   local offered = {}
   for _, command in ipairs(remote.commands()) do
-    offered[#offered + 1] = not VERDICTS[command.name] and command or nil
+    offered[#offered + 1] = not BARRED[command.name] and command or nil
   end
   return offered
 end
@@ -83,7 +90,7 @@ function tools.resolve(name)
     exact = command_name:gsub("[ -]", "_") == name and command_name or exact
   end
   local command, preset = remote.resolve(exact or name)
-  if VERDICTS[command.name] then
+  if BARRED[command.name] then
     errors.raise(
       "refused",
       "a verdict is a person's to give, so it is not offered here",
@@ -99,7 +106,7 @@ end
 ---@return table
 function tools.describe(command, shown, in_job)
   local function wanted(name, parameter)
-    local is_implied = in_job and command.name == "task note" and name == "task_id"
+    local is_implied = in_job and (command.name == "task note" or SUMMARIES[command.name]) and name == "task_id"
     return not shown or parameter.required and not is_implied or (" " .. shown .. " "):find(" " .. name .. " ", 1, true)
   end
   local input = schema.of_command(command, { json_as = "string", wanted = wanted })
@@ -114,7 +121,7 @@ function tools.describe(command, shown, in_job)
   local reads_only = command.writes == false or is_known and not command.writes -- a plugin may not have said
   return json.record("name description inputSchema annotations", {
     name = tools.PREFIX .. tools.name_of(command),
-    description = command.summary or command.name,
+    description = SUMMARIES[command.name] or command.summary or command.name,
     inputSchema = input,
     annotations = {
       readOnlyHint = reads_only,
@@ -138,10 +145,11 @@ local GATEWAY = json.record("name description inputSchema annotations", {
   annotations = { readOnlyHint = false, destructiveHint = true },
 })
 
+---@param job plandb.Assignment
 ---@return table[]
-local function task_tools()
+local function task_tools(job)
   local list = {}
-  for _, entry in ipairs(TASK) do
+  for _, entry in ipairs(job.review and REVIEW or TASK) do
     local offered, command = pcall(tools.resolve, entry[1])
     if offered then
       list[#list + 1] = tools.describe(command, entry[2], true)
@@ -151,10 +159,11 @@ local function task_tools()
 end
 
 ---@param name? string a tool's, without the prefix
+---@param job plandb.Assignment
 ---@return string? objection if a runner's model may not call it
-function tools.objection_in_task(name)
+function tools.objection_in_task(name, job)
   local names = {}
-  for index, entry in ipairs(TASK) do
+  for index, entry in ipairs(job.review and REVIEW or TASK) do
     if entry[1] == name then
       return nil
     end
@@ -164,14 +173,14 @@ function tools.objection_in_task(name)
 end
 
 ---@param which "core"|"all"|"task"
----@param in_job? boolean
+---@param job? plandb.Assignment
 ---@return table[]
-function tools.list(which, in_job)
+function tools.list(which, job)
   if which == "task" then
-    return task_tools()
+    return task_tools(job)
   end
-  local list, listed = {}, {}
-  for _, entry in ipairs(which == "core" and CORE or {}) do
+  local list, listed, in_job = {}, {}, job ~= nil
+  for _, entry in ipairs(which == "core" and (job and job.review and REVIEW or CORE) or {}) do
     local offered, command = pcall(tools.resolve, entry[1])
     if offered then
       list[#list + 1], listed[command] = tools.describe(command, entry[2], in_job), true

@@ -17,14 +17,12 @@ for operation in
   ([[use_project set_scope add add_many merge update add_dep remove_dep cancel insert amend split decompose replan pivot
   note write_artifact add_context prune set_data claim start heartbeat progress pause release complete fail retry
   record_usage sweep ask collect_answer register_agent deregister_agent agent_heartbeat send broadcast ack
-  cancel_message]]):gmatch("%S+")
+  cancel_message claim_review]]):gmatch("%S+")
 do
   EVERYDAY[operation] = true
 end
 
 local DEEDS = {
-  approve = "approve",
-  reject = "reject",
   answer = "answer a question",
   create_project = "start a project",
   update_project = "change a project",
@@ -88,12 +86,29 @@ local function check_task(bearer, task)
   check_authors(bearer, task.notes)
 end
 
+---Ties a verdict to the review that the bearer holds. The engine then refuses it for any other gate, task or name.
+---@param db plandb.Database
+---@param operation "approve"|"reject"
+---@param args table
+local function tie_to_review(db, operation, args)
+  local id = args.task_id or args.id or args.task
+  for _, review in ipairs(args.review == nil and type(id) == "string" and db:reviews(id) or {}) do
+    args.review = review.agent_id == db.bearer.name and review.number or args.review
+  end
+  if not math.type(args.review) then
+    refuse(db.bearer, operation .. " without holding the task's review")
+  end
+end
+
 ---@param db plandb.Database
 ---@param bearer plandb.Bearer not an admin
 ---@param operation string
 ---@param args table
 local function check_everyday(db, bearer, operation, args)
-  if not EVERYDAY[operation] then
+  if operation == "approve" or operation == "reject" then
+    tie_to_review(db, operation, args)
+    rights.check_name(bearer, args.by or bearer.name)
+  elseif not EVERYDAY[operation] then
     refuse(bearer, DEEDS[operation] or "run " .. operation)
   elseif args.force then
     refuse(bearer, "use force")

@@ -7,6 +7,21 @@ local LONGEST = 9000 -- Claude Code shows a model only the start of a hook's tex
 local CHUNK, OVERLAP = 1 << 20, 4096
 
 ---@param db plandb.Database
+---@param review table one that is held
+---@return table task with its `review`
+local function reviewed(db, review)
+  local task = db:get(review.task_id)
+  task.review = review
+  return task
+end
+
+---@param task table
+---@return string
+local function handle_of(task)
+  return task.review and handle.of_review(task.review) or handle.of(task)
+end
+
+---@param db plandb.Database
 ---@return table<string, table> tasks that anybody holds, by handle
 local function all_held(db)
   local tasks = {}
@@ -17,6 +32,9 @@ local function all_held(db)
           tasks[handle.of(task)] = task
         end
       end
+    end
+    for _, review in ipairs(db:reviews { project = project.id, since = math.maxinteger }) do -- those under way
+      tasks[handle.of_review(review)] = reviewed(db, review)
     end
   end
   return tasks
@@ -79,11 +97,17 @@ local function held_by_session(db, event)
   local job = assignment.current()
   if job and assignment.applies(job, db) then
     local task = event.source == "compact" and db:get(job.task_id) -- at any other start, its prompt has the order
-    return { task and task.lease_until and task.attempt == job.attempt and task or nil }
+    if not (task and assignment.lasts(job, db)) then
+      return {}
+    end
+    return { job.review and reviewed(db, db:reviews(task.id)[job.review]) or task }
   end
   local tasks = claimed_in_transcript(db, event)
   if not tasks[1] and db.agent and db:projects()[1] then
-    return db:held()
+    tasks = db:held()
+    for _, review in ipairs(db:held_reviews()) do
+      tasks[#tasks + 1] = reviewed(db, review)
+    end
   end
   return tasks
 end
@@ -92,9 +116,12 @@ end
 ---@param task table
 ---@return string
 local function describe_order(db, task)
-  local order = db:with({ agent = task.agent_id, project = task.project_id }):run("resume", { task_id = task.id })
+  local order = db:with({ agent = task.review and task.review.agent_id or task.agent_id, project = task.project_id })
+    :run("resume", { task_id = task.id })
   order.also_held = nil
-  local closing = "Report with plandb_task_done or plandb_task_fail."
+  local closing = order.review
+      and "Give your verdict with plandb_task_approve or plandb_task_reject, or through plandb_command."
+    or "Report with plandb_task_done or plandb_task_fail."
   local whole = require("plandb.views.style").finish(require("plandb.views.order").render(order, { closing = closing }))
   if #whole > LONGEST then
     return text.head(whole, LONGEST) .. "\n[cut: plandb_task_get_context with the handle gives all of it]"
@@ -110,11 +137,11 @@ return function(db, event)
   if tasks[2] then
     local lines = { "These plandb tasks are held. plandb_task_get_context with its handle gives the order of each." }
     for index, task in ipairs(tasks) do
-      lines[index + 1] = ("- %s: %s"):format(handle.of(task), text.line(task.title, 80))
+      lines[index + 1] = ("- %s: %s"):format(handle_of(task), text.line(task.title, 80))
     end
     return text.head(table.concat(lines, "\n"), LONGEST)
   elseif tasks[1] then
     local opening = "You hold this plandb task. Go on with it, and pass the handle %s with each report.\n\n"
-    return opening:format(handle.of(tasks[1])) .. describe_order(db, tasks[1])
+    return opening:format(handle_of(tasks[1])) .. describe_order(db, tasks[1])
   end
 end

@@ -9,6 +9,7 @@ local RENEWALS_PER_LEASE = 3
 ---@class plandb.Failure
 ---@field task_id string
 ---@field attempt integer
+---@field review? integer
 
 ---@class plandb.Breaker
 ---@field owed plandb.Failure[] the attempts that are to be given back
@@ -25,8 +26,9 @@ Breaker.__index = Breaker
 
 ---@param db plandb.Database
 ---@param settings plandb.WorkSettings
+---@param setbacks? plandb.Setbacks if the jobs are reviews
 ---@return plandb.Breaker
-function Breaker.new(db, settings)
+function Breaker.new(db, settings, setbacks)
   local name = settings.runner and settings.runner.name or settings.argv[1]:match("[^/]*$")
   local identity = settings.runner and name or require("plandb.native.text").sha256(table.concat(settings.argv, "\0"))
   local outage = require("plandb.services.outage").new(db, name, identity, settings.lease)
@@ -35,6 +37,7 @@ function Breaker.new(db, settings)
   end
   local self = { db = db, settings = settings, name = name, outage = outage, began = db:clock(), due_at = math.huge }
   self.owed, self.streak, self.suspects, self.at_fault, self.tried = {}, {}, {}, {}, {}
+  self.setbacks = setbacks
   return setmetatable(self, Breaker)
 end
 
@@ -146,6 +149,11 @@ end
 ---@return boolean
 function Breaker:is_round_over(task_id)
   local wanted = { kind = self.settings.kind, tag = self.settings.tag }
+  if self.setbacks then
+    wanted.review, wanted.except = true, self.setbacks:passed_over(self.tried)
+    table.insert(wanted.except, task_id)
+    return self.db:outlook(wanted).reason ~= "ready"
+  end
   wanted.limit = math.min(#require("plandb.base.json").keys(self.tried) + 2, 10000)
   for _, task in ipairs(self.db:candidates(wanted)) do
     if not self.tried[task.id] and task.id ~= task_id then
@@ -179,7 +187,8 @@ function Breaker:count_failure(permit, task, error)
   end
   local is_free = is_first and (trips or is_suspected) or false
   self.suspects[task.id] = true
-  self.streak[#self.streak + 1] = not is_free and { task_id = task.id, attempt = task.attempt } or nil
+  self.streak[#self.streak + 1] = not is_free and { task_id = task.id, attempt = task.attempt, review = task.review }
+    or nil
   return is_free
 end
 

@@ -3,7 +3,6 @@ local Fibers = require "plandb.frontends.worker.fibers"
 local Reading = require "plandb.frontends.worker.model.reading"
 local errors = require "plandb.base.errors"
 local json = require "plandb.base.json"
-local prompts = require "plandb.frontends.worker.model.prompts"
 local secret = require "plandb.frontends.worker.secret"
 local style = require "plandb.views.style"
 local text = require "plandb.base.text"
@@ -82,7 +81,7 @@ function Conversation:record()
   local task = self.job.task
   local facts = { runner = self.runner.name, session = self:live_session(), usage = sum(self.spent, self:run_usage()) }
   if json.encode(facts) ~= self.recorded then
-    self.job.db:record_usage(task.id, { attempt = task.attempt }, facts)
+    self.job.db:record_usage(task.id, { attempt = task.attempt, review = task.review }, facts)
     self.recorded = json.encode(facts)
   end
 end
@@ -97,6 +96,7 @@ function Conversation:converse(prompt)
     session = self.session,
     words = table.move(settings.argv, 2, #settings.argv, 1, {}),
     allow_commands = settings.allow_commands or false,
+    review = job.task.review ~= nil,
     plandb = settings.program,
     variables = json.merge({}, job.variables),
     folder = job.workdir or require("plandb.native.files").real("."),
@@ -189,6 +189,7 @@ end
 ---@return plandb.Ending
 function Conversation:hold()
   local job, reading, halt = self.job, nil, nil
+  local prompts = require("plandb.frontends.worker.model." .. (job.task.review and "review_prompts" or "prompts"))
   if self.session then
     reading, halt = self:converse(prompts.resumed)
   end
@@ -205,6 +206,9 @@ function Conversation:hold()
       ending = halt or self:ending_of(reading)
     end
   end
+  if not ending and job.task.review then
+    return self:failure("the model ended without a verdict")
+  end
   return ending or self:failure(Fibers.persist(self.last_refusal, self) or "the model ended without a report")
 end
 
@@ -213,7 +217,9 @@ end
 return function(job)
   local self = setmetatable({ job = job, runner = job.settings.runner, spent = {}, session_spent = {} }, Conversation)
   self.order, self.denied = require "plandb.frontends.worker.revive"(job.order), {}
-  self:take_up_session()
+  if not job.task.review then -- or a reviewer would go on in the author's session
+    self:take_up_session()
+  end
   function job.on_flush()
     self:record()
   end

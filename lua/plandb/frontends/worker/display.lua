@@ -7,6 +7,8 @@ local text = require "plandb.base.text"
 local STDERR, SAFE_WRITE, MOST_QUEUED = 2, 512, 10000
 local COLOURS = {
   done = "green",
+  approved = "green",
+  rejected = "yellow",
   failed = "red",
   lost = "yellow",
   released = "yellow",
@@ -81,7 +83,12 @@ function Display:started(claim)
   if not self.is_live then
     local sources = tasks.labelled("with the results of", claim.sources)
     self:say(
-      style.join(", ", "started  " .. tasks.name(task), task.attempt > 1 and "attempt " .. task.attempt, sources)
+      style.join(
+        ", ",
+        "started  " .. (task.review and "the review of " or "") .. tasks.name(task),
+        task.attempt > 1 and "attempt " .. task.attempt,
+        sources
+      )
     )
   end
 end
@@ -113,9 +120,16 @@ end
 
 ---Says what an idle worker waits for, unless that is work under way, which changes too often to tell.
 ---@param blockers table[]
-function Display:waiting(blockers)
+---@param reviewer? string its name, if it reviews
+function Display:waiting(blockers, reviewer)
   local gated = {}
   for _, task in ipairs(blockers) do
+    if reviewer and task.why == "review" and task.agent_id == reviewer then
+      self:state(
+        "own work",
+        ("warning: %s cannot review its own work; give it another --agent"):format(text.line(reviewer))
+      )
+    end
     gated[#gated + 1] = (GATES[task.why] or task.at_gate and task.error or task.why == "ready" and task.assignee)
         and task
       or nil

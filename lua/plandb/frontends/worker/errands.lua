@@ -5,9 +5,17 @@ local registry = require "plandb.runtime.registry"
 local requirements = require "plandb.runtime.plugins.requirements"
 local system = require "plandb.native.system"
 
+---@class plandb.ClaimedTask
+---@field id string
+---@field title string
+---@field attempt integer
+---@field review? integer the review's number, if the claim is one
+---@field timeout_seconds? integer
+---@field requires_review? boolean
+
 ---What the worker's loop must know of an order. The order itself travels beside it, as JSON text.
 ---@class plandb.WorkClaim
----@field task? {id: string, title: string, attempt: integer, timeout_seconds?: integer, requires_review: boolean}
+---@field task? plandb.ClaimedTask
 ---@field workdir? string
 ---@field sources? string[] the tasks whose results it gets
 ---@field is_repeat? boolean it is one of those that were to be avoided
@@ -25,6 +33,9 @@ local function claim_of(order)
   local task, sources = order.task, {}
   if not task then
     return {}
+  elseif order.review then
+    local reviewed = { id = task.id, title = task.title, attempt = task.attempt, review = order.review.number }
+    return { task = reviewed, workdir = order.workdir }, json.encode(order)
   end
   for index, entry in ipairs(order.handoff) do
     sources[index] = entry.from_task
@@ -44,6 +55,10 @@ end
 ---@param avoided table<string, boolean>
 ---@return table order
 local function go_avoiding(db, wanted, avoided)
+  if wanted.review then
+    local except = table.move(wanted.except, 1, #wanted.except, #json.keys(avoided) + 1, json.keys(avoided))
+    return db:run("go", json.merge(json.merge({}, wanted), { except = except }))
+  end
   registry.add_hook("restriction", "of plandb work", function()
     return function(task)
       return not avoided[task.id]
@@ -106,6 +121,14 @@ function ERRANDS.done(db, request, result)
   return outcome, order
 end
 
+function ERRANDS.approve(db, args)
+  db:run("task approve", args)
+end
+
+function ERRANDS.reject(db, args)
+  db:run("task reject", args)
+end
+
 function ERRANDS.fail(db, args)
   db:run("task fail", args)
 end
@@ -123,7 +146,7 @@ function ERRANDS.excuse(db, args)
 end
 
 function ERRANDS.seal(db, args)
-  require("plandb.services.logs").seal(db, args.task_id, args.attempt)
+  require("plandb.services.logs").seal(db, args.task_id, args.attempt, args.review)
 end
 
 function ERRANDS.tick(db)

@@ -27,7 +27,7 @@ local Hold = {}
 Hold.__index = Hold
 
 ---@param db plandb.Database
----@param task {id: string, attempt: integer}
+---@param task plandb.ClaimedTask
 ---@param lease number
 ---@param since number when it was asked for
 ---@return plandb.Hold
@@ -81,9 +81,10 @@ function Hold:renew(clock)
     return
   end
   local asked_at = steady()
-  local ok, reply = pcall(self.db.heartbeat, self.db, self.task.id, { attempt = self.task.attempt })
+  local claim = { attempt = self.task.attempt, review = self.task.review }
+  local ok, reply = pcall(self.db.heartbeat, self.db, self.task.id, claim)
   if ok then
-    self.renewed, self.lease_until = asked_at, reply.lease_until
+    self.renewed, self.lease_until = asked_at, (reply.review or reply).lease_until
     return
   elseif errors.is(reply) and (reply.code == "not_holder" or reply.code == "conflict") then
     self:check()

@@ -27,6 +27,7 @@ local DEFAULT_PATIENCE = 12 * 3600
 ---@field lease number
 ---@field owns_name? boolean no other process claims under its agent's name
 ---@field follow? boolean
+---@field review? boolean its jobs are reviews
 ---@field prompt? boolean
 ---@field allow_commands? boolean
 ---@field kind? string
@@ -46,6 +47,7 @@ local DEFAULT_PATIENCE = 12 * 3600
 ---@field display plandb.Display
 ---@field breaker? plandb.Breaker
 ---@field gatekeeper? plandb.Gatekeeper once there are plugins
+---@field setbacks? plandb.Setbacks if its jobs are reviews
 ---@field clock integer the plan's, at the start of this turn
 ---@field has_news? boolean the next turn must not wait
 ---@field private is_unread? boolean another process has committed since this turn began
@@ -98,6 +100,9 @@ function Loop:see_through(job)
   end
   self.tally[outcome.verdict], self.has_news = self.tally[outcome.verdict] + 1, true
   self.display:ended(job, outcome.verdict, outcome.detail)
+  if self.setbacks and self.setbacks:note(job.task, outcome.verdict) then
+    self.display:say(("leaving the review of %s to others, since no try gave a verdict"):format(job.task.id))
+  end
   self.intake:job_ended()
   if outcome.halt then
     self:wind_down("unable", outcome.halt)
@@ -188,6 +193,10 @@ function Loop:release_strays()
       self.db:pause(task.id, { attempt = task.attempt, note = "its worker was not running it" })
       self.intake:refresh()
     end
+    for _, review in ipairs(self.settings.review and self.db:held_reviews() or {}) do
+      self.db:pause(review.task_id, { review = review.number, note = "its worker was not running it" })
+      self.intake:refresh()
+    end
   end
 end
 
@@ -239,7 +248,11 @@ function Loop:confer()
   self:find_work()
   self:mind_gates(has_changed)
   while self.breaker and self.breaker.owed[1] do
-    self:chore("excuse", table.remove(self.breaker.owed, 1))
+    local owed = table.remove(self.breaker.owed, 1)
+    if self.setbacks then
+      self.setbacks:excuse(owed.task_id)
+    end
+    self:chore("excuse", owed)
   end
   local failure = self.fibers:resume()
   self:mind_plugins()
@@ -330,7 +343,7 @@ function Loop:turn()
     self:try_to_confer()
   end
   if self.intake.idle and #self.jobs == 0 and not self:is_over() then
-    self.display:waiting(self.intake.idle.blockers)
+    self.display:waiting(self.intake.idle.blockers, self.settings.review and self.db.agent)
   end
   if self.display.is_live then
     self.display:draw(self.jobs, self.counts)
@@ -346,7 +359,11 @@ local function new(db, settings)
   self.check_at, self.tick_at, self.calm_at = 0, 0, 0
   self.tally = { done = 0, failed = 0, released = 0, lost = 0, reported = 0, asked = 0, outage = 0 }
   self.display, self.fibers, self.desk = Display.new(), Fibers.new(), Desk.new(db)
-  self.breaker = settings.breaker and require("plandb.frontends.worker.breaker").new(self.db, settings)
+  if settings.review then
+    self.tally.approved, self.tally.rejected = 0, 0
+    self.setbacks = require("plandb.frontends.worker.setbacks").new(self.db)
+  end
+  self.breaker = settings.breaker and require("plandb.frontends.worker.breaker").new(self.db, settings, self.setbacks)
   self.intake, self.snapshots = Intake.new(self), Snapshots.new()
   self.office = {
     breaker = self.breaker,
@@ -360,9 +377,15 @@ local function new(db, settings)
   return setmetatable(self, Loop)
 end
 
+---@class plandb.WorkEnd
+---@field tally table<string, integer>
+---@field interrupted boolean
+---@field halt? {reason: string, failure: plandb.Error}
+---@field given_up? string[] the tasks that it could not review
+
 ---@param db plandb.Database
 ---@param settings plandb.WorkSettings
----@return {tally: table<string, integer>, interrupted: boolean, halt?: {reason: string, failure: plandb.Error}}
+---@return plandb.WorkEnd
 return function(db, settings)
   if db:scope_of_plugins().blocked then
     error(db:scope_of_plugins().blocked)
@@ -386,5 +409,6 @@ return function(db, settings)
   if self.fatal then
     error(self.fatal)
   end
-  return { tally = self.tally, interrupted = self.stopping ~= nil, halt = self.halt }
+  local given_up = self.intake.passed_over
+  return { tally = self.tally, interrupted = self.stopping ~= nil, halt = self.halt, given_up = given_up }
 end

@@ -12,6 +12,7 @@ local AFTER_A_MISS, AFTER_A_REFUSAL, LAST_REFUSAL = 0.05, 1, 3
 ---@class plandb.Intake
 ---@field idle? table the outlook, while a claim is not worth trying
 ---@field claim_at number the earliest for the next
+---@field passed_over? string[] the tasks that it would not review, when it last looked
 ---@field pending table[] the claims under way
 ---@field private wake_at number when a deadline in the plan may free a task
 ---@field private refusals integer in a row, with no job running
@@ -26,6 +27,7 @@ function Intake.new(loop)
   local settings = loop.settings
   local self = { loop = loop, db = loop.db, pending = {}, claim_at = 0, wake_at = math.huge, version = 0, looked = 0 }
   self.refusals, self.wanted = 0, { lease = settings.lease, kind = settings.kind, tag = settings.tag }
+  self.wanted.review = settings.review
   return setmetatable(self, Intake)
 end
 
@@ -43,8 +45,16 @@ end
 ---@private
 ---@return table outlook
 function Intake:look()
-  local outlook = self.db:outlook { kind = self.wanted.kind, tag = self.wanted.tag }
-  self.looked, self.wake_at = self.version, steady() + (outlook.wake_in or math.huge)
+  local wanted, retry_at = self.wanted, math.huge
+  if self.loop.setbacks then
+    self.passed_over, retry_at = self.loop.setbacks:passed_over()
+  end
+  local outlook =
+    self.db:outlook { kind = wanted.kind, tag = wanted.tag, review = wanted.review, except = self.passed_over }
+  if outlook.reason == "stuck" and retry_at < math.huge then
+    outlook.reason = "waiting"
+  end
+  self.looked, self.wake_at = self.version, math.min(retry_at, steady() + (outlook.wake_in or math.huge))
   self.idle = outlook.reason ~= "ready" and self.wake_at > steady() and outlook or nil
   return outlook
 end
@@ -75,7 +85,8 @@ end
 ---@param permit plandb.Permit
 function Intake:claim(permit)
   local loop, version, asked_at, was_alone = self.loop, self.version, steady(), #self.loop.jobs == 0
-  local request = { wanted = self.wanted, avoided = permit.avoided }
+  local except = loop.setbacks and Fibers.persist(loop.setbacks.passed_over, loop.setbacks)
+  local request = { wanted = json.merge({ except = except }, self.wanted), avoided = permit.avoided }
   local ok, claim, order = pcall(Fibers.persist, loop.desk.call, loop.desk, "claim", request, nil, function()
     return loop.stopping ~= nil
   end)
@@ -147,9 +158,10 @@ function Intake:renew()
     return
   end
   local asked_at, since = steady(), time.format(self.pending[1].since)
-  for _, task in ipairs(self.db:held()) do
-    if task.claimed_at >= since then
-      local ok, failure = pcall(self.db.heartbeat, self.db, task.id, { attempt = task.attempt })
+  for _, held in ipairs(self.wanted.review and self.db:held_reviews() or self.db:held()) do
+    if (held.claimed_at or held.started_at) >= since then
+      local claim = { task_id = held.id or held.task_id, attempt = held.attempt, review = held.number }
+      local ok, failure = pcall(self.db.heartbeat, self.db, claim)
       if not ok and errors.is_passing(errors.from(failure)) then
         error(failure)
       end

@@ -12,8 +12,9 @@ local LOST_GRACE, RELEASE_GRACE = 0.5, 5 -- seconds between SIGTERM and SIGKILL
 local LAST_WORDS_SECONDS = 30 -- for a model to end its turn once it has asked, or its task has moved on
 
 ---@class plandb.Ending
----@field kind "done"|"failed"|"outage"|"asked"|"released"|"halt"|"reported"|"lost"
+---@field kind "done"|"approved"|"rejected"|"failed"|"outage"|"asked"|"released"|"halt"|"reported"|"lost"
 ---@field result? string JSON text
+---@field comment? string of a verdict
 ---@field cause? string
 ---@field reset_at? integer of an outage
 ---@field failure? plandb.Error for a halt: why no job can run
@@ -21,7 +22,7 @@ local LAST_WORDS_SECONDS = 30 -- for a model to end its turn once it has asked, 
 ---@field outage? plandb.Ending one that began after the job had its say
 
 ---@class plandb.WorkJob
----@field task {id: string, title: string, attempt: integer, timeout_seconds?: integer}
+---@field task plandb.ClaimedTask
 ---@field order string as JSON text
 ---@field workdir? string
 ---@field variables table<string, string|integer>
@@ -53,7 +54,8 @@ function Job.new(db, desk, settings, claim)
   local task = claim.task
   local self = { db = db, desk = desk, settings = settings, task = task, began = steady(), alive_at = steady() }
   self.order, self.workdir, self.permit = claim.order, claim.workdir, claim.permit
-  self.hold, self.log = Hold.new(db, task, settings.lease, claim.asked_at), Log.new(db, task)
+  local holding = task.review and require "plandb.frontends.worker.review_hold" or Hold
+  self.hold, self.log = holding.new(db, task, settings.lease, claim.asked_at), Log.new(db, task)
   self.pulse = settings.stall and require("plandb.base.pulse").new()
   self.in_folder = claim.workdir and require("plandb.base.files").occupy(claim.workdir)
   self.variables = {
@@ -63,6 +65,7 @@ function Job.new(db, desk, settings, claim)
     PLANDB_AGENT = db.agent,
     PLANDB_TASK_ID = task.id,
     PLANDB_ATTEMPT = task.attempt,
+    PLANDB_REVIEW = task.review or os.getenv("PLANDB_REVIEW") and "",
     PLANDB_RUNNER = settings.runner and settings.runner.name or os.getenv("PLANDB_RUNNER") and "",
     PLANDB_PULSE = self.pulse and self.pulse.path,
   }
@@ -119,7 +122,7 @@ end
 ---The question that it asked in this attempt, unless it has had the answer.
 ---@return string?
 function Job:unheard_question()
-  local asks = self.db:asks(self.task.id)
+  local asks = self.task.review and {} or self.db:asks(self.task.id) -- a reviewer asks none
   local last = asks[#asks]
   if last and last.attempt == self.task.attempt and last.status ~= "withdrawn" then
     return (last.status == "open" or self.settings.runner) and last.text or nil

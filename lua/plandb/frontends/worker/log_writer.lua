@@ -19,7 +19,7 @@ local Log = {}
 Log.__index = Log
 
 ---@param db plandb.Database
----@param task {id: string, attempt: integer}
+---@param task plandb.ClaimedTask
 ---@return plandb.Log
 function Log.new(db, task)
   return setmetatable({ db = db, task = task, size = 0, chunks = {}, held = "", flush_at = math.huge }, Log)
@@ -75,15 +75,16 @@ end
 
 ---What it could not write stays, for the next time.
 function Log:flush()
-  local db, id, attempt = self.db, self.task.id, self.task.attempt
+  local db, id = self.db, self.task.id
+  local whose = { attempt = self.task.attempt, review = self.task.review }
   self.flush_at = self.chunks[1] and steady() + FLUSH_SECONDS or math.huge
   while self.chunks[1] do
     self.chunks[1].was_tried = true -- a reader may have it, though the write seemed to fail
-    db:append_log(id, table.concat(self.chunks[1]), { attempt = attempt, start = self.chunks[1].start })
+    db:append_log(id, table.concat(self.chunks[1]), whose, { start = self.chunks[1].start })
     table.remove(self.chunks, 1)
   end
   if self.size > HEAD_BYTES + TAIL_BYTES then
-    db:trim_log(id, { attempt = attempt, from = HEAD_BYTES, through = self.size - TAIL_BYTES })
+    db:trim_log(id, whose, { from = HEAD_BYTES, through = self.size - TAIL_BYTES })
   end
   self.flush_at = math.huge
 end

@@ -8,6 +8,7 @@ local RESULT_LIMIT, KEPT_OF_LONG, ERROR_BYTES = 16 << 20, 1 << 14, 4000
 local TRY_LATER = 75 -- EX_TEMPFAIL
 local CLOSING =
   "When you have finished, print what later tasks need to know, and exit with 0. Any other status fails the task."
+local REVIEW_CLOSING = "Change nothing. End with a line that is just `approve`, or `reject: ` and what must change."
 
 ---@param bytes string
 ---@return string
@@ -78,7 +79,8 @@ local function input_of(job)
     return job.order .. "\n"
   end
   local order = require "plandb.frontends.worker.revive"(job.order)
-  return require("plandb.views.style").finish(require("plandb.views.order").render(order, { closing = CLOSING }))
+  local closing = job.task.review and REVIEW_CLOSING or CLOSING
+  return require("plandb.views.style").finish(require("plandb.views.order").render(order, { closing = closing }))
     .. "\n"
 end
 
@@ -94,7 +96,9 @@ return function(job)
     return halt
   end
   local is_late = job.fate == "lost" and not run.kill_at -- the engine takes such a result, or keeps it as a note
-  if run.code == 0 and (not job.fate or is_late) then
+  if run.code == 0 and job.task.review and not job.fate then
+    return require "plandb.frontends.worker.verdict"(as_text(printed(job, captures.stdout)))
+  elseif run.code == 0 and not job.task.review and (not job.fate or is_late) then
     require("plandb.frontends.worker.fibers").persist(mention_question, job)
     return { kind = "done", result = result_of(job, captures.stdout) }
   elseif job.fate then

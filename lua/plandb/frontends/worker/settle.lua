@@ -9,8 +9,11 @@ local ERROR_BYTES = 100000
 ---How a runner's own report is shown and counted.
 local VERDICTS = { task_completed = "done", review_requested = "done", gate_reached = "done", task_failed = "failed" }
 
+---The errands that give a reviewer's verdict.
+local JUDGEMENTS = { approved = "approve", rejected = "reject" }
+
 ---@class plandb.Settlement
----@field verdict "done"|"failed"|"outage"|"asked"|"released"|"reported"|"lost"
+---@field verdict "done"|"approved"|"rejected"|"failed"|"outage"|"asked"|"released"|"reported"|"lost"
 ---@field detail? string
 ---@field next? plandb.WorkClaim|{order: string} claimed in the same step
 ---@field halt? plandb.Error why no more jobs can run
@@ -25,7 +28,7 @@ local VERDICTS = { task_completed = "done", review_requested = "done", gate_reac
 ---@param fields? table
 ---@return table
 local function about(job, fields)
-  return json.merge({ task_id = job.task.id, attempt = job.task.attempt }, fields or {})
+  return json.merge({ task_id = job.task.id, attempt = job.task.attempt, review = job.task.review }, fields or {})
 end
 
 ---Makes a report. After any failure it looks at the task first, so one whose fate is unknown is not repeated.
@@ -88,6 +91,16 @@ local function keep(job, result)
   job.db:note(job.task.id, text.head(note, ERROR_BYTES))
 end
 
+---@param job plandb.WorkJob
+---@param office plandb.Office
+---@return boolean # whether the plugins let writes through again
+local function await_plugins(job, office)
+  Fibers.await(function()
+    return not job.desk.blocked or office.gives_up()
+  end)
+  return not job.desk.blocked
+end
+
 ---Holds a result back for as long as changed plugins block writes.
 ---@param job plandb.WorkJob
 ---@param result? string
@@ -107,15 +120,44 @@ local function complete(job, result, office)
       return { kind = "lost" }
     elseif errors.is(order) then
       return { kind = "failed", cause = order.message }
-    end
-    Fibers.await(function()
-      return not job.desk.blocked or office.gives_up()
-    end)
-    if job.desk.blocked then
+    elseif not await_plugins(job, office) then
       Fibers.persist(keep, job, result)
       return { kind = "released" }
     end
   end
+end
+
+---Gives a plain command's verdict, likewise.
+---@param job plandb.WorkJob
+---@param ending plandb.Ending
+---@param office plandb.Office
+---@return plandb.Ending
+local function judge(job, ending, office)
+  local verdict = { task_id = job.task.id, review = job.task.review, comment = ending.comment }
+  while true do
+    local reply, refusal = report(job, JUDGEMENTS[ending.kind], verdict)
+    if job.fate == "reported" then -- it may be another verdict, or none
+      return job:ending_by_fate()
+    elseif reply then
+      return { kind = ending.kind, cause = ending.comment, is_success = true }
+    elseif job.fate == "lost" then
+      return { kind = "lost" }
+    elseif errors.is(refusal) then
+      return { kind = "failed", cause = refusal.message }
+    elseif not await_plugins(job, office) then
+      return { kind = "released" }
+    end
+  end
+end
+
+---@param job plandb.WorkJob
+---@param cause string
+---@return boolean given_back
+local function fail(job, cause)
+  if job.task.review then
+    return give_back(job, "release", { outcome = "failed", reason = cause })
+  end
+  return give_back(job, "fail", { error = cause })
 end
 
 ---@param job plandb.WorkJob
@@ -125,9 +167,13 @@ local function close(job, ending)
   local kind, cause = ending.kind, ending.cause and text.head(ending.cause, ERROR_BYTES)
   if kind == "done" or kind == "lost" then
     return { verdict = kind }
+  elseif JUDGEMENTS[kind] then
+    return { verdict = kind, detail = cause }
+  elseif kind == "reported" and JUDGEMENTS[job.hold.report] then
+    return { verdict = job.hold.report }
   elseif kind == "reported" then
     return { verdict = job.settings.runner and VERDICTS[job.hold.report] or "reported" }
-  elseif kind == "failed" and give_back(job, "fail", { error = cause }) then
+  elseif kind == "failed" and fail(job, cause) then
     return { verdict = "failed", detail = cause }
   elseif kind == "released" and not job.settings.runner and not cause then
     return { verdict = give_back(job, "pause", { note = "its worker was stopped" }) and "released" or "lost" }
@@ -168,6 +214,8 @@ return function(job, office, warn)
   end
   if ending.kind == "done" then
     ending, following = complete(job, ending.result, office)
+  elseif JUDGEMENTS[ending.kind] then
+    ending = judge(job, ending, office)
   elseif ending.kind == "failed" and Fibers.persist(job.is_hindered, job) then
     ending = { kind = "released", cause = "the plugins blocked writes while it ran; " .. ending.cause }
   end

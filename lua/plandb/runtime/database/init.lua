@@ -232,6 +232,10 @@ function Database:prepare(operation, args)
       return function()
         return require("plandb.runtime.plugins.routing").claim(caller, args)
       end
+    elseif operation == "claim_review" and hooks.matching(caller, "before", "review")[1] then
+      return function()
+        return require("plandb.runtime.plugins.routing").claim_review(caller, args)
+      end
     end
   end
   return function(changes)

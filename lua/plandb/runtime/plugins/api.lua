@@ -5,7 +5,7 @@ local registry = require "plandb.runtime.registry"
 
 local api = {}
 
-local BEFORE = "add claim complete fail cancel insert amend split decompose replan pivot"
+local BEFORE = "add claim review complete fail cancel insert amend split decompose replan pivot"
 local TYPES = "string integer number boolean duration json list path"
 
 ---@param ok any
@@ -117,7 +117,7 @@ function api.wrap(name, wrapper)
 end
 
 ---Runs before an operation, outside the write lock. It may change `args`, or call plandb.refuse.
----@param operation "add"|"claim"|"complete"|"fail"|"cancel"|"insert"|"amend"|"split"|"decompose"|"replan"|"pivot"
+---@param operation "add"|"claim"|"review"|"complete"|"fail"|"cancel"|plandb.Adaptation
 ---@param hook fun(db: plandb.Database, task: table, args: table)
 function api.before(operation, hook)
   expect_one_of("operation to hook named", operation == "done" and "complete" or operation, BEFORE)

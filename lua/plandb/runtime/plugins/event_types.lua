@@ -5,7 +5,8 @@ return table.concat({
   "task_claimed task_started task_heartbeat task_progress task_paused task_released",
   "task_completed task_failed task_retrying task_lease_expired",
   "task_amended task_split task_decomposed task_replanned task_pivoted dependency_added dependency_removed",
-  "approval_requested review_requested approval_resolved gate_reached gate_delayed task_sent_back",
+  "approval_requested review_requested review_claimed review_released approval_resolved",
+  "gate_reached gate_delayed task_sent_back",
   "note_added artifact_created context_added context_pruned",
   "agent_registered agent_deregistered message_sent message_acked message_cancelled",
   "tick", -- never stored: the monitor, `work` and `serve` fire it

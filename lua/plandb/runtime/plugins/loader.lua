@@ -95,7 +95,7 @@ end
 function loader.has_rule_after(known)
   for index = known + 1, #registry.hooks do
     local kind, name = registry.hooks[index].kind, registry.hooks[index].name
-    if kind == "restriction" or kind == "before" and (name == "claim" or name == "complete") then
+    if kind == "restriction" or kind == "before" and (name == "claim" or name == "review" or name == "complete") then
       return true
     end
   end

@@ -153,4 +153,30 @@ function routing.claim(db, args)
   end
 end
 
+---A preview tells the `before review` hooks which task it is to be.
+---@param db plandb.Database
+---@param args table of db:claim_review
+---@return table? task
+function routing.claim_review(db, args)
+  local named = args.task_id or args.id or args.task
+  args.id, args.task = nil, nil
+  if db:is_due() then
+    db:sweep()
+  end
+  while true do
+    local task = db:perform("claim_review", json.merge(json.merge({}, args), { task_id = named, dry_run = true }))
+    if not task then
+      return nil
+    end
+    task.review = nil
+    hooks.before(db, "review", task, args)
+    local ok, outcome = pcall(db.perform, db, "claim_review", json.merge(json.merge({}, args), { task_id = task.id }))
+    if ok then
+      return outcome
+    elseif named or not (errors.is(outcome) and outcome.code == "conflict") then -- else another was quicker
+      error(outcome, 0)
+    end
+  end
+end
+
 return routing

@@ -26,6 +26,30 @@ ALTER TABLE tasks ADD COLUMN gate TEXT COLLATE "C";
 ALTER TABLE tasks ADD COLUMN gate_stage BIGINT;
 ALTER TABLE tasks ADD COLUMN receipt TEXT COLLATE "C";
 
+ALTER TABLE tasks ADD COLUMN review_until BIGINT;
+
+CREATE TABLE reviews (
+  task_id TEXT COLLATE "C" REFERENCES tasks (id),
+  number BIGINT,
+  attempt BIGINT,
+  agent_id TEXT COLLATE "C",
+  outcome TEXT COLLATE "C",
+  started_at BIGINT,
+  ended_at BIGINT,
+  runner TEXT COLLATE "C",
+  session TEXT COLLATE "C",
+  cost DOUBLE PRECISION,
+  input_tokens BIGINT,
+  output_tokens BIGINT,
+  comment TEXT COLLATE "C",
+  PRIMARY KEY (task_id, number)
+);
+CREATE INDEX reviews_running ON reviews (agent_id) WHERE outcome = 'running';
+
+-- Reviewers read it oldest first. SQLite's index ends in `seq` by itself.
+DROP INDEX tasks_by_attention;
+CREATE INDEX tasks_by_attention ON tasks (project_id, attention, seq) WHERE attention IS NOT NULL;
+
 CREATE TABLE log_chunks (
   task_id TEXT COLLATE "C" REFERENCES tasks (id),
   attempt BIGINT,

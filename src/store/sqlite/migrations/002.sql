@@ -1,5 +1,5 @@
 -- Format 2: what each attempt took, the output of running jobs, questions that outlast their holder, required
--- plugins, their gates, and tokens.
+-- plugins, their gates, reviews by agents, and tokens.
 
 -- A 1.0.0 process that is still running checks the format only when it connects, and would go on under the old rules.
 -- Each of its operations reads this column first, so each now fails before it changes anything.
@@ -26,6 +26,26 @@ ALTER TABLE projects ADD COLUMN required_plugins TEXT;
 ALTER TABLE tasks ADD COLUMN gate TEXT;
 ALTER TABLE tasks ADD COLUMN gate_stage INTEGER;
 ALTER TABLE tasks ADD COLUMN receipt TEXT;
+
+ALTER TABLE tasks ADD COLUMN review_until INTEGER;
+
+CREATE TABLE reviews (
+  task_id TEXT REFERENCES tasks (id),
+  number INTEGER,
+  attempt INTEGER,
+  agent_id TEXT,
+  outcome TEXT,
+  started_at INTEGER,
+  ended_at INTEGER,
+  runner TEXT,
+  session TEXT,
+  cost REAL,
+  input_tokens INTEGER,
+  output_tokens INTEGER,
+  comment TEXT,
+  PRIMARY KEY (task_id, number)
+) WITHOUT ROWID;
+CREATE INDEX reviews_running ON reviews (agent_id) WHERE outcome = 'running';
 
 CREATE TABLE log_chunks (
   task_id TEXT REFERENCES tasks (id),

@@ -42,7 +42,7 @@ local BY_SHELL = {
   note = "note $task 'TEXT'",
 }
 
-local SHELL_RULE =
+prompts.SHELL_RULE =
   "Run each as written, with its text in single quotes, and with no pipe, redirection or other command."
 local NO_COMMANDS = "You may read and edit files here, but not run builds, tests or other programs."
   .. " If the task cannot be done without them, fail it and say so."
@@ -73,7 +73,7 @@ local function how_to_report(order, runner, launch)
     end
     return BY_TOOL[name]
   end)
-  return style.join("\n", reports, is_by_shell and SHELL_RULE, not launch.allow_commands and NO_COMMANDS)
+  return style.join("\n", reports, is_by_shell and prompts.SHELL_RULE, not launch.allow_commands and NO_COMMANDS)
 end
 
 ---@param order table
