@@ -53,6 +53,31 @@ end
 
 local VERBS = { in_review = "submitted", done = "completed", done_partial = "completed" }
 
+---The task's files that running tasks have too. It is done by now, so a failure to look is passed over.
+---@param db plandb.Database
+---@param task table
+---@return table[]?
+local function overlaps(db, task)
+  local own, found = {}, {}
+  pcall(function()
+    for _, file in ipairs(db:declared_files(task.id)) do
+      own[file.path] = true
+    end
+    for _, file in ipairs(db:busy_files { project = task.project_id }) do
+      local is_next = task.next and task.next.id == file.task_id -- which begins from this work
+      found[#found + 1] = own[file.path] and not is_next and file or nil
+    end
+  end)
+  return found[1] and found
+end
+
+---@param file table
+---@return string
+local function describe_overlap(file)
+  local other, line = show.name { id = file.task_id, title = file.title }, plandb.text.line
+  return ("%s is also declared by %s, which %s is working on"):format(line(file.path), other, line(file.agent_id))
+end
+
 ---@param task table
 ---@param args table
 ---@return string
@@ -65,6 +90,10 @@ local function render_completion(task, args)
     task.status:find("^done") and show.receipt(task),
     task.post_condition and not json.text(task, "result") and "post-condition (acceptance): " .. task.post_condition,
     show.labelled("unlocked", task.unlocked),
+    show.section(
+      { heading = "warning, file conflicts", entries = task.file_conflicts, describe = describe_overlap },
+      "--json"
+    ),
     show.mail(task, args)
   )
 end
@@ -81,17 +110,21 @@ plandb.command("done", {
 
   run = function(db, args)
     local report = options.pick(args, outcome, options.holder)
-    if not args.next and not args.wait then
-      return complete(db, args.task_id, report)
-    elseif kit.is_built_in("go") then -- then the engine can do what it does, in the same transaction
+    local goes_on = args.next or args.wait
+    if goes_on and kit.is_built_in("go") then -- then the engine can do what it does, in the same transaction
       report.next = { kind = args.kind, tag = args.tag, lease = args.lease, start = true }
     end
     local task = complete(db, args.task_id, report)
+    task.file_conflicts = args.files and overlaps(db, task)
+    if not goes_on then
+      return task
+    end
     local completed = json.record("id status title unlocked", {
       id = task.id,
       status = task.status,
       title = task.title,
       unlocked = task.unlocked,
+      file_conflicts = task.file_conflicts,
       at_gate = task.at_gate,
       error = task.error,
       receipt = task.receipt,
