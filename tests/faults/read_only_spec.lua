@@ -50,6 +50,25 @@ describe("a read-only #sqlite", function()
     assert.is_true(sample == box:read(".plandb.db"))
   end)
 
+  it("account reads a file that grows between its opening and its locking", function()
+    if uv.getuid() ~= 0 then
+      return pending("it takes two accounts")
+    end
+    local box = cli.plan("a")
+    as_ordinary_user(box)
+    box:shell("chown -R 0:0 . && chmod 644 .plandb.db && chmod 755 .")
+    local reader = box:spawn {
+      "sh",
+      "-c",
+      "exec strace -o ../trace -P .plandb.db -e inject=fcntl:signal=STOP:error=EINTR:when=1 sh -c 'echo $$ >../pid;"
+        .. " exec setpriv --reuid=65534 --regid=65534 --clear-groups ../plandb list'",
+    }
+    require("support.worker").await_file(box, "../trace", "stopped by SIGSTOP")
+    box:ok("add", "More", "--description", ("long "):rep(10000))
+    uv.kill(tonumber(box:read("../pid")), "sigcont")
+    assert.matches("More", reader:wait().stdout, reader.stderr)
+  end)
+
   for what, mode in pairs { ["that it cannot write"] = "755", ["that it can write"] = "777" } do
     it("account reads beside writers that come and go, in a folder " .. what, function()
       if uv.getuid() ~= 0 then

@@ -9,16 +9,23 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+static off_t size_of(const char *path) {
+  struct stat status;
+  return stat(path, &status) == 0 ? status.st_size : -1;
+}
+
 /*
  * With no log, SQLite would have to make one, and would leave it behind where it stops the next writer; so the file is
  * read as one that cannot change. A shared lock makes that true: without an exclusive one, a writer that closes can
  * neither fold its log into the file nor remove it. Returns whether the log is still as it was assumed to be.
  */
 static bool try_to_read(Store **store, const char *path) {
+  off_t size = size_of(path); /* SQLite notes it on opening such a file, and a writer can come and go before the lock */
   const char *uri = sqlite_read_only_uri(path);
   Connection *connection = sqlite_connect(store, uri, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI);
   sqlite3_file *file = sqlite_main_file(connection);
-  if (file->pMethods->xLock(file, SQLITE_LOCK_SHARED) != SQLITE_OK || !same(uri, sqlite_read_only_uri(path)))
+  if (file->pMethods->xLock(file, SQLITE_LOCK_SHARED) != SQLITE_OK || !same(uri, sqlite_read_only_uri(path)) ||
+      size != size_of(path))
     return false;
   int status = sqlite3_exec(connection->db, "SELECT 1 FROM sqlite_master", NULL, NULL, NULL);
   return status != SQLITE_CANTOPEN && status != SQLITE_READONLY; /* a writer has yet to set up the log's index */
