@@ -112,7 +112,7 @@ end)
 
 describe("a commit", function()
   it("wakes a waiter that listens, and only once", function()
-    local box = sandbox.with_project(postgres.new_url())
+    local box = sandbox.with_project(postgres.own_server().url) -- on the shared one, it would hear other tests
     local db = box:open()
     db:wait(0)
     assert.is_false(db:wait(0))
