@@ -177,11 +177,12 @@ static int start(Child *child, Launch *launch) {
 }
 
 /*
- * spawn(argv, {"NAME=VALUE", ...}, folder?, mark?) -> a child that leads its own process group, and its pid.
- * The mark is one of those variables: under the guardian, it shows what the child starts outside its group.
+ * spawn(argv, {"NAME=VALUE", ...}, folder?, mark?, outlives?) -> a child that leads its own process group, and its pid.
+ * The mark is one of those variables: under the guardian, it shows what the child starts outside its group. One that
+ * outlives is kept off the guardian's list.
  */
 static int spawn(lua_State *L) {
-  lua_settop(L, 4);
+  lua_settop(L, 5);
   const char *mark = luaL_optstring(L, 4, "");
   luaL_argcheck(L, strlen(mark) < MARK_SIZE, 4, "too long");
   const char *folder = luaL_optstring(L, 3, NULL);
@@ -194,7 +195,7 @@ static int spawn(lua_State *L) {
   luaL_setmetatable(L, CHILD);
 
   int theirs[STREAMS] = {-1, -1, -1};
-  Ward *place = guardian_free_place();
+  Ward *place = lua_toboolean(L, 5) ? NULL : guardian_free_place();
   if (place)
     memcpy(place->mark, mark, strlen(mark) + 1);
   int problem = open_pipes(child->pipes, theirs);

@@ -118,6 +118,10 @@ function files.beside(db, path) end
 ---@return file*
 function files.lock(path) end
 
+---Removes a file, or a folder with all that is in it.
+---@param path string
+function files.remove(path) end
+
 ---As `lock`, but gives nil rather than wait. It also takes a folder, unless that is occupied.
 ---@param path string
 ---@return file*?

@@ -108,6 +108,10 @@
 ---@field env? table<string, string|number> added to the environment
 ---@field cwd? string
 ---@field max_output? integer the bytes kept of each stream; 16 MiB by default
+---@field on_output? fun(bytes: string) gets all that it writes to either stream, as it comes
+---@field on_wait? fun() called at least once a second while it runs; an error from either ends it
+---@field guarded? boolean what it starts ends with it, and all of that with us, even if we are killed
+---@field outlives? boolean neither a signal to us nor our death cuts it short
 
 ---@class plandb.ExecResult
 ---@field ok boolean it exited with 0, in time
@@ -116,4 +120,5 @@
 ---@field stdout string
 ---@field stderr string
 ---@field timed_out boolean
+---@field interrupted? boolean a signal to us ended it
 ---@field truncated boolean it wrote more than was kept

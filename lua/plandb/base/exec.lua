@@ -9,7 +9,17 @@ local MAX_OUTPUT = 16 << 20
 local READS_AT_ONCE = 16 -- enough to empty the largest pipe
 local SIGN_OF_LIFE_SECONDS = 30
 local USAGE = 'as in plandb.exec({ "git", "status" }, { timeout = 10 })'
-local OPTIONS = { input = "string", timeout = "number", env = "table", cwd = "string", max_output = "number" }
+local OPTIONS = {
+  input = "string",
+  timeout = "number",
+  env = "table",
+  cwd = "string",
+  max_output = "number",
+  on_output = "function",
+  on_wait = "function",
+  guarded = "boolean",
+  outlives = "boolean",
+}
 
 ---@class plandb.ExecOptions
 ---@field input? string its stdin; empty by default
@@ -17,6 +27,10 @@ local OPTIONS = { input = "string", timeout = "number", env = "table", cwd = "st
 ---@field env? table<string, string|number> added to our own variables
 ---@field cwd? string
 ---@field max_output? integer the bytes kept of each stream; 16 MiB by default
+---@field on_output? fun(bytes: string) gets all that it writes to either stream, as it comes
+---@field on_wait? fun() called at least once a second while it runs; an error from either ends it
+---@field guarded? boolean what it starts ends with it, and all of that with us, even if we are killed
+---@field outlives? boolean neither a signal to us nor our death cuts it short
 
 ---@class plandb.ExecResult
 ---@field ok boolean it exited with 0, in time
@@ -25,6 +39,7 @@ local OPTIONS = { input = "string", timeout = "number", env = "table", cwd = "st
 ---@field stdout string
 ---@field stderr string
 ---@field timed_out boolean
+---@field interrupted? boolean a signal to us ended it
 ---@field truncated boolean it wrote more than was kept
 
 ---@param condition any
@@ -61,7 +76,11 @@ local function spawn(argv, options)
   if options.cwd and not (options.env or {}).PWD then -- programs such as make believe it
     variables[#variables + 1] = "PWD=" .. require("plandb.native.files").real(options.cwd)
   end
-  local child, problem, code = process.spawn(words, variables, options.cwd)
+  local mark = options.guarded and "PLANDB_GUARDED=" .. require "plandb.base.random_hex"(8) or nil
+  if mark then
+    variables[#variables + 1] = assert(process.guard()) and mark
+  end
+  local child, problem, code = process.spawn(words, variables, options.cwd, mark, options.outlives)
   if not child and code == NO_SUCH_FILE then
     errors.raise("not_found", ("cannot run %s: no such program"):format(words[1]), "install it, or check PATH")
   elseif not child then
@@ -73,7 +92,8 @@ end
 ---Takes what a stream has now. What does not fit is still read, or the child would block.
 ---@param child userdata
 ---@param capture {stream: string, room: integer, [integer]: string}
-local function collect(child, capture)
+---@param on_output? fun(bytes: string)
+local function collect(child, capture, on_output)
   for _ = 1, READS_AT_ONCE do
     local bytes = child:read(capture.stream) or ""
     if bytes == "" then
@@ -81,6 +101,9 @@ local function collect(child, capture)
     end
     capture[#capture + 1] = capture.room > 0 and bytes:sub(1, capture.room) or nil
     capture.room = capture.room - #bytes
+    if on_output then
+      on_output(bytes)
+    end
   end
 end
 
@@ -113,21 +136,26 @@ local function exec(argv, options)
   local child <close> = spawn(argv, options)
   local deadline, room = steady() + (options.timeout or math.huge), math.floor(options.max_output or MAX_OUTPUT)
   local stdout, stderr = { stream = "stdout", room = room }, { stream = "stderr", room = room }
-  local sent, timed_out, show_life = 0, false, signs_of_life(argv[1])
+  local sent, show_life = 0, signs_of_life(argv[1])
+  local timed_out, interrupted
   repeat -- until the child ends, not its pipes: something that it left running may hold those open
     process.poll({ child, wake_up }, math.min(deadline - steady(), 1))
-    local interrupted, ended = signals.trapped(), child:ended()
-    if interrupted or not ended and steady() >= deadline then
-      timed_out = not interrupted
-      child:kill("KILL")
+    interrupted = signals.trapped() and not options.outlives
+    local ended = child:ended()
+    timed_out = not (interrupted or ended) and steady() >= deadline
+    if interrupted or timed_out or ended and options.guarded then
+      child:kill("KILL", options.guarded)
     end
     if os.getenv("PLANDB_PULSE") then -- a job that waits for a slow hook has not stalled
       require("plandb.base.pulse").beat()
     end
     sent = child:feed(options.input or "", sent)
-    collect(child, stdout)
-    collect(child, stderr)
+    collect(child, stdout, options.on_output)
+    collect(child, stderr, options.on_output)
     show_life()
+    if options.on_wait then
+      options.on_wait()
+    end
   until ended or timed_out or interrupted
 
   local code, signal = child:reap()
@@ -138,6 +166,7 @@ local function exec(argv, options)
     stdout = table.concat(stdout),
     stderr = table.concat(stderr),
     timed_out = timed_out,
+    interrupted = interrupted or nil,
     truncated = stdout.room < 0 or stderr.room < 0,
   }
 end

@@ -107,6 +107,21 @@ function files.write(path, bytes)
   written(require("plandb.native.files").replace(path, bytes))
 end
 
+---Removes a file, or a folder with all that is in it. If this process stands in there, it steps out first.
+---@param path string
+function files.remove(path)
+  local native, exec = require "plandb.native.files", require "plandb.base.exec"
+  local real, here = native.real(path), (native.real(".") or "") .. "/"
+  if real and here:sub(1, #real + 1) == real .. "/" then
+    require("plandb.native.system").chdir(real:match("^(.*/)"))
+  end
+  if real and not exec({ "rm", "-rf", "--", path }).ok then
+    exec { "chmod", "-R", "u+rwX", "--", path } -- some tools leave folders that cannot be written
+    local removal = exec { "rm", "-rf", "--", path }
+    written(removal.ok, removal.stderr:match("[^\n]*"))
+  end
+end
+
 ---@param path string
 ---@return ("file"|"folder"|"other")? kind nil if nothing is there
 function files.kind(path)

@@ -75,6 +75,11 @@ plandb.command("plugin eject", {
       if source and existing and not (kind == "plugin" and editing.only_uses(existing, name)) then
         errors.raise("conflict", path .. " exists already", "edit that file, or remove it first")
       elseif source then
+        for module, code in pairs(sources.modules_of(source)) do
+          if not editing.read(db, module) then
+            editing.write(db, name, module, code)
+          end
+        end
         return editing.write(db, name, file, source)
       end
     end

@@ -89,6 +89,14 @@ local function load_plugins(words, globals)
   end
 end
 
+---A task's worktree is cleared away once its work has landed, and the agent's shell may still stand in it.
+local function leave_cleared_worktree()
+  local home = (os.getenv("PWD") or ""):match("^(/.-)/%.plandb/worktrees/")
+  if home and not require("plandb.native.files").real(".") then
+    require("plandb.native.system").chdir(home)
+  end
+end
+
 ---@param argv string[]
 ---@param globals plandb.Globals filled in as they are read, so that an error is printed in the form asked for
 ---@return integer status
@@ -98,6 +106,7 @@ local function run(argv, globals)
     require("plandb.base.pulse").beat()
   end
   local words = command_line.leading_globals(argv, globals)
+  leave_cleared_worktree()
   load_plugins(words, globals)
   local command, given = choose_command(words, globals)
   local db <close> = plandb.open(globals.db, { create = command.creates, lazy = true })

@@ -53,6 +53,7 @@ end
 ---@return string? # the nearest folder, from the current one upwards, that has plugins; else the current one
 local function nearest_home()
   local start = files.real(".")
+  start = start and start:match("^(.-)/%.plandb/worktrees/") or start -- a task's worktree has only a copy of them
   local folder = start
   while folder and not files.kind(folder .. "/.plandb/plugins") do
     folder = folder:match("^(.*)/[^/]*$")

@@ -77,6 +77,17 @@ local function block(scope, cause, remedy)
     )
 end
 
+---A project's own modules are offered later, and so come before these.
+table.insert(package.searchers, 3, function(module)
+  if module:find("^plandb%.") then -- this would load a module to look for one
+    return nil
+  end
+  local source, file = require("plandb.runtime.plugins.shipped").module(module)
+  if source then
+    return assert(compile(source, "plugins/" .. file)), file
+  end
+end)
+
 ---Lets plugins `require` the other files of their folder, from the bytes that were read.
 ---@param path string
 ---@param contents plandb.Contents

@@ -5,13 +5,42 @@ local sources = {}
 
 ---@return string[]
 function sources.bundled_names()
-  return scripts.list_sources("plugins")
+  local names = {}
+  for _, name in ipairs(scripts.list_sources("plugins")) do
+    names[#names + 1] = not name:find(" ") and name or nil -- the others are modules, in folders
+  end
+  return names
+end
+
+---A module of a bundled plugin, which lies in a folder as a project's own would.
+---@param name string as for `require`
+---@return string? source
+---@return string file
+function sources.module(name)
+  local file = name:gsub("%.", "/") .. ".lua"
+  return file:find("/") and scripts.source("plugins", file), file
+end
+
+---The bundled modules that a plugin requires, at any depth.
+---@param source string
+---@param found? table<string, string>
+---@return table<string, string> # their source, by file
+function sources.modules_of(source, found)
+  found = found or {}
+  for name in source:gmatch('require ?%(?"([%w_.]+)"') do
+    local module, file = sources.module(name)
+    if module and not found[file] then
+      found[file] = module
+      sources.modules_of(module, found)
+    end
+  end
+  return found
 end
 
 ---@param name string
 ---@return string
 function sources.bundled(name)
-  local source = type(name) == "string" and scripts.source("plugins", name .. ".lua")
+  local source = type(name) == "string" and not name:find("/") and scripts.source("plugins", name .. ".lua")
   if not source then
     local names = sources.bundled_names()
     local nearest = require("plandb.base.text").nearest(tostring(name), names)
