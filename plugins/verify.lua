@@ -6,9 +6,7 @@ local plandb = require "plandb"
 
 local options = plandb.settings(..., "command kinds timeout")
 local command, timeout = options.command, options.timeout or 600
-if type(command) == "boolean" then -- a setting is read as JSON where it can be
-  error(("command=%s is read as JSON; to run that program, write command='[\"%s\"]'"):format(command, command), 0)
-end
+command = type(command) == "boolean" and tostring(command) or command -- command=true is read as JSON
 assert(
   type(command) == "string" or type(command) == "table" and command[1],
   "it needs a command, as in command='make test'"
@@ -36,6 +34,7 @@ plandb.before("complete", function(db, task, args)
   local run = plandb.exec(argv, {
     input = plandb.json.text(args, "result"),
     env = { PLANDB_TASK_ID = task.id },
+    cwd = task.project_id and db:folder_of(task), -- wherever the report comes from
     timeout = timeout,
   })
   if not run.ok then

@@ -2,202 +2,195 @@
 --   repo    the checkout to branch from and merge into (default: the database's folder)
 --   folder  where the worktrees go (default ".plandb/worktrees")
 --   prefix  of the branches' names (default "plandb/")
+--   target  the one branch that `merge` may merge into (default: whichever is checked out)
+local kit = require "plandb.kit"
 local plandb = require "plandb"
 
-local options = plandb.settings(..., "repo folder prefix")
-local repo, folder, prefix = options.repo or ".", options.folder or ".plandb/worktrees", options.prefix or "plandb/"
-assert(type(repo) == "string" and type(folder) == "string", "repo and folder must be paths")
-assert(type(prefix) == "string" and prefix:find("^%w[%w_/-]*$"), "prefix must begin a branch's name, as plandb/ does")
+local settings = require "worktree.settings"(plandb.settings(..., "repo folder prefix target"))
+assert(settings.target == nil or type(settings.target) == "string", "target must be a branch's name, as main is")
 
-local files = plandb.files
-
----@alias Place {repo: string, workdir: string, branch: string}
-
----@param where string
----@param ... string
----@return plandb.ExecResult
-local function try(where, ...)
-  return plandb.exec { "git", "-C", where, "-c", "gc.autoDetach=false", ... } -- a detached gc would keep our lock
-end
-
----@param where string
----@param ... string
----@return string output
-local function git(where, ...)
-  local run = try(where, ...)
-  if not run.ok then
-    local output = plandb.text.line((run.stderr .. run.stdout):sub(-2000))
-    plandb.refuse(("git failed in %s: %s"):format(where, output), "mend that, and try again")
+---The land plugin does all of this itself, so beside it this one stands back.
+---@param body function
+---@param otherwise? function
+---@return function
+local function unless_landing(body, otherwise)
+  return function(...)
+    return (not kit.has_plugin("land") and body or otherwise or function() end)(...)
   end
-  return (run.stdout:gsub("\n$", ""))
 end
 
----The words of a git command that commits, also where nobody has told git their name.
----@param where string
----@param ... string
----@return string ...
-local function signed(where, ...)
-  if try(where, "var", "GIT_COMMITTER_IDENT").ok then
-    return where, ...
-  end
-  return where, "-c", "user.name=plandb", "-c", "user.email=plandb@localhost", ...
-end
-
----@param where string
----@return string? names
-local function conflicts(where)
-  local names = git(where, "diff", "--name-only", "--diff-filter=U", "-z"):gsub("\0$", ""):gsub("\0", ", ")
-  return names ~= "" and plandb.text.line(names, 10000) or nil
+---@param inner fun(db: plandb.Database, args: table): any
+---@param db plandb.Database
+---@param args table
+---@return any
+local function unwrapped(inner, db, args)
+  return inner(db, args)
 end
 
 ---@param db plandb.Database
 ---@param task table
----@return Place
-local function place_of(db, task)
-  local id = db:store("worktree"):get(task.id) or task.id -- a task that resolves a conflict inherits its place
-  return { repo = files.beside(db, repo), workdir = files.beside(db, folder .. "/" .. id), branch = prefix .. id }
+---@return string # a task that resolves a conflict inherits its place
+local function owner_of(db, task)
+  return db:store("worktree"):get(task.id) or task.id
 end
 
----@param place Place
----@return boolean
-local function has_worktree(place)
-  return files.kind(place.workdir .. "/.git") ~= nil
-end
-
----@param place Place
----@return boolean
-local function has_branch(place)
-  return try(place.repo, "show-ref", "--verify", "refs/heads/" .. place.branch).ok
-end
-
----Git fails rather than waits when two processes change a repository.
 ---@param db plandb.Database
----@return file*
-local function lock(db)
-  return files.lock(files.beside(db, ".plandb/worktree.lock"))
+---@param task table
+---@return worktree.Tree
+local function tree_of(db, task)
+  return require("worktree.tree").of(require("worktree.git").open(db, settings), owner_of(db, task))
+end
+
+---@param db plandb.Database
+---@param task table
+---@return worktree.Tree? # if its worktree is there
+local function existing_tree(db, task)
+  local is_there = plandb.files.kind(plandb.files.beside(db, settings.folder .. "/" .. owner_of(db, task) .. "/.git"))
+  local tree = is_there and tree_of(db, task)
+  return tree and tree:exists() and tree or nil
+end
+
+---@param repo worktree.Repo
+---@param commit string
+---@return boolean
+local function is_merged(repo, commit)
+  return repo:contains(settings.target and "refs/heads/" .. settings.target or "HEAD", commit)
 end
 
 ---Commits what was left uncommitted.
----@param place Place
+---@param tree worktree.Tree
 ---@param task table
-local function save(place, task)
-  if git(place.workdir, "branch", "--show-current") ~= place.branch then
-    plandb.refuse(("%s has left the branch %s"):format(place.workdir, place.branch), "bring the work back to it")
-  elseif conflicts(place.workdir) then
-    plandb.refuse("conflicts are unresolved in " .. conflicts(place.workdir), "resolve them, and git add the files")
+local function save(tree, task)
+  local _ <close> = tree:lock()
+  tree:repair()
+  local conflicts = tree:unmerged()
+  if conflicts[1] then
+    plandb.refuse("conflicts are unresolved in " .. tree.repo.names(conflicts), "resolve them, and git add the files")
   end
-  git(place.workdir, "add", "--all")
-  if
-    git(place.workdir, "status", "--porcelain") ~= "" or try(place.workdir, "rev-parse", "--verify", "MERGE_HEAD").ok
-  then
-    git(signed(place.workdir, "commit", "-m", ("%s: %s"):format(task.id, plandb.text.line(task.title))))
-  end
+  tree:commit(tree:stage(), task)
 end
 
 -- Before the claim, so that no task is handed out without a place to work on it.
-plandb.before("claim", function(db, task)
-  if db.dry_run or task.status ~= "ready" then
-    return
-  end
-  local _ <close> = lock(db)
-  local place, head = place_of(db, task), try(files.beside(db, repo), "rev-parse", "--verify", "HEAD")
-  if not head.ok then
-    plandb.refuse("the worktree plugin needs a git repository with a commit at " .. place.repo, "make one, or set repo")
-  elseif has_worktree(place) then
-    if task.attempt == 0 then -- made for a claim that was then refused, perhaps long ago
-      try(place.workdir, "merge", "--ff-only", head.stdout:match("%x+"))
+plandb.before(
+  "claim",
+  unless_landing(function(db, task)
+    if db.dry_run or task.status ~= "ready" then
+      return
     end
-    return
-  elseif not files.kind(files.beside(db, folder)) then
-    files.write(files.beside(db, folder .. "/.gitignore"), "*\n")
-  end
-  if not has_branch(place) then
-    git(place.repo, "branch", place.branch)
-  end
-  try(place.repo, "worktree", "remove", place.workdir) -- forgets one whose folder was deleted
-  git(place.repo, "worktree", "add", place.workdir, place.branch)
+    local tree = tree_of(db, task)
+    local _ <close> = tree:lock()
+    local start = settings.target and tree.repo:resolve("refs/heads/" .. settings.target) or tree.repo:resolve("HEAD")
+    if not tree:open(start) and task.attempt == 0 then -- made for a claim that was then refused, perhaps long ago
+      tree.repo:try(tree.path, { "merge", "--ff-only", start })
+    end
+    tree:remember { is_scrap = false }
+  end)
+)
+
+plandb.before(
+  "complete",
+  unless_landing(function(db, task)
+    local tree = task.id and not db.dry_run and existing_tree(db, task)
+    if tree then
+      save(tree, task)
+    end
+  end)
+)
+
+---@type worktree.Tidying
+local TIDYING = {
+  settings = settings,
+  is_merged = is_merged,
+  is_over = function(_, task)
+    return task.status == "cancelled" or task.status == "failed" and not task.retry_at
+  end,
+}
+
+local tidy = unless_landing(function(db, event)
+  require "worktree.tidy"(db, TIDYING, event and event.task_id)
 end)
 
-plandb.before("complete", function(db, task)
-  local place = task.id and not db.dry_run and place_of(db, task)
-  if place and has_worktree(place) then
-    save(place, task)
-  end
-end)
+for _, event_type in ipairs { "task_cancelled", "task_failed", "tick" } do
+  plandb.on(event_type, tidy)
+end
 
----@param db plandb.Database
+---@param tree worktree.Tree
 ---@param task table
-local function warn_if_unmerged(db, task)
-  local place = place_of(db, task)
-  if has_branch(place) and not try(place.repo, "merge-base", "--is-ancestor", place.branch, "HEAD").ok then
-    plandb.warn(("%s is not merged, so later tasks will lack it: plandb merge %s"):format(place.branch, task.id))
+local function warn_if_unmerged(tree, task)
+  local commit = tree:tip()
+  if commit and not is_merged(tree.repo, commit) then
+    plandb.warn(("%s is not merged, so later tasks will lack it: plandb merge %s"):format(tree.branch, task.id))
   end
 end
 
-plandb.on("approval_resolved", function(db, event)
-  if event.payload.approved and event.payload.gate == "review" then
-    warn_if_unmerged(db, db:get(event.task_id))
-  end
-end)
+plandb.on(
+  "approval_resolved",
+  unless_landing(function(db, event)
+    if event.payload.approved and event.payload.gate == "review" then
+      local task = db:get(event.task_id)
+      warn_if_unmerged(tree_of(db, task), task)
+    end
+  end)
+)
 
 for _, name in ipairs { "go", "resume" } do
-  plandb.wrap(name, function(inner, db, args)
-    local order = inner(db, args)
-    local place = order.task and place_of(db:with { project = order.task.project_id }, order.task)
-    if place and has_worktree(place) then
-      order.workdir, order.branch = place.workdir, place.branch
-      local content = ("Work in %s, on the branch %s."):format(place.workdir, place.branch)
-      table.insert(order.notes, { agent_id = "worktree", content = content, created_at = order.task.claimed_at })
+  plandb.wrap(
+    name,
+    unless_landing(function(inner, db, args)
+      local order = inner(db, args)
+      local tree = order.task and existing_tree(db:with { project = order.task.project_id }, order.task)
+      if tree then
+        tree:repair()
+        order.workdir, order.branch = tree.path, tree.branch
+        local content = ("Work in %s, on the branch %s."):format(tree.path, tree.branch)
+        table.insert(order.notes, { agent_id = "worktree", content = content, created_at = order.task.claimed_at })
+      end
+      return order
+    end, unwrapped)
+  )
+end
+
+---@param db plandb.Database
+---@return string[] # the branches of finished tasks that are not merged
+local function unmerged_branches(db)
+  local repo, branches = require("worktree.git").open(db, settings), {}
+  local words =
+    { "for-each-ref", "--format=%(refname:lstrip=2)", "--no-merged", settings.target or "HEAD", "refs/heads" }
+  for branch in repo:git(repo.top, words):gmatch("[^\n]+") do
+    local found, task = pcall(db.get, db, branch:sub(#settings.prefix + 1))
+    local is_done = found and branch == settings.prefix .. task.id and task.status:find("^done")
+    branches[#branches + 1] = is_done and branch or nil
+  end
+  return branches
+end
+
+plandb.wrap(
+  "work",
+  unless_landing(function(inner, db, args)
+    local summary = inner(db, args)
+    tidy(db)
+    local ok, branches = pcall(unmerged_branches, db)
+    if ok and branches[1] then
+      summary.unmerged = branches
+      local advice = "plandb merge ID merges one, and the land plugin would merge each as it finishes"
+      plandb.warn(("done, but not merged: %s; %s"):format(table.concat(branches, ", "), advice))
     end
-    return order
-  end)
-end
+    return summary
+  end, unwrapped)
+)
 
----@param db plandb.Database
----@param place Place
----@param task table
----@return string? conflicts with which the checkout is as it was
-local function merge(db, place, task)
-  local _ <close> = lock(db)
-  if has_worktree(place) then
-    save(place, task)
-  end
-  if conflicts(place.repo) or try(place.repo, "rev-parse", "--verify", "MERGE_HEAD").ok then
-    plandb.refuse("another merge is under way in " .. place.repo, "finish it, or run git merge --abort")
-  end
-  local subject = ("Merge %s: %s"):format(task.id, plandb.text.line(task.title))
-  local ok, failure = pcall(git, signed(place.repo, "merge", "--no-ff", "-m", subject, "refs/heads/" .. place.branch))
-  if not ok then
-    local names = conflicts(place.repo)
-    try(place.repo, "merge", "--abort")
-    return names or error(failure, 0)
-  end
-end
-
----@param db plandb.Database
----@param task table
----@param complaint string
----@param by? string
----@return string id of the task that must resolve it
-local function send_back(db, task, complaint, by)
-  if task.status == "in_review" then
-    return db:reject(task.id, { by = by, comment = complaint }).id
-  end
-  local store = db:store("worktree")
-  local owner = store:get(task.id) or task.id
-  local earlier = store:get("rework " .. owner)
-  if earlier and not (" done done_partial cancelled "):find(" " .. db:get(earlier).status .. " ", 1, true) then
-    return earlier
-  end
-  local add =
-    db:prepare("add", { title = "Resolve the conflict of " .. owner, description = complaint, requires_review = true })
-  return db:transaction(function() -- what is done stays done, so a new task takes the branch over
-    local rework = add()
-    store:set(rework.id, owner)
-    store:set("rework " .. owner, rework.id)
-    return rework.id
-  end)
-end
+plandb.workplace {
+  folder = unless_landing(function(db, task)
+    return (existing_tree(db, task) or {}).path
+  end),
+  change = unless_landing(function(db, task)
+    local change, repo = require "worktree.change", require("worktree.git").open(db, settings)
+    return change.of(repo, task, function(part)
+      local merged = db:store("worktree"):get("merged " .. part.id)
+      return merged or change.span(tree_of(db, part), repo:resolve(settings.target or "HEAD"))
+    end)
+  end),
+}
 
 plandb.command("merge", {
   summary = "Merge a task's branch, and approve the task if it is in review",
@@ -208,37 +201,25 @@ plandb.command("merge", {
   options = { by = { help = "Who reviewed it" } },
 
   run = function(db, args)
+    if kit.has_plugin("land") then
+      plandb.refuse("the land plugin merges the work here", "plandb land status")
+    end
     local task = db:get(args.task_id)
     db = db:with { project = task.project_id }
-    local place = place_of(db, task)
     if task.status == "in_review" then
       db:approve(task.id, { by = args.by, dry_run = true }) -- nobody merges their own work
     elseif task.status ~= "done" and task.status ~= "done_partial" then
       plandb.refuse(("%s is %s"):format(task.id, task.status), "merge it once it is in review or done")
     end
-    if not has_branch(place) then
-      plandb.refuse(("there is no branch %s"):format(place.branch), "it is merged already, or was never claimed")
+    local tree = tree_of(db, task)
+    if tree:exists() then
+      save(tree, task)
     end
-    local names = merge(db, place, task)
-    if names then
-      local complaint = ("%s conflicts in %s"):format(place.branch, names)
-      local base = git(place.repo, "rev-parse", "--abbrev-ref", "HEAD")
-      local advice = ("%s. In the worktree, run git merge %s, resolve them, and git add them."):format(complaint, base)
-      plandb.refuse(
-        complaint,
-        ("nothing was merged; %s is ready for rework"):format(send_back(db, task, advice, args.by))
-      )
-    end
-    task = task.status == "in_review" and db:approve(task.id, { by = args.by }) or task
-    local _ <close> = lock(db)
-    try(place.repo, "worktree", "remove", place.workdir) -- neither is forced, so git keeps what is not merged
-    if not try(place.repo, "branch", "--delete", place.branch).ok then
-      plandb.warn(("git would not remove %s, so it stays"):format(place.branch))
-    end
+    local merged = require "worktree.merge"(tree, task, settings.target, args.by)
     for _, part in ipairs(task.is_composite and db:list { within = task.id } or {}) do
-      warn_if_unmerged(db, part)
+      warn_if_unmerged(tree_of(db, part), part)
     end
-    return { id = task.id, status = task.status, branch = place.branch, commit = git(place.repo, "rev-parse", "HEAD") }
+    return merged
   end,
 
   render = function(merged)

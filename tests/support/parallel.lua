@@ -34,10 +34,10 @@ local WAYS = {
 }
 
 -- These take longest, so they start first, and the run does not end with one of them alone.
-local SLOW = { "ship/packages", "board/browser", "fuzz/", "faults/", "model/", "postgres/", "worker/" }
+local SLOW = { "ship/packages", "board/browser", "land/", "fuzz/", "faults/", "model/", "postgres/", "worker/" }
 
 -- These keep their sandboxes on a disk, where a sync takes time and a removed file's inode is soon used again.
-local ON_DISK = { "store/", "faults/kills", "faults/checkpoint", "faults/recovery", "faults/read_only" }
+local ON_DISK = { "store/", "faults/kills", "faults/checkpoint", "faults/recovery" }
 
 -- Many tests mostly wait, but too many at once would starve those whose leases last a second.
 local WIDTH = math.tointeger(os.getenv("PLANDB_TEST_JOBS") or 2 * output_of("getconf _NPROCESSORS_ONLN"))

@@ -3,6 +3,7 @@ local Fibers = require "plandb.frontends.worker.fibers"
 local Reading = require "plandb.frontends.worker.model.reading"
 local errors = require "plandb.base.errors"
 local json = require "plandb.base.json"
+local ledger = require "plandb.services.ledger"
 local secret = require "plandb.frontends.worker.secret"
 local style = require "plandb.views.style"
 local text = require "plandb.base.text"
@@ -37,7 +38,10 @@ end
 
 ---@private
 function Conversation:take_up_session()
-  local attempts = self.order.attempts or {}
+  local task, attempts = self.job.task, {}
+  for _, attempt in ipairs(Fibers.persist(ledger.read, self.job.db, { task_id = task.id })) do
+    attempts[#attempts + 1] = attempt.attempt < task.attempt and attempt or nil
+  end
   local last = attempts[#attempts]
   if last and INTERRUPTIONS[last.outcome] and last.runner == self.runner.name then
     self.session = last.session

@@ -1,4 +1,4 @@
--- The worker's part in plugins' gates: it has what waits there decided, and says what came of it.
+-- The worker's part in plugins' gates: it has what waits there decided, and says what came of its own.
 local Fibers = require "plandb.frontends.worker.fibers"
 local errors = require "plandb.base.errors"
 local gates = require "plandb.services.gates"
@@ -33,7 +33,7 @@ function Gatekeeper:tell_outcomes()
   local latest = latest_event(db)
   for _, event_type in ipairs { "task_completed", "task_sent_back" } do
     for _, event in ipairs(db:events { type = event_type, after = self.told, through = latest }) do
-      if event.payload and event.payload.gate then
+      if event.payload and event.payload.gate and self.loop.has_run[event.task_id] then
         self.loop.display:decided(db:get(event.task_id), event.payload.reason)
       end
     end

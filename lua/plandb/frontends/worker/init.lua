@@ -47,6 +47,7 @@ local DEFAULT_PATIENCE = 12 * 3600
 ---@field display plandb.Display
 ---@field breaker? plandb.Breaker
 ---@field gatekeeper? plandb.Gatekeeper once there are plugins
+---@field has_run table<string, true> the tasks that it has worked on since then
 ---@field setbacks? plandb.Setbacks if its jobs are reviews
 ---@field clock integer the plan's, at the start of this turn
 ---@field has_news? boolean the next turn must not wait
@@ -121,6 +122,7 @@ function Loop:start(claim)
     end
   end
   table.insert(self.jobs, job)
+  self.has_run[job.task.id] = self.gatekeeper and true
   self.display:started(claim)
   if self.stopping then
     job:release()
@@ -354,7 +356,8 @@ end
 ---@param settings plandb.WorkSettings
 ---@return plandb.WorkLoop
 local function new(db, settings)
-  local self = { db = db:without_hooks(), settings = settings, jobs = {}, delay = FIRST_RETRY, chores = 0 }
+  local self =
+    { db = db:without_hooks(), settings = settings, jobs = {}, has_run = {}, delay = FIRST_RETRY, chores = 0 }
   settings.patience = settings.patience or DEFAULT_PATIENCE
   self.check_at, self.tick_at, self.calm_at = 0, 0, 0
   self.tally = { done = 0, failed = 0, released = 0, lost = 0, reported = 0, asked = 0, outage = 0 }
