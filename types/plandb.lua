@@ -67,8 +67,9 @@ function plandb.before(operation, hook) end
 
 ---Runs after the commit, for each event of a type.
 ---@param event_type string or "*" for all; "tick" is the pulse of `monitor` and `work`, and has no task
----@param hook fun(db: plandb.Database, event: plandb.Event)
-function plandb.on(event_type, hook) end
+---@param hook fun(db: plandb.Database, event: plandb.Event): number? a durable one may give the seconds until a tick
+---@param options? {durable?: string} under a durable name it sees each event at least once, whichever process made it
+function plandb.on(event_type, hook, options) end
 
 ---Chooses an agent's next task: a task to claim it, false for none, or nil to ask the next router.
 ---@param name string

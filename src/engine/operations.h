@@ -53,6 +53,7 @@ enum {
   X(counts, READS, "", "") \
   X(events, READS, "", EVENT_FILTERS " limit newest") \
   X(count_events, READS, "", EVENT_FILTERS) \
+  X(record_event, MAINTAINS, "type", "payload") \
   /* memory/ */ \
   X(note, WRITES, "task_id content", "") \
   X(notes, READS, "task_id", "") \

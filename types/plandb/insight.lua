@@ -163,6 +163,15 @@ function db:events(args) end
 ---@return integer
 function db:count_events(args) end
 
+---@class plandb.args.record_event: plandb.Call
+---@field payload table
+
+---Records what only a worker knows.
+---@param type "runner_paused"|"worker_halted"
+---@param args? plandb.args.record_event
+---@return boolean
+function db:record_event(type, args) end
+
 ---Epoch milliseconds, by the clock that leases run on.
 ---@param args? plandb.Call
 ---@return integer

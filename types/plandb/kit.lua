@@ -63,6 +63,11 @@ function kit.attend_gates(db, watch) end
 ---@return {gate: string, reason: string, tasks: string[]}[]
 function kit.gate_delays(db) end
 
+---The durable hooks that are failing or late; nil if none is.
+---@param db plandb.Database
+---@return table[]?
+function kit.troubled_hooks(db) end
+
 ---What `go` gives with a task.
 ---@param db plandb.Database
 ---@param task table as it was claimed
@@ -308,6 +313,11 @@ function show.halt(halted) end
 ---@param delays table[]
 ---@return string?
 function show.delays(delays) end
+
+---How each of some durable hooks stands, with the next step.
+---@param states? table[]
+---@return string?
+function show.hooks(states) end
 
 ---The commit and the files that a finished task landed.
 ---@param task plandb.GatedTask

@@ -3,6 +3,7 @@ local errors = require "plandb.base.errors"
 local process = require "plandb.native.process"
 local signals = require "plandb.native.signals"
 local steady = require("plandb.native.system").steady
+local waiting = require "plandb.base.waiting"
 
 local NO_SUCH_FILE = 2
 local MAX_OUTPUT = 16 << 20
@@ -153,6 +154,7 @@ local function exec(argv, options)
     collect(child, stdout, options.on_output)
     collect(child, stderr, options.on_output)
     show_life()
+    waiting.attend()
     if options.on_wait then
       options.on_wait()
     end

@@ -2,7 +2,8 @@ local plandb = require "plandb"
 
 plandb.command("gc", {
   summary = "Remove old events, old acknowledged messages, and stored bodies that nothing uses",
-  description = "It never removes a task, or a message that somebody has yet to acknowledge.",
+  description = "It never removes a task, a message that somebody has yet to acknowledge, or an event that a durable\n"
+    .. "hook has yet to see.",
   group = "Upkeep",
   writes = true,
   destructive = true,

@@ -1,4 +1,5 @@
 local Snapshots = require "plandb.services.snapshots"
+local durable = require "plandb.runtime.plugins.durable"
 local errors = require "plandb.base.errors"
 local gates = require "plandb.services.gates"
 local outlast = require "plandb.kit.outlast"
@@ -106,12 +107,16 @@ plandb.command("monitor", {
     local name = ("%s:%d"):format(require("plandb.native.system").identity())
     local own, is_ours = { name = name, interval = args.interval, ticks = 0 }, false
     local snapshots, watch = Snapshots.new(), {}
+    local function pulse() -- a slow gate or hook must not make this monitor look dead
+      if db:clock() >= own.ticked_at + own.interval * 1000 then
+        tick(db, own)
+      end
+    end
+    db.link.delivers = "never"
     local function attend()
-      return gates.attend(db, watch, function() -- a slow gate must not make this monitor look dead
-        if db:clock() >= own.ticked_at + own.interval * 1000 then
-          tick(db, own)
-        end
-      end)
+      local gates_due_in = gates.attend(db, watch, pulse)
+      local hooks_due_in, has_run = durable.attend(db, { pulse = pulse })
+      return math.min(gates_due_in, has_run and 0 or hooks_due_in)
     end
     outlast(db, args.once and work.countdown() or time_to_run, function()
       is_ours = is_ours or take_over(db, own, args.standby)

@@ -27,6 +27,7 @@ local function gather(db, args)
     holders = outlook.remaining.running > 0 and db:holdings { limit = not args.all and HOLDERS_SHOWN or nil } or {},
     paused = kit.paused(db),
     halted = kit.halted(db, outlook.remaining),
+    hooks = kit.troubled_hooks(db),
     scope = scope and scope.id,
   }, outlook.remaining)
   if args.detail or args.full then
@@ -124,6 +125,7 @@ plandb.command("status", {
       show.pauses(status.paused),
       status.halted and show.halt(status.halted),
       show.delays(status.delays),
+      status.hooks and show.hooks(status.hooks),
       what_holds_it_up(status)
     )
   end,

@@ -162,6 +162,10 @@ plandb.command("work", {
       pcall(halt.record, db, summary.reason, summary.error, args.review)
       require("plandb.frontends.cli.output").failure(summary.error, {})
     end
+    local is_delivered, failure = pcall(require("plandb.frontends.worker.courier").finish, db, ended.interrupted)
+    if not is_delivered then
+      plandb.warn("durable hooks must wait: " .. errors.public(errors.from(failure)).message)
+    end
     return plandb.json.record(
       "reason agent done failed reported released lost asked outage remaining blockers",
       summary

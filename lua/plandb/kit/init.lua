@@ -22,6 +22,7 @@ local HELPERS = {
   halted = "services.halt current",
   attend_gates = "services.gates attend_if_alone",
   gate_delays = "services.gates delays",
+  troubled_hooks = "runtime.plugins.cursors troubled",
   has_plugin = "runtime.plugins is_loaded",
   is_built_in = "runtime.registry is_built_in",
 }
@@ -54,6 +55,7 @@ local VIEWS = {
   pauses = "views.progress pauses",
   halt = "views.progress halt",
   delays = "views.progress delays",
+  hooks = "views.hooks states",
   receipt = "views.order receipt",
   effect = "views.effect report",
   subtasks = "views.effect subtasks",

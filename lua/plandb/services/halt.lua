@@ -20,7 +20,10 @@ end
 function halt.record(db, reason, failure, reviews)
   local record = { agent = db.agent, reason = reason, message = failure.message, hint = failure.hint }
   record.at, record.done = time.format(db:clock()), db:counts().done
-  db:without_hooks():store(STORE):set(key(reviews), record)
+  db:without_hooks():transaction(function(quiet)
+    quiet:store(STORE):set(key(reviews), record)
+    quiet:record_event("worker_halted", { payload = { reason = reason, message = failure.message } })
+  end)
 end
 
 ---@param db plandb.Database

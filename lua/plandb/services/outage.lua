@@ -64,28 +64,47 @@ function Outage:change_own(change)
   end)
 end
 
----Begins the pause, or makes it longer. Jobs that were already running add nothing but a stated reset.
----@param news {cause: string, reset_at?: integer, is_suspected?: boolean, at_once?: boolean}
+---@alias plandb.OutageNews {cause: string, reset_at?: integer, is_suspected?: boolean, at_once?: boolean}
+
+---@private
+---@param old? plandb.OutageRecord
+---@param news plandb.OutageNews
+---@param was_trying boolean
+---@return plandb.OutageRecord
+function Outage:extended(old, news, was_trying)
+  local now = self.db:clock()
+  local record = json.merge({}, old or { runner = self.runner, since = now, retry_at = now })
+  if not old or was_trying or old.is_easing then
+    if not news.at_once then
+      record.delay = old and math.min(old.delay * 2, LONGEST_DELAY_MS) or FIRST_DELAY_MS
+    end
+    record.delay = record.delay or FIRST_DELAY_MS
+    record.retry_at = math.max(record.retry_at, news.at_once and now or now + record.delay)
+    record.cause, record.is_suspected = news.cause, news.is_suspected
+    record.trier, record.trying_until, record.is_easing = nil, nil, nil
+  end
+  if news.reset_at and news.reset_at > now then
+    local stated = math.ceil(news.reset_at)
+    record.retry_at = was_trying and math.max(stated, now + FIRST_DELAY_MS) or math.max(stated, record.retry_at)
+    record.cause, record.is_suspected = news.cause, nil
+  end
+  return record
+end
+
+---Begins the pause, which is an event, or makes it longer. Jobs already running add nothing but a stated reset.
+---@param news plandb.OutageNews
 ---@param was_trying boolean whether this is what came of the one job that tried
 function Outage:extend(news, was_trying)
-  self.store:update(self.key, function(stored)
-    local now, old = self.db:clock(), self:if_current(stored)
-    local record = json.merge({}, old or { runner = self.runner, since = now, retry_at = now })
-    if not old or was_trying or old.is_easing then
-      if not news.at_once then
-        record.delay = old and math.min(old.delay * 2, LONGEST_DELAY_MS) or FIRST_DELAY_MS
-      end
-      record.delay = record.delay or FIRST_DELAY_MS
-      record.retry_at = math.max(record.retry_at, news.at_once and now or now + record.delay)
-      record.cause, record.is_suspected = news.cause, news.is_suspected
-      record.trier, record.trying_until, record.is_easing = nil, nil, nil
+  self.db:transaction(function()
+    local old
+    local record = self.store:update(self.key, function(stored)
+      old = self:if_current(stored)
+      return self:extended(old, news, was_trying)
+    end)
+    if not old then
+      local payload = { runner = self.runner, cause = record.cause, retry_at = time.format(record.retry_at) }
+      self.db:record_event("runner_paused", { payload = payload })
     end
-    if news.reset_at and news.reset_at > now then
-      local stated = math.ceil(news.reset_at)
-      record.retry_at = was_trying and math.max(stated, now + FIRST_DELAY_MS) or math.max(stated, record.retry_at)
-      record.cause, record.is_suspected = news.cause, nil
-    end
-    return record
   end)
 end
 

@@ -76,3 +76,12 @@ Value op_count_events(Op *op) {
   static const char *const count[] = EVENT_QUERY("count(*)", "");
   return query_events(op, count)->items[0].map->values[0];
 }
+
+/* What only a worker knows. The other types are the engine's alone, so that an event is proof of its change. */
+Value op_record_event(Op *op) {
+  arg_require(op->args, "type");
+  arg_require(op->args, "payload");
+  record_event(op, arg_choice(op->args, "type", "runner_paused worker_halted"), NULL, NULL);
+  op->events[op->event_count - 1].payload = arg_json_object(op->args, "payload");
+  return value_bool(true);
+}

@@ -1,8 +1,12 @@
 /* Removing what is old and no longer needed. */
+#include "base/json.h"
 #include "engine/core/args.h"
 #include "engine/core/events.h"
 #include "engine/core/search_index.h"
 #include "engine/operations.h"
+
+#include <stdlib.h>
+#include <string.h>
 
 enum { DEFAULT_BATCH = 5000 };
 
@@ -22,11 +26,28 @@ static size_t remove_messages(Op *op, int64_t cutoff, int64_t limit) {
   return seqs->count;
 }
 
+/* The last event that every durable hook has seen. runtime/plugins/cursors.lua keeps their places. */
+static int64_t seen_by_all(Op *op) {
+  static const char key[] = "\"after\"";
+  int64_t seen = INT64_MAX;
+  EACH(cursor, store_column(op->store, SQL("SELECT value FROM plugin_data WHERE project_id = ?1"
+                                           " AND plugin = 'durable hooks' AND value LIKE '{%'",
+                                           op->project_id))) {
+    for (JsonMember member = {.end = cursor->text}; json_next_member(&member);) {
+      int64_t after = strncmp(member.key, key, sizeof key - 1) == 0 ? strtoll(member.value, NULL, 10) : seen;
+      seen = after < seen ? after : seen;
+    }
+  }
+  return seen;
+}
+
 /* The newest event stays, or its id would be given out again, and a reader that resumes from it would miss some. */
 static int64_t remove_events(Op *op, int64_t cutoff, int64_t limit) {
+  int64_t seen = seen_by_all(op);
   return store_change(op->store, SQL("DELETE FROM events WHERE id IN (SELECT id FROM events WHERE project_id = ?1"
-                                     " AND timestamp <= ?2 AND id < (SELECT max(id) FROM events) ORDER BY id LIMIT ?3)",
-                                     op->project_id, cutoff, limit));
+                                     " AND timestamp <= ?2 AND id <= ?4 AND id < (SELECT max(id) FROM events)"
+                                     " ORDER BY id LIMIT ?3)",
+                                     op->project_id, cutoff, limit, seen));
 }
 
 static int64_t remove_blobs(Op *op) {

@@ -5,7 +5,7 @@ local requirements = require "plandb.runtime.plugins.requirements"
 
 plandb.command("plugin disable", {
   summary = "Switch off a plugin that plugin enable switched on",
-  description = "The plan no longer requires it. That also works for any plugin whose file is gone.",
+  description = "The plan no longer requires it, or keeps events for it. That also works when its file is gone.",
   group = "Lua",
   local_only = true,
   arguments = { { name = "name", required = true, help = "The plugin" } },
@@ -13,7 +13,12 @@ plandb.command("plugin disable", {
   run = function(db, args)
     local file = args.name .. ".lua"
     local existing, path = editing.read(db, file)
-    if not existing and requirements.has(db, args.name) then
+    local function forget_hooks()
+      return require("plandb.runtime.plugins.cursors").forget(db, function(_, cursor)
+        return cursor.plugin == args.name
+      end)
+    end
+    if not existing and (forget_hooks() or requirements.has(db, args.name)) then
       requirements.drop(db, args.name)
       return editing.forget(db, args.name, file)
     elseif not existing or args.name:find("/") then
@@ -32,7 +37,9 @@ plandb.command("plugin disable", {
       )
     end
     requirements.drop(db, args.name)
-    return editing.write(db, args.name, file, nil)
+    local report = editing.write(db, args.name, file, nil)
+    forget_hooks()
+    return report
   end,
 
   render = editing.render("disabled"),

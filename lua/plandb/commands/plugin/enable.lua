@@ -39,6 +39,18 @@ local function parse_settings(settings)
   return options
 end
 
+---A plan that is out of reach starts them at the next write, so that is no failure.
+---@param db plandb.Database
+---@param hooks plandb.Hook[]
+local function start_hooks(db, hooks)
+  local ok, failure = pcall(function()
+    return db:exists() and require("plandb.runtime.plugins.cursors").enrol(db, hooks)
+  end)
+  if not ok then
+    errors.warn("its hooks start only with the next write: " .. errors.public(errors.from(failure)).message)
+  end
+end
+
 plandb.command("plugin enable", {
   summary = "Switch a bundled plugin on for this project",
   description = "It writes one line to .plandb/plugins/NAME.lua, and trusts only that.\n"
@@ -63,6 +75,9 @@ plandb.command("plugin enable", {
     local report = editing.write(db, args.name, file, line)
     if loader.has_rule_after(known) then
       requirements.add(db, args.name)
+    end
+    if registry.has_durable then
+      start_hooks(db, table.move(registry.hooks, known + 1, #registry.hooks, 1, {}))
     end
     return report
   end,

@@ -110,6 +110,7 @@ local function run(argv, globals)
   load_plugins(words, globals)
   local command, given = choose_command(words, globals)
   local db <close> = plandb.open(globals.db, { create = command.creates, lazy = true })
+  local _ <close> = registry.has_durable and require("plandb.runtime.plugins.durable").after_command(db)
   local job = assignment and assignment.current()
   if job and os.getenv("PLANDB_CONFINED") then
     require "plandb.frontends.cli.confine"(job, command, given, globals)

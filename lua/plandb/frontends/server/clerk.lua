@@ -48,7 +48,7 @@ function clerk.run(descriptor, path, is_attended)
     end
     if not (db and db:exists()) then
       db = plandb.open(path, { lazy = true })
-      db.wait, db.is_attended = park, is_attended
+      db.wait, db.is_attended, db.link.delivers = park, is_attended, "never"
     end
     db:scope_of_plugins()
     return require(name)(db, header, body)

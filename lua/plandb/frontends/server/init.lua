@@ -7,6 +7,7 @@ local plugins = require "plandb.runtime.plugins"
 local signals = require "plandb.native.signals"
 
 local GRACE_SECONDS, UPKEEP_SECONDS = 5, 1
+local DELIVERING = "plandb.frontends.server.delivering"
 
 ---@class plandb.Server
 ---@field pool plandb.Pool
@@ -15,6 +16,7 @@ local GRACE_SECONDS, UPKEEP_SECONDS = 5, 1
 ---@field agent? string whom a call is from, unless it says
 ---@field project? string likewise
 ---@field on_stop function[] called once, when it begins to stop
+---@field private may_have_hooks? boolean durable ones
 ---@field stopping? boolean
 local Server = {}
 Server.__index = Server
@@ -57,10 +59,26 @@ function Server.new(db, launch, keeps_gates)
     if current ~= fingerprint then
       fingerprint = current
       self.pool:renew()
+      self.may_have_hooks = true
     end
     self.pool:trim()
   end)
-  return setmetatable(self, Server)
+  setmetatable(self, Server):deliver_to_hooks()
+  return self
+end
+
+---Durable hooks get their events every second, and once more at the end.
+---@private
+function Server:deliver_to_hooks()
+  self.may_have_hooks = require("plandb.runtime.registry").has_durable
+  self:periodically(UPKEEP_SECONDS, DELIVERING, function()
+    return self.may_have_hooks and {} or nil
+  end)
+  table.insert(self.on_stop, function()
+    if self.may_have_hooks then
+      self.pool:submit { job = DELIVERING, header = {}, on_done = function() end }
+    end
+  end)
 end
 
 ---Runs a job now and then, never two at once. Its failures are warnings, each given once.

@@ -21,7 +21,7 @@ Desk.__index = Desk
 
 ---A script that calls `work` may have hooks of its own, which no other process would have.
 ---@return boolean
-local function can_delegate()
+function Desk.can_delegate()
   for _, hook in ipairs(registry.hooks) do
     if not hook.plugin then
       return false
@@ -33,7 +33,7 @@ end
 ---@param db plandb.Database
 ---@return plandb.Desk
 function Desk.new(db)
-  local fingerprint = can_delegate() and db:scope_of_plugins().folder and plugins.fingerprint(db.path) or nil
+  local fingerprint = Desk.can_delegate() and db:scope_of_plugins().folder and plugins.fingerprint(db.path) or nil
   local self = { db = db, clerks = {}, fingerprint = fingerprint, due_at = math.huge }
   self.is_direct = not (fingerprint and plugins.all[1])
   return setmetatable(self, Desk)

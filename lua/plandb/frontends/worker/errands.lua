@@ -158,6 +158,11 @@ function ERRANDS.gates(db)
   return { seconds = seconds, problem = problem }
 end
 
+function ERRANDS.deliver(db)
+  local run = require("plandb.runtime.plugins.delivery").run(db, { db.project })
+  return { seconds = run.due_in < math.huge and run.due_in or nil, problem = run.problems[1] }
+end
+
 ---Only finds out whether plugins block writes, or a required one is missing.
 function ERRANDS.look(db)
   db:required_plugins { check = true }

@@ -47,6 +47,7 @@ local DEFAULT_PATIENCE = 12 * 3600
 ---@field display plandb.Display
 ---@field breaker? plandb.Breaker
 ---@field gatekeeper? plandb.Gatekeeper once there are plugins
+---@field courier? plandb.Courier likewise
 ---@field has_run table<string, true> the tasks that it has worked on since then
 ---@field setbacks? plandb.Setbacks if its jobs are reviews
 ---@field clock integer the plan's, at the start of this turn
@@ -219,9 +220,11 @@ end
 function Loop:mind_gates(has_changed)
   if not self.gatekeeper and (not self.desk.is_direct or registry.hooks[1]) then
     self.gatekeeper, has_changed = require("plandb.frontends.worker.gatekeeper").new(self), true
+    self.courier = require("plandb.frontends.worker.courier").new(self)
   end
   if self.gatekeeper then
     self.gatekeeper:advance(has_changed)
+    self.courier:advance(has_changed)
   end
 end
 
@@ -297,6 +300,8 @@ function Loop:is_over()
     return is_empty or gives_up and not is_running
   elseif not is_empty or self.chores > 0 or self.retry_at or self.gatekeeper and self.gatekeeper.is_busy then
     return false
+  elseif self.courier and self.courier.is_busy then
+    return false
   end
   return self.halt ~= nil or self.intake:is_at_an_end() and not self.settings.follow
 end
@@ -309,6 +314,7 @@ function Loop:due_at()
     due = math.min(due, job:due_at())
   end
   due = math.min(due, self.gatekeeper and self.gatekeeper:due_at() or math.huge)
+  due = math.min(due, self.courier and self.courier:due_at() or math.huge)
   if self.retry_at then
     return math.min(self.retry_at, math.max(due, steady() + POLL_SECONDS))
   elseif self:may_claim() then

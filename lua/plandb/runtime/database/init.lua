@@ -18,6 +18,10 @@ local database = {
 ---@field connection? userdata opened on first use
 ---@field plugins? plandb.Scope loaded on first use
 ---@field hookless? boolean
+---@field delivers? "later"|"never" to durable hooks; by default, after each write
+---@field has_written? boolean this and the next two are kept only where there are durable hooks
+---@field enrolled_hooks? integer how many hooks there were when their names were last started
+---@field first_projects? table<string, true> the projects that there were then
 ---@field uncommitted? plandb.EventRange[] inside a transaction: the events whose hooks must wait for its commit
 
 ---@class plandb.EventRange
@@ -56,7 +60,7 @@ end
 ---@class plandb.OpenOptions
 ---@field create? boolean make the file if it is missing
 ---@field lazy? boolean open it on first use rather than now
----@field plugins? boolean false to load no plugins for it, and run no hooks
+---@field plugins? boolean|string false to load no plugins for it, and run no hooks; or the file of the only one
 ---@field agent? string PLANDB_AGENT by default
 ---@field project? string
 
@@ -74,6 +78,9 @@ function database.open(path, options)
     now = fixed_clock(),
     link = { location = location, create = options.create, hookless = options.plugins == false },
   }, Database)
+  if type(options.plugins) == "string" then
+    db.link.plugins = require("plandb.runtime.plugins.loader").load_file(options.plugins)
+  end
   if not options.lazy then
     db:connection()
     db:scope_of_plugins()
@@ -160,6 +167,9 @@ local function announce(db, range)
     table.insert(db.link.uncommitted, range)
   else
     require("plandb.runtime.plugins.hooks").after(db, range)
+    if registry.has_durable then
+      require("plandb.runtime.plugins.durable").after_write(db, range)
+    end
   end
 end
 
@@ -227,6 +237,9 @@ function Database:prepare(operation, args)
       project = args.project or args.project_id,
       dry_run = args.dry_run,
     }
+    if registry.has_durable and not args.dry_run then
+      require("plandb.runtime.plugins.durable").before_write(self)
+    end
     hooks.vet(caller, operation, args)
     if operation == "claim" and hooks.decide_claims(caller) then
       return function()
@@ -352,6 +365,9 @@ end
 ---@param seconds? number the longest to sleep
 ---@return boolean changed
 function Database:wait(seconds)
+  if registry.has_durable then
+    return require("plandb.runtime.plugins.durable").wait(self, seconds or math.huge)
+  end
   return self:connection():wait(seconds or math.huge)
 end
 

@@ -125,13 +125,20 @@ function api.before(operation, hook)
   registry.add_hook("before", operation == "done" and "complete" or operation, hook)
 end
 
----Runs after the commit, for each event of a type, in the process that caused it.
+---Runs after the commit, for each event of a type, in the process that caused it. One with a `durable` name
+---sees each at least once and in order instead, whichever process caused it.
 ---@param event_type string or "*" for all
----@param hook fun(db: plandb.Database, event: table)
-function api.on(event_type, hook)
+---@param hook fun(db: plandb.Database, event: table): number?
+---@param options? {durable?: string}
+function api.on(event_type, hook, options)
   expect_one_of("event", event_type, "* " .. require "plandb.runtime.plugins.event_types")
   expect(type(hook) == "function", "on %s needs a function", event_type)
-  registry.add_hook("on", event_type, hook)
+  expect(options == nil or type(options) == "table", 'the options of a hook must be a table: { durable = "NAME" }')
+  if api.settings(options, "durable").durable ~= nil then
+    require("plandb.runtime.plugins.durable").register(event_type, hook, options.durable)
+  else
+    registry.add_hook("on", event_type, hook)
+  end
 end
 
 ---Chooses an agent's next task: it gives a task to claim it, false for none, or nil to ask the next router.

@@ -9,5 +9,6 @@ return table.concat({
   "gate_reached gate_delayed task_sent_back",
   "note_added artifact_created context_added context_pruned",
   "agent_registered agent_deregistered message_sent message_acked message_cancelled",
+  "runner_paused worker_halted",
   "tick", -- never stored: the monitor, `work` and `serve` fire it
 }, " ")

@@ -17,6 +17,7 @@ local plugins = {
 ---@field source "user"|"project"|"bundled"
 ---@field path string
 ---@field folder? string the project folder that it serves; nil for every database
+---@field user_path? string for a bundled one, the file that uses it
 ---@field status "loaded"|"failed"|"untrusted"|"changed"
 ---@field error? string
 ---@field registered {kind: string, name: string, replaces?: string}[]

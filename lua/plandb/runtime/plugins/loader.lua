@@ -210,6 +210,34 @@ function loader.load_project(path, scope)
   end
 end
 
+---@type table<string, plandb.Scope>
+local scopes_of_files = {}
+
+---Loads one plugin, once, for the plans that name it. The caller chose the file, so it needs no trust.
+---@param file string
+---@return plandb.Scope
+function loader.load_file(file)
+  local path = require("plandb.native.files").real(file) or ""
+  local home, name = path:match("^(.*)/([^/]*)$")
+  if not (name and folder.plugin_name(name)) then
+    errors.raise("not_found", ("there is no plugin at %s"):format(file), "give the path of its .lua file")
+  elseif not scopes_of_files[path] then
+    local scope, known = { folder = path }, #registry.hooks
+    local plugin = announce { name = folder.plugin_name(name), path = path, folder = path, source = "project" }
+    table.insert(package.searchers, 3, function(module)
+      local beside = package.searchpath(module, home .. "/?.lua")
+      return beside and module:find(".", 1, true) and assert(compile(require("plandb.base.files").read(beside), beside))
+    end)
+    local problem = run(plugin, require("plandb.base.files").read(path))
+    if problem then
+      errors.raise("bad_request", problem, "mend the plugin")
+    end
+    enlist(scope, plugin.name, loader.has_rule_after(known))
+    scopes_of_files[path] = scope
+  end
+  return scopes_of_files[path]
+end
+
 ---Runs a bundled plugin.
 ---@param name string
 ---@param options? table
@@ -220,6 +248,7 @@ function loader.use(name, options)
   end
   local plugin =
     announce { name = name, source = "bundled", path = "plugins/" .. name .. ".lua", folder = user and user.folder }
+  plugin.user_path = user and (user.user_path or user.path)
   registry.note("use", name, function()
     plugin.status = "failed"
   end)

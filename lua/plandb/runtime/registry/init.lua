@@ -60,12 +60,13 @@ local registry = {
 ---@field parse fun(text: string): table
 ---@field replace? boolean
 
----@alias plandb.HookKind "before"|"on"|"restriction"|"router"|"wrap"|"gate"|"workplace"
+---@alias plandb.HookKind "before"|"on"|"durable"|"restriction"|"router"|"wrap"|"gate"|"workplace"
 
 ---@class plandb.Hook
 ---@field kind plandb.HookKind
 ---@field name string the operation, event type, router, gate or command
 ---@field body function
+---@field durable? string the name that a durable one goes by
 ---@field plugin? plandb.Plugin nil if a script registered it
 
 ---One kind of named thing. A name's slot holds its entry, or `true` for a built-in that is not loaded yet.
@@ -90,6 +91,8 @@ local aliases = { kind = "alias", slots = require "plandb.runtime.registry.alias
 ---The commands that came after 1.0.0. Users' plugins and abbreviations may have had their names first, and keep them.
 local NEWCOMERS = {
   diff = true,
+  ["events deliver"] = true,
+  ["events forget"] = true,
   logs = true,
   report = true,
   restore = true,
