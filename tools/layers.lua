@@ -5,12 +5,12 @@
 local LAYERS = {
   ["lua/plandb"] = [[
     base
-    runtime/registry runtime/git runtime/plugins runtime/database .
+    runtime/registry runtime/git runtime/plugins runtime/flows runtime/database .
     services
     formats/reading formats/foreign formats/parsers formats/writing
     views
     kit
-    runners
+    runners flows
     frontends/common frontends/server frontends/mcp frontends/http frontends/worker/model frontends/worker
     frontends/setup frontends/completion frontends/cli
     commands

@@ -87,6 +87,12 @@ function plandb.restrict(name, restriction) end
 ---@param decide fun(db: plandb.Database, pulse: fun()): number?
 function plandb.gate(name, decide) end
 
+---Defines a flow: a function that drives a task through steps, and is run again from the top to go on.
+---@param name string
+---@param run fun(flow: plandb.FlowRun, input: any): any
+---@param options? {check?: fun(input: any), replace?: boolean} `check` may refuse an input when the flow is added
+function plandb.flow(name, run, options) end
+
 ---@class plandb.Change
 ---@field files string[]
 ---@field diff string

@@ -62,11 +62,15 @@ end
 ---@param entries land.Entry[]
 ---@return land.Candidate
 function merge.candidate(target, tip, entries)
-  local repo, names = target.repo, {}
+  local repo, names, races = target.repo, {}, {}
   local candidate = { tip = tip, commit = tip, entries = {}, conflicts = {} }
   for _, entry in ipairs(entries) do
-    local tree, conflicts = merged_tree(repo, candidate.commit, entry.commit)
+    local race, tree, conflicts = entry.task.race or entry.task.id, nil, nil
+    if not races[race] then -- only the winner lands
+      tree, conflicts = merged_tree(repo, candidate.commit, entry.commit)
+    end
     if tree then
+      races[race] = true
       local message = ("Land %s\n\n%s%s\n"):format(name_of(entry.task), TRAILER, entry.task.id)
       entry.onto, entry.landing = candidate.commit, commit_tree(repo, tree, candidate.commit, entry.commit, message)
       candidate.commit, candidate.tree, names[#names + 1] = entry.landing, tree, name_of(entry.task)

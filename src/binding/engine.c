@@ -72,7 +72,7 @@ static int close_connection(lua_State *L) {
 
 /*
  * connection:call(operation, args, agent, project, now, wants_events, plugins, rules, skips_plugins)
- * -> value, error, project id, first and last event
+ * -> value, error, project id, first and last event, whether flows are due
  */
 static int call(lua_State *L) {
   pdb_request request = {.operation = luaL_checkstring(L, 2),
@@ -94,12 +94,13 @@ static int call(lua_State *L) {
     push_value(L, reply.value); /* there is one only if it was the commit that failed */
     push_error(L, &error);
   }
-  if (!reply.first_event)
+  if (!reply.first_event && !reply.has_flows_due)
     return 2;
   lua_pushstring(L, reply.project_id);
   lua_pushinteger(L, reply.first_event);
   lua_pushinteger(L, reply.last_event);
-  return 5;
+  lua_pushboolean(L, reply.has_flows_due);
+  return 6;
 }
 
 /* connection:begin(writes) */

@@ -36,6 +36,7 @@ typedef struct pdb_reply {
   Value value;
   const char *project_id;
   int64_t first_event, last_event; /* the ids of the events that it wrote in that project; 0 for none */
+  bool has_flows_due;              /* after a write: the caller should run them, if it can */
 } pdb_reply;
 
 /* The reply lives in the arena, and may point into the request. */

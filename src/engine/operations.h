@@ -27,7 +27,7 @@ enum {
 
 #define TASK_FIELDS                                                                                                  \
   "title description kind priority tags files assignee pre_condition post_condition pre_hook post_hook max_retries " \
-  "retry_backoff retry_delay_ms timeout_seconds requires_approval requires_review metadata"
+  "retry_backoff retry_delay_ms timeout_seconds requires_approval requires_review metadata flow input"
 #define NEW_TASK_FIELDS TASK_FIELDS " id as parent_task_id deps done result superseded"
 #define TASK_FILTERS "status kind tag parent_task_id within only"
 #define MESSAGE_FIELDS "id type payload reply_to correlation_id"
@@ -133,6 +133,11 @@ enum {
   X(merge, WRITES, "", "tasks project_name project_description context events") \
   X(edges, READS, "", "") \
   X(superseded, READS, "", "") \
+  X(flows, READS, "", "due limit") \
+  X(flow_state, READS, "task_id", "") \
+  X(advance_flow, MAINTAINS, "task_id", "turn tasks keep cancel awaits any listens wake_at note returns result error") \
+  X(keep_in_flow, MAINTAINS, "task_id name", "payload") \
+  X(signal, WRITES, "task_id name", "payload") \
   /* gates/ */ \
   X(approve, WRITES, "task_id", "by comment review") \
   X(reject, WRITES, "task_id", "by comment review") \

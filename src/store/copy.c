@@ -30,6 +30,7 @@ static const CopiedTable tables[] = {
     {"task_notes", "*", "seq", PAGE},
     {"task_attempts", "*", "task_id, number", PAGE},
     {"reviews", "*", "task_id, number", PAGE},
+    {"flow_records", "*", "task_id, name", 8},
     {"log_chunks", "*", "task_id, attempt, start", 8},
     {"blobs", "*", "sha256", 1},
     {"artifacts", "*", "task_id, name", PAGE},

@@ -88,6 +88,7 @@ local function change_the_plan(db)
     events = { { task = 1, event_type = "closed", payload = { by = "ana" } } },
   }
   db:repair()
+  db:signal(db:add { title = "Flow", flow = "race" }, "go")
 end
 
 describe("the page on events", function()

@@ -7,7 +7,7 @@ local time = require "plandb.base.time"
 local compare = {}
 
 local FIELDS = "title status kind priority assignee agent_id attempt retry_count result progress approval_status"
-  .. " description approved_by lease_until retry_at at_gate"
+  .. " description approved_by lease_until retry_at at_gate flow_stage"
 local IS_TIME = { lease_until = true, retry_at = true }
 
 -- A list stands for a set, and false for nothing.

@@ -133,7 +133,9 @@ function graph.handoff(plan, task)
       local feeds = graph.any(graph.lineage(plan, task), function(member)
         return member.deps[upstream.position] == "feeds_into"
       end)
-      if feeds or upstream.superseded then -- a pivot keeps a result from flowing through the parent
+      if upstream ~= source and upstream.flow and upstream.result then -- a flow's result stands for its steps
+        return false
+      elseif feeds or upstream.superseded then -- a pivot keeps a result from flowing through the parent
         return feeds
       end
     end

@@ -97,11 +97,58 @@ local function roll_up(task, children)
     rules.put_back(task)
   elseif task.status == "pending" then
     task.partial = nil
-    if graph.any(children, graph.is_done) then
+    if task.flow or graph.any(children, graph.is_done) then
       rules.hand_in(task)
     else
       task.status = "cancelled"
     end
+  end
+end
+
+function rules.is_running_flow(task)
+  return task.flow and task.flow_stage ~= "returned"
+end
+
+local function has_ended(task)
+  return not graph.is_open(task) or task.status == "failed" and not task.retry_at
+end
+
+-- Cancels the tasks, and then their siblings that waited for them.
+local function cancel_steps(plan, flow, steps)
+  for _, step in ipairs(graph.filter(steps, graph.is_open)) do
+    rules.cancel_subtree(plan, step)
+    cancel_steps(
+      plan,
+      flow,
+      graph.filter(graph.children(plan, flow), function(other)
+        return other.status == "pending" and graph.holds(other.deps[step.position])
+      end)
+    )
+  end
+end
+
+-- Returns whether it has ended a race.
+local function hear_of_steps(plan, flow)
+  local steps, left = {}, {}
+  for index, position in ipairs(flow.awaits or {}) do
+    steps[index], left[#left + 1] = plan.tasks[position], not has_ended(plan.tasks[position]) and position or nil
+  end
+  local is_won = flow.any and graph.any(steps, graph.is_done)
+  if flow.awaits and not flow.is_waiting_by_itself and (is_won or not left[1]) and flow.flow_stage == "waiting" then
+    flow.flow_stage = "held"
+  end
+  flow.awaits = flow.any and flow.awaits or flow.awaits and left
+  if is_won and graph.any(steps, graph.is_open) and flow.won_in ~= flow.turn then
+    flow.won_in = flow.turn
+    cancel_steps(plan, flow, steps)
+    return true
+  end
+end
+
+local function update_stage(plan, flow)
+  local unmet, approvals = graph.obstacles(plan, flow)
+  if flow.status ~= "pending" or flow.flow_stage == "held" or flow.flow_stage == "due" then
+    flow.flow_stage = flow.status == "pending" and unmet + approvals == 0 and "due" or "held"
   end
 end
 
@@ -111,13 +158,19 @@ function rules.settle(plan)
   for position = #plan.tasks, 1, -1 do
     local task = plan.tasks[position]
     is_composite[task.parent or 0] = true
-    if is_composite[position] and task.status ~= "cancelled" then
+    if (is_composite[position] or task.flow) and task.status ~= "cancelled" and not rules.is_running_flow(task) then
       roll_up(task, graph.children(plan, task))
     end
   end
   for _, task in ipairs(graph.filter(plan.tasks, graph.is("pending", "ready"))) do
     local unmet, approvals = graph.obstacles(plan, task)
-    task.status = unmet + approvals == 0 and not is_composite[task.position] and "ready" or "pending"
+    task.status = unmet + approvals == 0 and not (is_composite[task.position] or task.flow) and "ready" or "pending"
+  end
+  for _, flow in ipairs(graph.filter(plan.tasks, rules.is_running_flow)) do
+    if hear_of_steps(plan, flow) then
+      return rules.settle(plan)
+    end
+    update_stage(plan, flow)
   end
 end
 
@@ -164,6 +217,7 @@ function rules.create(plan, fields, parent)
     task[key] = value
   end
   task.deps = {}
+  task.flow_stage, task.turn = task.flow and "held", task.flow and 1
   table.insert(plan.tasks, task)
   return task
 end

@@ -21,6 +21,7 @@ end
 -- `log` gathers a line for each step, and `seen` what has happened.
 function Walk.new(log, seen)
   local db, read_view = backend.open()
+  db = db:without_hooks() -- so that it runs no flow by itself
   db.now = START
   db:create_project("model")
   table.insert(log, "a new plan")
@@ -73,6 +74,7 @@ function Walk:operate(operation)
   end
   if accepted then
     compare.fields(expected, reply or {}, "the reply")
+    reply = reply ~= true and reply
     if reply and reply.unlocked then
       compare.unlocked(before, after, reply.unlocked)
     end

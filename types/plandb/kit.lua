@@ -68,6 +68,12 @@ function kit.gate_delays(db) end
 ---@return table[]?
 function kit.troubled_hooks(db) end
 
+---Marks as `is_unknown` each flow among some tasks that is due, and that this process could not run.
+---@param db plandb.Database
+---@param tasks table[]
+---@return table[] tasks
+function kit.mark_unknown_flows(db, tasks) end
+
 ---What `go` gives with a task.
 ---@param db plandb.Database
 ---@param task table as it was claimed
@@ -308,6 +314,11 @@ function show.pauses(pauses) end
 ---@param halted {agent: string, message: string, hint?: string, at: string}
 ---@return string
 function show.halt(halted) end
+
+---What a flow is doing, as in "waits for t-a.build".
+---@param task plandb.FlowTask
+---@return string
+function show.flow(task) end
 
 ---A line for each of kit.gate_delays.
 ---@param delays table[]

@@ -23,6 +23,8 @@ local db = {}
 ---@field timeout_seconds? integer
 ---@field requires_approval? boolean
 ---@field requires_review? boolean
+---@field flow? string
+---@field input? any
 ---@field metadata? any
 
 ---@class plandb.args.create_project: plandb.Call

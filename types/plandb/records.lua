@@ -48,6 +48,7 @@
 ---@field at_gate? string the gate at which it waits
 ---@field receipt? any what the plugin recorded of its work
 ---@field pinned? boolean from db:at_gate
+---@field race? string likewise: the flow in which only one of it and its rivals may pass
 
 ---@class plandb.Project
 ---@field id string

@@ -17,6 +17,7 @@ const DEEDS = {
   context_pruned: "pruned context",
   dependency_added: "added a dependency to",
   dependency_removed: "removed a dependency from",
+  flow_signalled: "sent a signal to",
   gate_reached: "handed in",
   note_added: "left a note on",
   plan_repaired: "repaired the plan",
@@ -35,6 +36,7 @@ const DEEDS = {
  * @type {Record<string, string>}
  */
 const TURNS = {
+  flow_suspended: "has moved on, and waits",
   gate_delayed: "is held up at its gate",
   task_blocked: "has to wait again",
   task_lease_expired: "lost its agent",

@@ -37,7 +37,7 @@ plandb.command("add", {
         "hooks are stored, but only the shell-hooks plugin runs them, and it is off: plandb plugin enable shell-hooks"
       )
     end
-    return task
+    return task.flow and not db.dry_run and plandb.json.merge(task, db:get(task.id)) or task -- it may have run since
   end,
 
   render = function(task)
@@ -49,6 +49,7 @@ plandb.command("add", {
       "\n",
       shown,
       task.requires_approval and "it waits for: plandb approve " .. task.id,
+      task.flow and (task.error or "it " .. show.flow(task)),
       task.stranded and show.stranded(task.stranded)
     )
   end,

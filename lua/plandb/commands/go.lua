@@ -3,6 +3,9 @@ local plandb = require "plandb"
 
 local options, show = kit.options, kit.show
 
+---A flow that is due, and that we could not move, may be running in a process that then dies.
+local FLOW_POLL_SECONDS = 1
+
 ---@param outlook table
 ---@return boolean
 local function worth_claiming(outlook)
@@ -18,7 +21,8 @@ local function wait_for_work(db, wanted, time_left)
   local outlook, gates = db:outlook(wanted), {}
   while outlook.reason ~= "finished" and outlook.reason ~= "stuck" and time_left() > 0 do
     local gates_due_in = outlook.remaining.in_review > 0 and kit.attend_gates(db, gates) or math.huge
-    db:wait(math.max(0, math.min(time_left(), outlook.wake_in or math.huge, gates_due_in)))
+    local flows_due_in = outlook.flows_due and (db:move_flows() and 0 or FLOW_POLL_SECONDS) or math.huge
+    db:wait(math.max(0, math.min(time_left(), outlook.wake_in or math.huge, gates_due_in, flows_due_in)))
     outlook = db:outlook(wanted)
     if worth_claiming(outlook) then
       return nil
@@ -133,6 +137,9 @@ plandb.command("go", {
       end
       if task then
         return kit.order(db, task, args.full)
+      end
+      if outlook.flows_due then
+        kit.mark_unknown_flows(db, outlook.blockers)
       end
       return args.review and with_own_work(db, kit.idle(outlook)) or kit.idle(outlook)
     end)

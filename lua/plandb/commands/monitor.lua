@@ -25,9 +25,12 @@ end
 local function rest(db, seconds, attend)
   local time_left = work.countdown(seconds)
   while time_to_run() > 0 and time_left() > 0 do
-    local wake_in = db:outlook({ whole_project = true }).wake_in or math.huge
+    local outlook = db:outlook { whole_project = true }
+    local wake_in = outlook.wake_in or math.huge
     if wake_in <= 0 then
       db:sweep()
+    elseif outlook.flows_due and db:move_flows() then
+      wake_in = 0
     end
     wake_in = math.min(wake_in, attend and attend() or math.huge)
     db:wait(math.min(time_left(), wake_in))

@@ -17,6 +17,7 @@ local function facts(task)
   end
   add("status", show.join(", ", show.status(task), show.tally(task.children), task.progress and task.progress .. "%"))
   add("kind", ("%s, priority %d"):format(line(task.kind), task.priority))
+  add("flow", task.flow and ("%s, which %s"):format(line(task.flow), show.flow(task)))
   add("parent", task.parent_task_id)
   add("tags", line(table.concat(task.tags, ", ")))
   add("files", line(table.concat(task.files, ", ")))
@@ -117,6 +118,7 @@ plandb.command("show", {
       task.reviews = db:reviews(task.id)
       task.usage =
         kit.total_usage(table.move(task.reviews, 1, #task.reviews, #task.ledger + 1, { table.unpack(task.ledger) }))
+      kit.mark_unknown_flows(db, { task, table.unpack(task.blockers) })
       return task
     end)
   end,
@@ -135,7 +137,8 @@ plandb.command("show", {
         field("post-condition (acceptance)", task.post_condition),
         field("pre-hook", task.pre_hook),
         field("post-hook", task.post_hook),
-        field("progress", task.progress_note),
+        field("input", plandb.json.text(task, "input")),
+        field("progress", not task.flow and task.progress_note),
         field("error", task.error),
         field("result", show.result(task))
       ),

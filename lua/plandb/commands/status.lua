@@ -5,7 +5,9 @@ local options, show = kit.options, kit.show
 
 local json = plandb.json
 
-local NEEDS_SHOWN, HOLDERS_SHOWN = 10, 20
+local NEEDS_SHOWN, HOLDERS_SHOWN, FLOWS_SHOWN = 10, 20, 10
+local FLOW_FIELDS =
+  { id = {}, title = {}, status = {}, flow = {}, flow_stage = {}, progress_note = {}, is_unknown = {} }
 local KEYS = "id name project progress total done ready running pending failed in_review cancelled reason"
 
 ---@param db plandb.Database
@@ -23,6 +25,7 @@ local function gather(db, args)
     blockers = outlook.blockers,
     attention = attention.tasks,
     delays = outlook.remaining.in_review > 0 and kit.gate_delays(db) or {},
+    flows = db:flows { limit = FLOWS_SHOWN },
     attention_total = attention.total,
     holders = outlook.remaining.running > 0 and db:holdings { limit = not args.all and HOLDERS_SHOWN or nil } or {},
     paused = kit.paused(db),
@@ -30,6 +33,9 @@ local function gather(db, args)
     hooks = kit.troubled_hooks(db),
     scope = scope and scope.id,
   }, outlook.remaining)
+  for index, flow in ipairs(status.flows[1] and kit.mark_unknown_flows(db, status.flows) or {}) do
+    status.flows[index] = options.pick(flow, FLOW_FIELDS)
+  end
   if args.detail or args.full then
     status.tasks = db:list { limit = args.limit }
     status.dependencies = args.full and db:edges() or nil
@@ -64,6 +70,16 @@ end
 
 ---@param status table
 ---@return string?
+local function what_flows_do(status)
+  local lines = {}
+  for index, flow in ipairs(status.flows) do
+    lines[index] = ("  %s %s"):format(show.name(flow), show.flow(flow))
+  end
+  return lines[1] and "flows:\n" .. table.concat(lines, "\n")
+end
+
+---@param status table
+---@return string?
 local function what_holds_it_up(status)
   local blockers = show.blockers
   if status.attention_total > 0 then
@@ -72,9 +88,9 @@ local function what_holds_it_up(status)
       and (" (%d of %d)"):format(#status.attention, status.attention_total)
     return ("%sneeds a person%s:\n%s"):format(heading, more or "", blockers(status.attention))
   end
-  local others = {} -- than those named as in progress, or as held at a gate
+  local others = {} -- than those named as in progress, as flows, or as held at a gate
   for _, task in ipairs(status.blockers) do
-    if task.why ~= "running" and not (task.at_gate and task.error) then
+    if task.why ~= "running" and task.why ~= "flow" and not (task.at_gate and task.error) then
       others[#others + 1] = task
     end
   end
@@ -124,6 +140,7 @@ plandb.command("status", {
       who_holds_what(status),
       show.pauses(status.paused),
       status.halted and show.halt(status.halted),
+      what_flows_do(status),
       show.delays(status.delays),
       status.hooks and show.hooks(status.hooks),
       what_holds_it_up(status)

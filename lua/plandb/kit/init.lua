@@ -23,6 +23,7 @@ local HELPERS = {
   attend_gates = "services.gates attend_if_alone",
   gate_delays = "services.gates delays",
   troubled_hooks = "runtime.plugins.cursors troubled",
+  mark_unknown_flows = "services.flows mark_unknown",
   has_plugin = "runtime.plugins is_loaded",
   is_built_in = "runtime.registry is_built_in",
 }
@@ -54,6 +55,7 @@ local VIEWS = {
   stranded = "views.progress stranded",
   pauses = "views.progress pauses",
   halt = "views.progress halt",
+  flow = "views.progress flow",
   delays = "views.progress delays",
   hooks = "views.hooks states",
   receipt = "views.order receipt",

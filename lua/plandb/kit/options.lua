@@ -112,6 +112,8 @@ options.task_fields = {
   requires_approval = { type = "boolean", help = "Nobody may claim it until a person approves" },
   requires_review = { type = "boolean", help = "A person must approve its result" },
   metadata = { type = "json", long = true, help = "A JSON object of your own" },
+  flow = { help = "A flow that drives it, in place of an agent: map, race, loop or a plugin's" },
+  input = { type = "json", long = true, help = "The flow's input" },
   pre_hook = { help = "A shell command for the shell-hooks plugin to run before it" },
   post_hook = { help = "A shell command for the shell-hooks plugin to run after it" },
 }

@@ -29,6 +29,21 @@ function progress.reviewers(task)
   return task.review_error and "the last review failed: " .. text.line(task.review_error, 200)
 end
 
+---What a running flow is doing.
+---@param task table
+---@return string
+function progress.flow(task)
+  if task.is_unknown then
+    local words = "is due, but no plugin here has the flow %s; put its file in .plandb/plugins, and run plandb trust"
+    return words:format(text.line(task.flow))
+  elseif task.flow_stage == "returned" then
+    return task.status == "pending" and "has returned, and waits for its other steps" or "has returned"
+  end
+  local states =
+    { due = "is due to run", held = task.status == "pending" and "runs once nothing holds it back" or "has stopped" }
+  return states[task.flow_stage] or text.line(task.progress_note or "waits", 300)
+end
+
 ---For each kind of blocker: what it is doing, and then any command that frees it, and the other ways.
 ---@type table<string, fun(task: table): string, string?, string?>
 local WAYS_OUT = {
@@ -49,6 +64,7 @@ local WAYS_OUT = {
     local news = progress.reviewers(task)
     return "awaits review" .. (news and (" (%s)"):format(news) or ""), "plandb approve " .. task.id, "reject"
   end,
+  flow = progress.flow,
   gate = function(task)
     return style.join(": ", "waits at the gate " .. text.line(task.at_gate), task.error and text.line(task.error, 300))
   end,

@@ -98,7 +98,7 @@ local function remarks(task)
     not task.agent_id and task.assignee and "for " .. text.line(task.assignee),
     task.status == "pending" and task.approval_status == "pending" and "needs approval",
     task.priority and task.priority ~= 0 and ("priority %d"):format(task.priority),
-    task.is_composite and "composite"
+    task.flow and "flow " .. text.line(task.flow) or task.is_composite and "composite"
   )
 end
 
@@ -166,7 +166,8 @@ function tasks.tree(list, edges, details)
   local function draw(task, branch, trunk)
     local own = children[task.id]
     local after = upstreams[task.id] and "after " .. tasks.names(upstreams[task.id])
-    local notes = style.join("; ", task.is_composite and tasks.tally(own) or remarks(task), after)
+    local notes =
+      style.join("; ", task.is_composite and tasks.tally(own) or remarks(task), task.flow and task.progress_note, after)
     local head = ("%s%s %s %s"):format(branch, task.id, tasks.status(task), tasks.title(task.title))
     lines[#lines + 1] = style.join("  ", head, notes ~= "" and style.paint("dim", "(" .. notes .. ")"))
     local more = details and details(task)

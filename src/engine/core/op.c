@@ -27,6 +27,7 @@ void op_commit(Op *op) {
   if (op->dry_run)
     return;
   op->reply->project_id = op->project_id;
+  op->reply->has_flows_due = op->flows_due > 0 && (op->access & CHANGES);
   events_save(op);
   search_save(op);
   store_commit(op->store);

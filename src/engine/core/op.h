@@ -28,6 +28,7 @@ struct Op {
   int64_t project_seq;
   Map *project;                 /* as callers see it */
   int64_t counts[STATUS_COUNT]; /* of its tasks, kept up to date */
+  int64_t flows_due;            /* likewise */
   bool counts_changed;
   const char *required_plugins; /* see work/requirements.c */
 
@@ -36,7 +37,7 @@ struct Op {
   Tasks unsettled, unsaved;
 
   /* What it has caused so far, for its reply. A later step may have moved a task on again. */
-  Tasks readied, blocked, cancelled, stranded;
+  Tasks readied, blocked, cancelled, stranded, races_won;
   const char *claimed_id;
 
   struct Event *events;

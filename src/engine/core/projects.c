@@ -14,9 +14,9 @@ enum { PROJECT_COLUMN_COUNT = 7 };
 
 static void load(Op *op, const char *id) {
   op_lock(op, id);
-  Map *row = store_row(
-      op->store,
-      SQL("SELECT " PROJECT_COLUMNS ", seq, " COUNT_COLUMNS ", required_plugins FROM projects WHERE id = ?1", id));
+  Map *row = store_row(op->store, SQL("SELECT " PROJECT_COLUMNS ", seq, " COUNT_COLUMNS
+                                      ", flows_due, required_plugins FROM projects WHERE id = ?1",
+                                      id));
   if (!row)
     fail(PDB_INTERNAL_ERROR, "plandb doctor", "the plan refers to a project %s that is missing", id);
   if (!op->now)
@@ -25,6 +25,7 @@ static void load(Op *op, const char *id) {
   op->project_seq = row->values[PROJECT_COLUMN_COUNT].integer;
   for (Status status = 0; status < STATUS_COUNT; status++)
     op->counts[status] = row->values[PROJECT_COLUMN_COUNT + 1 + status].integer;
+  op->flows_due = map_integer(row, "flows_due");
   op->required_plugins = row->values[row->count - 1].text;
   row->count = row->capacity = PROJECT_COLUMN_COUNT;
   op->project = as_record(row);
@@ -124,8 +125,9 @@ Map *project_counts(const Op *op) {
 void project_save_counts(Op *op) {
   const int64_t *n = op->counts;
   if (op->counts_changed)
-    store_run(op->store, SQL("UPDATE projects SET (" COUNT_COLUMNS ") = (?, ?, ?, ?, ?, ?, ?, ?, ?) WHERE seq = ?",
-                             n[0], n[1], n[2], n[3], n[4], n[5], n[6], n[7], n[8], op->project_seq));
+    store_run(op->store,
+              SQL("UPDATE projects SET (" COUNT_COLUMNS ", flows_due) = (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) WHERE seq = ?",
+                  n[0], n[1], n[2], n[3], n[4], n[5], n[6], n[7], n[8], op->flows_due, op->project_seq));
 }
 
 /* Agents repeat themselves, and a second project of the same name would hide the first: so this finds that one. */

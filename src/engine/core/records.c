@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-const char *const pdb_json_fields[] = {"result", "receipt", "metadata", "payload", "card", NULL};
+const char *const pdb_json_fields[] = {"result", "receipt", "input", "metadata", "payload", "card", NULL};
 
 static bool is_time(const char *column) {
   size_t size = strlen(column);

@@ -2,6 +2,7 @@
 
 #include "engine/core/asks.h"
 #include "engine/core/events.h"
+#include "engine/core/flows.h"
 #include "engine/core/queue.h"
 #include "engine/core/relatives.h"
 #include "engine/core/reviews.h"
@@ -109,7 +110,8 @@ void task_count_upstream(Op *op, Task *task, const Task *upstream, int change) {
 }
 
 void task_roll_up(Op *op, Task *task) {
-  if (!task->children || task->status == CANCELLED)
+  bool rolls_up = task->flow_stage ? task->flow_stage == FLOW_RETURNED : task->children > 0;
+  if (!rolls_up || task->status == CANCELLED)
     return;
   if (task->children_open) {
     if (task->status == PENDING)
@@ -120,7 +122,7 @@ void task_roll_up(Op *op, Task *task) {
   } else if (task->status == PENDING) {
     Map *payload = record_of("rolled_up", value_bool(true));
     task->partial = false; /* that described its own work, from before it had children */
-    if (task->children_done) {
+    if (task->children_done || task->flow_stage) {
       task_hand_in(op, task, NULL, payload);
     } else {
       task_set_status(op, task, CANCELLED);
@@ -132,6 +134,8 @@ void task_roll_up(Op *op, Task *task) {
 static void tell_dependents(Op *op, Task *task) {
   Status told = task->told_status;
   task->told_status = task->status;
+  if (told != task->status && task->parent_task_id && task_has_ended(task))
+    flow_step_ended(op, task);
   if (is_done(told) == is_done(task->status) && (told == CANCELLED) == (task->status == CANCELLED))
     return;
   EACH_TASK(dependent, task_dependents(op, task)) {
@@ -150,7 +154,9 @@ static void tell_children(Op *op, Task *task) {
 
 static void update_readiness(Op *op, Task *task) {
   bool free = task->holds == 0 && !task->children;
-  if (task->status == PENDING && free) {
+  if (task->flow_stage) {
+    flow_update_stage(op, task);
+  } else if (task->status == PENDING && free) {
     task_set_status(op, task, READY);
     tasks_push(&op->readied, task);
     record_event_by(op, NULL, "task_ready", task, NULL);

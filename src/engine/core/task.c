@@ -1,4 +1,5 @@
 /* Loading, saving and presenting tasks. */
+#include "engine/core/flows.h"
 #include "engine/core/op.h"
 
 #include <string.h>
@@ -131,6 +132,8 @@ bool task_is_stranded(const Task *task) {
 /* Reading `deadline` and `attention` from an index is what keeps the sweep and `status` flat. */
 void task_derive_columns(Task *task) {
   task->deadline = task->status == FAILED ? task->retry_at : task->asking ? 0 : task->lease_until;
+  if (task->wake_at && task->status == PENDING)
+    task->deadline = task->wake_at;
   if (task->review_until)
     task->deadline = task->review_until;
   if (is_held(task->status) && task->timeout_seconds != ABSENT) {
@@ -200,6 +203,8 @@ Map *task_record(Op *op, Task *task) {
   memcpy(record->values, values, sizeof values);
   if (task->gate_stage)
     PUT(record, "at_gate", task->gate);
+  if (task->flow_stage)
+    flow_describe(op, task, record);
   if (task->receipt)
     PUT(record, "receipt", value_json(task->receipt));
   return record;

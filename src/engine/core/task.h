@@ -39,6 +39,9 @@ static inline bool is_held(Status status) {
 /* Where a task stands with the plugin that has the last word on it. At the gate, its status is IN_REVIEW. */
 enum { NOT_AT_GATE, AT_GATE, PINNED_AT_GATE };
 
+/* See flows.h. A HELD flow has yet to run, or to run again, and something keeps it from that. */
+typedef enum FlowStage { NO_FLOW, FLOW_HELD, FLOW_DUE, FLOW_LISTENING, FLOW_WAITING, FLOW_RETURNED } FlowStage;
+
 /*
  * The columns of `tasks`, listed here alone, as X(kind, name). Callers see the fixed and the public ones.
  * A TIME of 0 and a MAYBE of ABSENT are NULL in the file.
@@ -70,6 +73,8 @@ enum { NOT_AT_GATE, AT_GATE, PINNED_AT_GATE };
   X(INTEGER, gate_stage) \
   X(JSON, receipt)          /* what that plugin recorded of its work */ \
   X(TIME, review_until)     /* the lease of the agent that is reviewing it */ \
+  X(INTEGER, flow_stage) \
+  X(TIME, wake_at)          /* when a flow that sleeps is due again */ \
   X(TIME, deadline)         /* when the sweep must next look at it */ \
   X(TEXT, attention)        /* why it needs a person: approval, review, question, failed or stranded */
 #define TASK_CHANGING_COLUMNS(X) TASK_PUBLIC_COLUMNS(X) TASK_PRIVATE_COLUMNS(X)

@@ -84,6 +84,7 @@ static void call_once(Store *store, const pdb_request *request, Arena *arena, pd
   if (op.in_transaction) { /* it failed, or was a dry run */
     store_rollback(store);
     reply->first_event = reply->last_event = 0;
+    reply->has_flows_due = false;
   }
 }
 

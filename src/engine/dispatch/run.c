@@ -6,6 +6,7 @@
 #include "engine/memory/artifacts.h"
 #include "engine/memory/blobs.h"
 #include "engine/operations.h"
+#include "engine/plan/turns.h"
 #include "engine/work/requirements.h"
 
 #include <string.h>
@@ -69,6 +70,7 @@ void op_run(Op *op) {
     op->task = task_get(op, task_id);
 
   op->reply->value = operation->run(op);
+  flows_end_races(op);
   if (op->request->rules && op->project_id && (op->access & CHANGES))
     requirements_learn(op);
   op_commit(op);

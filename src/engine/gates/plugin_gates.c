@@ -3,6 +3,7 @@
 #include "engine/core/args.h"
 #include "engine/core/events.h"
 #include "engine/core/files.h"
+#include "engine/core/flows.h"
 #include "engine/core/state.h"
 #include "engine/memory/notes.h"
 #include "engine/operations.h"
@@ -11,7 +12,7 @@
 
 enum { EVENT_REASON_BYTES = 500 };
 
-/* In the order of the queue. Each record also says whether the task is `pinned`. */
+/* In the order of the queue. Each record also says whether the task is `pinned`, and names any `race` that it is in. */
 Value op_at_gate(Op *op) {
   List *records = list_new();
   if (!op->counts[IN_REVIEW])
@@ -21,6 +22,8 @@ Value op_at_gate(Op *op) {
                                        op->project_id, arg_name(op->args, "gate"), arg_limit(op->args)))) {
     Map *record = task_record(op, task);
     PUT(record, "pinned", value_bool(task->gate_stage == PINNED_AT_GATE));
+    const Task *race = task_race(op, task);
+    PUT(record, "race", race ? race->id : NULL);
     PUSH(records, record);
   }
   return VALUE(records);
@@ -39,8 +42,18 @@ static Task *waiting_task(Op *op) {
   return task;
 }
 
+/* The first to pass cancels its rivals, which a pin would forbid. */
+static void refuse_second_pin(Op *op, const Task *task) {
+  const Task *race = task_race(op, task);
+  EACH_TASK(rival, race ? flow_awaited(op, race) : NEW(Tasks))
+    if (rival->gate_stage == PINNED_AT_GATE)
+      fail(PDB_CONFLICT, NULL, "%s cannot be pinned beside its rival %s", task->id, rival->id);
+}
+
 Value op_keep_at_gate(Op *op) {
   Task *task = waiting_task(op);
+  if (arg_flag(op->args, "pin"))
+    refuse_second_pin(op, task);
   const char *reason = arg_text(op->args, "reason", TEXT_LIMIT);
   if (reason && !same(reason, task->error)) {
     Map *payload = record_of("gate", VALUE(task->gate));
@@ -78,7 +91,7 @@ Value op_send_back(Op *op) {
   PUT(payload, "reason", text_cut(reason, EVENT_REASON_BYTES));
   record_event_by(op, NULL, "task_sent_back", task, payload);
   task->receipt = arg_given(op->args, "receipt") ? arg_json(op->args, "receipt") : task->receipt;
-  if (task->children) {
+  if (task->children || task->flow_stage) {
     task_return(op, task);
     task_add_rework(op, task, format("Get %s through the gate %s", task->id, task->gate), reason);
   } else {

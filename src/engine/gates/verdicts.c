@@ -54,7 +54,7 @@ static void send_back(Op *op, Task *task, const Verdict *verdict) {
                                  verdict->comment ? verdict->comment : "");
   attempt_record(op, task, "rejected", complaint);
   task_return(op, task);
-  if (task->children)
+  if (task->children || task->flow_stage)
     task_add_rework(op, task, format("Address the review of %s", task->id), complaint);
 }
 

@@ -1,6 +1,7 @@
 /* Recomputing from scratch what the engine keeps up to date step by step, and mending any difference. */
 #include "engine/core/asks.h"
 #include "engine/core/events.h"
+#include "engine/core/flows.h"
 #include "engine/core/queue.h"
 #include "engine/core/reviews.h"
 #include "engine/core/state.h"
@@ -34,6 +35,16 @@
 #define AWAITS_APPROVAL ONE_IF("t.requires_approval <> 0 AND t.approval_status = 'pending'")
 #define AWAITS_ANSWER ONE_IF("t.status = 'pending' AND " IS_ASKING)
 #define PARENT_WAITS ONE_IF("t.parent_task_id IN (SELECT id FROM task_readiness WHERE unmet_deps + open_approvals > 0)")
+/* clang-format off */
+#define ROLLED_UP                                                                                      \
+  "CASE WHEN t.status = 'cancelled' OR coalesce(t.flow_stage, 0) = 0 AND " CHILDREN("") " = 0 THEN t.status" \
+  " WHEN t.flow_stage BETWEEN 1 AND 4 THEN CASE WHEN t.status = 'failed' THEN t.status ELSE 'pending' END" \
+  " WHEN " CHILDREN(" AND c.status" IS_OPEN) " > 0 THEN 'pending'"                                     \
+  " WHEN t.status IN ('done', 'done_partial', 'in_review') THEN t.status"                              \
+  " WHEN coalesce(t.flow_stage, 0) = 0 AND " CHILDREN(" AND c.status" IS_DONE) " = 0 THEN 'cancelled'" \
+  " WHEN t.requires_review <> 0 OR t.gate IS NOT NULL THEN 'in_review' ELSE 'done' END"
+/* clang-format on */
+_Static_assert(FLOW_HELD == 1 && FLOW_WAITING == 4, "ROLLED_UP knows the stages of a running flow by number");
 #define UNREAD \
   "(SELECT count(*) FROM deliveries d WHERE d.project_id = ?1 AND d.recipient = agents.name AND d.status = 'pending')"
 
@@ -58,18 +69,7 @@ static const Check checks[] = {
          "CASE WHEN t.status IN ('claimed', 'running', 'in_review', 'failed', 'done', 'done_partial', 'cancelled')"
          " THEN t.status WHEN t.id IN (SELECT id FROM task_readiness WHERE ready) THEN 'ready' ELSE 'pending' END"),
      0},
-    {"roll-up",
-     DIFFERENCES(
-         "t.status",
-         "CASE WHEN t.status = 'cancelled' OR " CHILDREN(
-             "") " = 0 THEN t.status"
-                 " WHEN " CHILDREN(
-                     " AND c.status" IS_OPEN) " > 0 THEN 'pending'"
-                                              " WHEN t.status IN ('done', 'done_partial', 'in_review') THEN t.status"
-                                              " WHEN " CHILDREN(
-                                                  " AND c.status" IS_DONE) " = 0 THEN 'cancelled'"
-                                                                           " WHEN t.requires_review <> 0 OR t.gate IS NOT NULL THEN 'in_review' ELSE 'done' END"),
-     0},
+    {"roll-up", DIFFERENCES("t.status", ROLLED_UP), 0},
 };
 
 static void report(List *problems, const char *check, const char *task_id, const char *message) {
@@ -120,10 +120,40 @@ static void audit_queue(Op *op, const Tasks *tasks, List *problems) {
         report(problems, "queue", task->id, format("%s is ready, but missing from the queue", task->id));
     }
   }
+  EACH_TASK(flow, tasks_that(tasks, flow_is_in_queue)) {
+    bool queued = store_row(op->store, SQL("SELECT 1 FROM queue WHERE project_id = ?1 AND lane = '" FLOW_LANE "'"
+                                           " AND assignee = '' AND rank = ?2 AND task_seq = ?3",
+                                           op->project_id, flow->flow_stage, flow->seq));
+    places += queued;
+    if (!queued)
+      report(problems, "queue", flow->id, format("the flow %s is missing from the queue", flow->id));
+  }
   int64_t stored =
       store_value(op->store, SQL("SELECT count(*) FROM queue WHERE project_id = ?1", op->project_id)).integer;
   if (stored != places)
     report(problems, "queue", NULL, format("the queue holds %" PRId64 " stray entries", stored - places));
+}
+
+/* Whether nothing will ever make it due. */
+static bool is_forgotten(Op *op, const Task *flow) {
+  if (flow->flow_stage != FLOW_WAITING || flow->wake_at)
+    return flow->flow_stage == FLOW_HELD && flow->status == PENDING && !flow->holds;
+  EACH_TASK(step, flow_awaited(op, flow))
+    if (!task_has_ended(step))
+      return false;
+  return true;
+}
+
+static void audit_flows(Op *op, const Tasks *tasks, List *problems) {
+  int64_t due = 0;
+  EACH_TASK(task, tasks) {
+    due += task->flow_stage == FLOW_DUE;
+    if (is_forgotten(op, task))
+      report(problems, "flows", task->id, format("the flow %s waits for nothing, and is not due", task->id));
+  }
+  if (due != op->flows_due)
+    report(problems, "flows", NULL,
+           format("%" PRId64 " flows are due, but the project counts %" PRId64, due, op->flows_due));
 }
 
 static void audit_indexed_columns(const Tasks *tasks, List *problems) {
@@ -177,6 +207,7 @@ Value op_audit(Op *op) {
   const Tasks *tasks = all_tasks(op);
   audit_counts(op, tasks, problems);
   audit_queue(op, tasks, problems);
+  audit_flows(op, tasks, problems);
   audit_indexed_columns(tasks, problems);
   audit_unread(op, problems);
   audit_reviews(op, problems);
@@ -219,6 +250,7 @@ static size_t repair(Op *op) {
   repair_reviews(op);
 
   store_run(op->store, SQL("DELETE FROM queue WHERE project_id = ?1", op->project_id));
+  op->flows_due = 0;
   Task *before = allocate(tasks->count, sizeof(Task));
   for (size_t i = 0; i < tasks->count; i++) {
     Task *task = tasks->items[i];
@@ -226,7 +258,9 @@ static size_t repair(Op *op) {
     task->told_blocked = task->holds > 0;
     if (task->status == READY)
       queue_add(op, task);
-    if (task->children && is_open(task->status) && task->status != IN_REVIEW)
+    if (flow_is_in_queue(task)) /* to run one again does no harm, and it then says anew what it awaits */
+      task->flow_stage = FLOW_HELD;
+    if (task->children && !task->flow_stage && is_open(task->status) && task->status != IN_REVIEW)
       task_return(op, task);
     task_changed(op, task);
     task->updated_at = before[i].updated_at;

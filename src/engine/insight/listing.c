@@ -2,6 +2,7 @@
 #include "engine/core/args.h"
 #include "engine/core/asks.h"
 #include "engine/core/files.h"
+#include "engine/core/flows.h"
 #include "engine/core/ids.h"
 #include "engine/core/records.h"
 #include "engine/core/relatives.h"
@@ -36,6 +37,8 @@ Value op_show(Op *op) {
   PUT(record, "children",
       store_rows(op->store,
                  SQL("SELECT id, title, status FROM tasks WHERE parent_task_id = ?1 ORDER BY seq", task->id)));
+  if (task->flow_stage)
+    PUT(record, "input", value_json(flow_read(op, task, "input")));
   PUT(record, "notes", task_notes(op, task));
   PUT(record, "artifacts", task_artifacts(op, task, list_new()));
   PUT(record, "files", task_files(op, task));
@@ -105,6 +108,8 @@ static Map *task_card(Op *op, Task *task) {
   PUT(card, "note", excerpt(has_result ? task->result : task->status == FAILED ? task->error : task->progress_note));
   PUT(card, "waits", task->status == PENDING && task->holds ? waits_in_words(op, task) : NULL);
   PUT(card, "attention", task->attention);
+  if (task->flow_stage)
+    flow_describe(op, task, card);
   if (task->gate_stage)
     PUT(card, "at_gate", task->gate);
   PUT(card, "children", task->children);

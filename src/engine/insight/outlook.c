@@ -1,5 +1,6 @@
 /* Whether an agent has work, and if not whether waiting will bring some. */
 #include "engine/core/args.h"
+#include "engine/core/flows.h"
 #include "engine/core/projects.h"
 #include "engine/core/records.h"
 #include "engine/gates/plugin_gates.h"
@@ -13,18 +14,29 @@ enum { BLOCKERS_SHOWN = 10 };
 
 #define ATTENTION_KINDS "approval review question failed stranded gate"
 
+static void take_one(Tasks *found, Task *task) {
+  EACH_TASK(other, found)
+    if (other == task)
+      return;
+  if (found->count < BLOCKERS_SHOWN)
+    tasks_push(found, task);
+}
+
 static void take_some(Op *op, Tasks *found, Query query) {
   EACH_TASK(task, tasks_by_ids(op, query))
-    if (found->count < BLOCKERS_SHOWN)
-      tasks_push(found, task);
+    take_one(found, task);
 }
 
 /* The same as blockers_of, for a whole project: from its counts and indexes, with no walk. */
 static Blockers project_blockers(Op *op) {
   const int64_t *counts = op->counts;
   Blockers blockers = {0};
+  const Tasks *flows = tasks_by_ids(op, SQL("SELECT task_id FROM queue WHERE project_id = ?1 AND lane = '" FLOW_LANE
+                                            "' AND assignee = ''"
+                                            " AND rank <= ?2 ORDER BY rank, task_seq LIMIT ?3",
+                                            op->project_id, FLOW_LISTENING, BLOCKERS_SHOWN));
   blockers.any_live =
-      counts[READY] + counts[CLAIMED] + counts[RUNNING] + counts[IN_REVIEW] > 0 ||
+      flows->count || counts[READY] + counts[CLAIMED] + counts[RUNNING] + counts[IN_REVIEW] > 0 ||
       store_row(op->store,
                 SQL("SELECT 1 FROM tasks WHERE project_id = ?1 AND deadline IS NOT NULL LIMIT 1", op->project_id)) ||
       store_row(op->store, SQL("SELECT 1 FROM tasks WHERE project_id = ?1 AND attention IN ('approval', 'question')"
@@ -33,6 +45,8 @@ static Blockers project_blockers(Op *op) {
   take_some(op, &blockers.tasks,
             SQL("SELECT id FROM tasks WHERE project_id = ?1 AND attention IS NOT NULL ORDER BY attention LIMIT ?2",
                 op->project_id, BLOCKERS_SHOWN));
+  EACH_TASK(flow, flows)
+    take_one(&blockers.tasks, flow);
   if (counts[IN_REVIEW])
     take_some(op, &blockers.tasks, SQL("SELECT id" AT_A_GATE " LIMIT ?2", op->project_id, BLOCKERS_SHOWN));
   take_some(op, &blockers.tasks,
@@ -85,6 +99,8 @@ Value op_outlook(Op *op) {
   PUT(outlook, "scope", filter.scope);
   PUT(outlook, "wake_in", deadline.type == VALUE_NULL ? deadline : VALUE((double)(deadline.integer - op->now) / 1000));
   PUT(outlook, "remaining", project_counts(op));
+  if (op->flows_due)
+    PUT(outlook, "flows_due", op->flows_due);
   if (!whole_project)
     mention_messages(op, outlook);
   return VALUE(outlook);

@@ -3,6 +3,7 @@
 #include "engine/core/args.h"
 #include "engine/core/events.h"
 #include "engine/core/files.h"
+#include "engine/core/flows.h"
 #include "engine/core/queue.h"
 #include "engine/core/search_index.h"
 #include "engine/core/state.h"
@@ -77,6 +78,28 @@ static void set_gates(Op *op, Task *task, const Map *fields) {
   record_event(op, "approval_requested", task, NULL);
 }
 
+static void set_flow(Op *op, Task *task, const Map *fields) {
+  const char *name = arg_name(fields, "flow");
+  const char *input = arg_json(fields, "input");
+  if (!name && !input)
+    return;
+  if (!name && !task->flow_stage)
+    fail(PDB_BAD_REQUEST, "name one with flow; data for an agent goes in the description", "input is for a flow");
+  if (!is_open(task->status) || is_held(task->status) || task->status == IN_REVIEW || task->flow_stage == FLOW_RETURNED)
+    fail(PDB_CONFLICT, "add a new task", "flow and input cannot be set on %s: it is %s", task->id,
+         task->flow_stage == FLOW_RETURNED ? "a flow that has returned" : status_name(task->status));
+  if (!task->flow_stage) {
+    task_return(op, task);
+    flow_set_stage(op, task, FLOW_HELD);
+  }
+  if (name)
+    flow_write(op, task, "flow", name);
+  if (input)
+    flow_write(op, task, "input", input);
+  flow_end_turn(op, task);
+  flow_wake(op, task);
+}
+
 void task_set_attachments(Op *op, Task *task, const Map *fields) {
   if (arg_given(fields, "tags"))
     replace_tags(op, task, arg_list(fields, "tags"));
@@ -86,6 +109,7 @@ void task_set_attachments(Op *op, Task *task, const Map *fields) {
   }
   task_add_files(op, task, arg_list(fields, "files"));
   set_gates(op, task, fields);
+  set_flow(op, task, fields);
 }
 
 Value op_update(Op *op) {

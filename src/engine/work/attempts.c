@@ -2,6 +2,7 @@
 
 #include "engine/core/args.h"
 #include "engine/core/events.h"
+#include "engine/core/flows.h"
 #include "engine/core/reviews.h"
 #include "engine/core/state.h"
 #include "engine/operations.h"
@@ -70,6 +71,8 @@ Map *sweep(Op *op) {
   EACH_TASK(task,
             tasks_by_ids(op, SQL("SELECT id FROM tasks WHERE project_id = ?1 AND deadline <= ?2 ORDER BY deadline",
                                  op->project_id, op->now))) {
+    if (task->wake_at)
+      flow_wake(op, task);
     if (task->review_until) {
       review_abandon(op, task, "lease_lost", NULL);
       tasks_push(&unreviewed, task);
@@ -103,7 +106,8 @@ Value op_clock(Op *op) {
 }
 
 Value op_is_due(Op *op) {
-  return value_bool(store_row(op->store, SQL("SELECT 1 FROM tasks WHERE project_id = ?1 AND deadline <= ?2 LIMIT 1",
+  return value_bool(op->flows_due > 0 ||
+                    store_row(op->store, SQL("SELECT 1 FROM tasks WHERE project_id = ?1 AND deadline <= ?2 LIMIT 1",
                                              op->project_id, op->now)) != NULL);
 }
 

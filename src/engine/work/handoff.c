@@ -22,7 +22,8 @@ typedef struct Sources {
   Table seen;
 } Sources;
 
-/* A composite stands for its leaves. It has a result of its own only if it was done before it had children. */
+/* A composite stands for its leaves. It has a result of its own only if it was done before it had children; or if it is
+ * a flow, and then that stands for the whole. */
 static void add_feeding(Op *op, Sources *sources, Task *upstream) {
   Tasks found = {0};
   tasks_push(&found, upstream);
@@ -31,6 +32,8 @@ static void add_feeding(Op *op, Sources *sources, Task *upstream) {
       continue;
     if (is_done(task->status) && (!task->children || task->result))
       tasks_push(&sources->feeding, task);
+    if (task->flow_stage && task->result)
+      continue;
     EACH_TASK(child, task_children(op, task))
       if (!child->superseded)
         tasks_push(&found, child);

@@ -67,7 +67,10 @@ void fail_in_state(Op *op, Task *task, const char *verb) {
   const char *id = task->id;
   const char *hint = "plandb go claims another task";
   const char *reason = format("it is already %s", status_name(task->status));
-  if (task->children && is_open(task->status) && task->status != IN_REVIEW) {
+  if (task->flow_stage && task->status == PENDING) {
+    reason = "it is a flow, and finishes when its function returns";
+    hint = format("plandb show %s says what it waits for; plandb go claims a step", id);
+  } else if (task->children && task->status == PENDING) {
     reason = format("it is a composite, and finishes with its subtasks (%" PRId64 " open)", task->children_open);
     hint = format("plandb show %s lists them; plandb go claims one", id);
   } else if (task->status == PENDING) {

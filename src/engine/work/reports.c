@@ -198,7 +198,7 @@ Value op_complete(Op *op) {
   Map *reply = task_record(op, task);
   PUT(reply, "unlocked", tasks_briefs(&op->readied));
   mention_messages(op, reply);
-  if (arg_given(op->args, "next")) { /* one commit rather than two */
+  if (arg_given(op->args, "next") && !op->flows_due) { /* one commit rather than two, unless a flow may add work */
     Task *next = claim_task(op, NULL, check_map("next", map_get(op->args, "next"), "kind tag lease start"));
     PUT(reply, "next", next ? task_record(op, next) : NULL);
   }

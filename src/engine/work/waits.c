@@ -1,6 +1,7 @@
 #include "engine/work/waits.h"
 
 #include "engine/core/asks.h"
+#include "engine/core/flows.h"
 #include "engine/core/relatives.h"
 #include "engine/core/state.h"
 #include "engine/work/reviewers.h"
@@ -45,7 +46,15 @@ const char *waits_in_words(Op *op, Task *task) {
   return words.size ? words.text : "nothing that can be found; run plandb doctor";
 }
 
+/* Rather than for its steps. */
+static bool is_flow_that_waits_by_itself(const Task *task) {
+  return task->flow_stage == FLOW_DUE || task->flow_stage == FLOW_LISTENING ||
+         (flow_is_in_queue(task) && task->wake_at);
+}
+
 static bool blocker_is_live(const Task *task) {
+  if (is_flow_that_waits_by_itself(task))
+    return true;
   if (task->status == PENDING) /* a verdict frees it only if nothing else holds it */
     return (task_awaits_approval(task) || task_awaits_answer(task)) && task->holds == 1;
   return task->status != FAILED || task->retry_at;
@@ -86,6 +95,8 @@ Blockers blockers_of(Op *op, Task *task, size_t limit) {
       add_blocker(&search, next);
       continue;
     }
+    if (is_flow_that_waits_by_itself(next))
+      add_blocker(&search, next);
     need_start(op, &search, next);
     EACH_TASK(child, task_children(op, next))
       need_finish(&search, child);
@@ -102,6 +113,8 @@ static const char *why_it_blocks(const Task *task) {
     return task->attention;
   if (task->gate_stage)
     return "gate";
+  if (flow_is_in_queue(task))
+    return "flow";
   return task->status == FAILED ? "retry" : is_held(task->status) ? "running" : "ready";
 }
 
@@ -132,6 +145,10 @@ List *blockers_records(Op *op, const Tasks *tasks) {
     PUT(record, "error", shows_error ? text_cut(task->error, EXCERPT_BYTES) : NULL);
     if (task->gate_stage)
       PUT(record, "at_gate", task->gate);
+    if (flow_is_in_queue(task)) {
+      flow_describe(op, task, record);
+      PUT(record, "progress_note", task->progress_note);
+    }
     PUT(record, "question", task->asking ? map_text(task_last_ask(op, task), "text") : NULL);
     PUT(record, "result_excerpt",
         task->status == IN_REVIEW && task->result ? text_cut(task->result, EXCERPT_BYTES) : NULL);

@@ -11,7 +11,9 @@ operations.add = {
   renews = true,
   refusals = { "deadlock", "cancelled parent", "id in use" },
   choose = function(plan)
-    return pick.batch(plan, 1)[1]
+    local fields = pick.batch(plan, 1)[1]
+    fields.flow = not fields.done and pick.maybe(0.2, "by-the-walk") or nil
+    return fields
   end,
   apply = function(plan, args)
     return { id = rules.create_batch(plan, { args })[1].id }

@@ -28,7 +28,7 @@ local function judge_review(plan, task, approves, judge, comment)
   end
   rules.end_attempt(task, "rejected")
   rules.put_back(task)
-  if graph.is_composite(plan, task) then
+  if task.flow or graph.is_composite(plan, task) then
     local rework = rules.create(plan, { title = "Address the review of " .. task.id, priority = task.priority }, task)
     rework.description = judge .. " rejected the work" .. (comment and ": " .. comment or "")
   end

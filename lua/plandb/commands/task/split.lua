@@ -14,13 +14,17 @@ plandb.command("task split", {
   options = {
     parts = { type = "json", verbatim = true, flag = "into", help = 'The parts: "A, B", "A > B" or a JSON list' },
     file = options.subtasks.file,
+    any = {
+      type = "boolean",
+      help = "The parts race: the first to succeed gives the result, and the rest are cancelled",
+    },
   },
 
   run = function(db, args)
     if args.parts == nil and not args.file then
       kit.usage("split needs its parts", 'plandb split ID --into "A, B > C"')
     end
-    return kit.add_subtasks(db, "split", { task_id = args.task_id }, args, "parts")
+    return kit.add_subtasks(db, "split", { task_id = args.task_id, any = args.any }, args, "parts")
   end,
 
   render = function(report)

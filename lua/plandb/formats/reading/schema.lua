@@ -79,6 +79,8 @@ schema.task = Record.new("a task", {
   superseded = { values.boolean },
   result = { values.data },
   metadata = { values.data },
+  flow = { values.optional_name },
+  input = { values.data },
 })
 
 schema.edge = Record.new("a dependency", {
@@ -107,7 +109,7 @@ schema.plan = Record.new("a plan", {
 ---@return boolean
 function schema.holds_data(key)
   local name = schema.task:field(key)
-  return name == "result" or name == "metadata"
+  return name == "result" or name == "metadata" or name == "input"
 end
 
 return schema

@@ -51,6 +51,7 @@ function look.label(box, unwrapped)
   if in_progress and box.active > 0 then
     lines[#lines] = ("%s · %d active"):format(lines[#lines], box.active)
   end
+  lines[#lines + 1] = box.note and text.line(box.note, TITLE_COLUMNS):gsub("\xef\xbf[\xbe\xbf]", "\u{FFFD}")
   return lines
 end
 

@@ -5,6 +5,7 @@ local picture = {}
 ---@field id string
 ---@field title string
 ---@field status string
+---@field note? string what a flow waits for
 ---@field level integer 1 at the top; 0 for the task that the picture is within
 ---@field parent? plandb.Box
 ---@field children plandb.Box[]
@@ -65,7 +66,8 @@ function picture.outline(db, within)
   for index, task in ipairs(tasks) do
     local parent = outline.by_id[task.parent_task_id]
     local box = { id = task.id, title = task.title, status = task.status, children = {}, done = 0, total = 0 }
-    box.active = 0
+    box.active, box.note =
+      0, task.flow and task.status == "pending" and (task.progress_note or "flow " .. task.flow) or nil
     box.parent, box.level = parent, parent and parent.level + 1 or within and 0 or 1
     outline.boxes[index], outline.by_id[box.id], outline.depth = box, box, math.max(outline.depth, box.level)
     if parent then

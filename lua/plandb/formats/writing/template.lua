@@ -1,11 +1,12 @@
 -- A project in the template form of a plan file, whose tasks get fresh ids when it is imported.
+local is_step_of = require("plandb.runtime.flows.replay").is_step_of
 local json = require "plandb.base.json"
 
 local template = {}
 
 local TASK_KEYS = json.shapes[ [[ref_id title parent_ref description kind priority tags files assignee pre_condition
   post_condition pre_hook post_hook max_retries retry_backoff retry_delay_ms timeout_seconds requires_approval
-  requires_review metadata done result superseded]] ].keys
+  requires_review metadata flow input done result superseded]] ].keys
 
 local DEFAULTS = {
   kind = "generic",
@@ -25,7 +26,7 @@ local DEFAULTS = {
 local function sparse(keys, fields, defaults)
   local record, present = {}, {}
   for _, key in ipairs(keys) do
-    local written, is_data = json.text(fields, key), key == "result" or key == "metadata"
+    local written, is_data = json.text(fields, key), key == "result" or key == "metadata" or key == "input"
     if written and written ~= "null" and (is_data or written ~= "[]" and fields[key] ~= (defaults or {})[key]) then
       json.carry(record, fields, key)
       present[#present + 1] = key
@@ -40,7 +41,7 @@ end
 local function task_entry(task, with_state)
   task.ref_id, task.done = task.id, with_state and (task.status == "done" or task.status == "done_partial") or nil
   if task.done then -- it has passed its gates
-    task.requires_approval, task.requires_review = nil, nil
+    task.requires_approval, task.requires_review, task.flow, task.input = nil, nil, nil, nil
   elseif not (with_state and task.is_composite) then
     task.result = nil
   end
@@ -53,14 +54,20 @@ end
 ---@return table<string, boolean> kept by id
 local function task_entries(db, with_state)
   local tasks, parents, kept, files = db:list(), {}, {}, {}
-  local superseded, dropped = {}, {}
+  local superseded, dropped, flows = {}, {}, {}
   for _, id in ipairs(db:superseded()) do
     superseded[id] = true
   end
   for _, task in ipairs(tasks) do
     -- What a pivot set aside is history, and no part of the plan to be done again.
     task.superseded = superseded[task.id]
-    dropped[task.id] = not with_state and (task.superseded or dropped[task.parent_task_id])
+    -- And a flow makes its steps again, under whatever id it then has.
+    local is_step = flows[task.parent_task_id] and is_step_of(task.parent_task_id, task.id)
+    dropped[task.id] = dropped[task.parent_task_id] or not with_state and task.superseded or is_step
+    if task.flow then
+      flows[task.id] = true
+      json.carry(task, db:show(task.id), "input")
+    end
     kept[task.id] = task.status ~= "cancelled" and not dropped[task.id]
     parents[task.id], files[task.id] = task.parent_task_id, {}
   end

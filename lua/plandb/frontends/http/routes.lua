@@ -37,6 +37,7 @@ local TABLE = [[
   POST    /tasks/{task_id}/cancel                 task cancel
   POST    /tasks/{task_id}/approve                task approve
   POST    /tasks/{task_id}/reject                 task reject
+  POST    /tasks/{task_id}/signal                 signal
   POST    /tasks/{task_id}/amend                  task amend
   POST    /tasks/{task_id}/split                  split
   POST    /tasks/{task_id}/decompose              task decompose

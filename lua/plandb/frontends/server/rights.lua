@@ -17,7 +17,7 @@ for operation in
   ([[use_project set_scope add add_many merge update add_dep remove_dep cancel insert amend split decompose replan pivot
   note write_artifact add_context prune set_data claim start heartbeat progress pause release complete fail retry
   record_usage sweep ask collect_answer register_agent deregister_agent agent_heartbeat send broadcast ack
-  cancel_message claim_review]]):gmatch("%S+")
+  cancel_message claim_review signal]]):gmatch("%S+")
 do
   EVERYDAY[operation] = true
 end

@@ -130,7 +130,12 @@ function Display:waiting(blockers, reviewer)
         ("warning: %s cannot review its own work; give it another --agent"):format(text.line(reviewer))
       )
     end
-    gated[#gated + 1] = (GATES[task.why] or task.at_gate and task.error or task.why == "ready" and task.assignee)
+    gated[#gated + 1] = (
+      GATES[task.why]
+      or task.why == "flow" and task.flow_stage ~= "due"
+      or task.at_gate and task.error
+      or task.why == "ready" and task.assignee
+    )
         and task
       or nil
   end

@@ -163,6 +163,16 @@ function ERRANDS.deliver(db)
   return { seconds = run.due_in < math.huge and run.due_in or nil, problem = run.problems[1] }
 end
 
+function ERRANDS.flows(db)
+  db:move_flows()
+  local due = require("plandb.services.flows").mark_unknown(db, db:flows { due = true })
+  for _, task in ipairs(due) do
+    if task.is_unknown then
+      errors.raise("refused", task.id .. " " .. require("plandb.views.progress").flow(task))
+    end
+  end
+end
+
 ---Only finds out whether plugins block writes, or a required one is missing.
 function ERRANDS.look(db)
   db:required_plugins { check = true }

@@ -15,7 +15,7 @@ local steady = require("plandb.native.system").steady
 local ticks = require "plandb.services.ticks"
 
 local FIRST_RETRY, LONGEST_RETRY, PATIENCE_WHEN_STOPPING = 0.1, 5, 10
-local POLL_SECONDS, RECHECK_SECONDS, REDRAW_SECONDS = 0.1, 2, 1
+local POLL_SECONDS, RECHECK_SECONDS, REDRAW_SECONDS, FLOW_POLL_SECONDS = 0.1, 2, 1, 1
 local JUMP_SECONDS, CALM_SECONDS = 10, 3
 local DEFAULT_PATIENCE = 12 * 3600
 
@@ -203,6 +203,13 @@ function Loop:release_strays()
   end
 end
 
+---Our own reports move flows on. This is for those that another process left due.
+---@private
+---@return number
+function Loop:flows_due_at()
+  return (self.intake.idle or {}).flows_due and self.chores == 0 and self:may_claim() and self.flows_at or math.huge
+end
+
 ---@private
 function Loop:find_work()
   if steady() >= self.tick_at and self:may_claim() then
@@ -211,6 +218,10 @@ function Loop:find_work()
       self:chore("tick")
     end
     self.intake:refresh()
+  end
+  if steady() >= self:flows_due_at() then
+    self.flows_at = steady() + FLOW_POLL_SECONDS
+    self:chore("flows")
   end
   self.intake:advance(self:may_claim() and #self.jobs + #self.intake.pending < self.settings.jobs)
 end
@@ -318,7 +329,7 @@ function Loop:due_at()
   if self.retry_at then
     return math.min(self.retry_at, math.max(due, steady() + POLL_SECONDS))
   elseif self:may_claim() then
-    due = math.min(due, self.tick_at, self.intake:due_at())
+    due = math.min(due, self.tick_at, self.intake:due_at(), self:flows_due_at())
   end
   return self.has_news and 0 or math.min(due, self.check_at)
 end
@@ -365,7 +376,7 @@ local function new(db, settings)
   local self =
     { db = db:without_hooks(), settings = settings, jobs = {}, has_run = {}, delay = FIRST_RETRY, chores = 0 }
   settings.patience = settings.patience or DEFAULT_PATIENCE
-  self.check_at, self.tick_at, self.calm_at = 0, 0, 0
+  self.check_at, self.tick_at, self.calm_at, self.flows_at = 0, 0, 0, 0
   self.tally = { done = 0, failed = 0, released = 0, lost = 0, reported = 0, asked = 0, outage = 0 }
   self.display, self.fibers, self.desk = Display.new(), Fibers.new(), Desk.new(db)
   if settings.review then

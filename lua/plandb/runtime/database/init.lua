@@ -22,6 +22,7 @@ local database = {
 ---@field has_written? boolean this and the next two are kept only where there are durable hooks
 ---@field enrolled_hooks? integer how many hooks there were when their names were last started
 ---@field first_projects? table<string, true> the projects that there were then
+---@field flows_due_in? string the project in which a write has left flows due, until they can be run
 ---@field uncommitted? plandb.EventRange[] inside a transaction: the events whose hooks must wait for its commit
 
 ---@class plandb.EventRange
@@ -173,6 +174,33 @@ local function announce(db, range)
   end
 end
 
+---Runs the flows that are due, as far as they go. Every write does this by itself, so it is for those who only wait.
+---@return boolean has_moved
+function Database:move_flows()
+  local link = self.link
+  if link.hookless or link.uncommitted or self.dry_run then
+    return false
+  end
+  -- They are the plan's own doing: not under the caller's name, nor within the limits of its token.
+  local plain = { path = self.path, label = self.label, now = self.now, link = link, is_attended = true }
+  plain.project = link.flows_due_in or self.project or self:get_project().id
+  local ok, outcome = pcall(require("plandb.runtime.flows").move, setmetatable(plain, Database))
+  link.flows_due_in = nil
+  if not ok then -- they stay due, and what the caller did stands
+    errors.warn("cannot move the flows on: " .. errors.from(outcome).message)
+  end
+  return ok and outcome
+end
+
+---These keep leases and logs up, and must not be kept waiting.
+local UPKEEP = { heartbeat = true, set_data = true, append_log = true, trim_log = true, record_usage = true }
+
+---@param db plandb.Database
+---@return boolean has_moved
+local function move_flows_if_due(db)
+  return db.link.flows_due_in ~= nil and not require("plandb.runtime.plugins.hooks").are_running() and db:move_flows()
+end
+
 ---The scope of a handle that has only read so far.
 local NOT_LOADED = {}
 
@@ -184,7 +212,7 @@ local NOT_LOADED = {}
 function Database:perform(operation, args)
   args.dry_run = self.dry_run or args.dry_run
   local scope = self.link.plugins or NOT_LOADED
-  local value, failure, project_id, first, last = self:connection():call(
+  local value, failure, project_id, first, last, has_flows_due = self:connection():call(
     operation,
     args,
     self.agent,
@@ -195,12 +223,17 @@ function Database:perform(operation, args)
     scope.rules,
     scope.is_skipped
   )
-  if first then -- even a refusal may have kept something
+  if has_flows_due and not UPKEEP[operation] then
+    self.link.flows_due_in = project_id
+  end
+  if first and first > 0 then -- even a refusal may have kept something
     announce(self, { project_id = project_id, first = first, last = last })
   end
   if failure then
     failure.unconfirmed = value
     error(failure)
+  elseif has_flows_due and move_flows_if_due(self) and operation == "claim" and not value then
+    return self:perform(operation, args) -- they may have added what it looks for
   end
   return value
 end
@@ -215,6 +248,17 @@ local OPERATIONS = setmetatable({}, {
   end,
 })
 
+---@param args table
+---@return boolean
+local function names_flow(args)
+  for _, task in ipairs(type(args.tasks) == "table" and args.tasks or {}) do
+    if type(task) == "table" and task.flow then
+      return true
+    end
+  end
+  return args.flow ~= nil or args.input ~= nil
+end
+
 ---Runs an operation's `before` hooks now, and gives a function that runs the rest later. A transaction can thus hold
 ---operations whose hooks ran outside its lock.
 ---@param operation string
@@ -228,6 +272,9 @@ function Database:prepare(operation, args)
     error(require("plandb.runtime.plugins.requirements").keep_result(self, args, blocked))
   elseif blocked then
     error(blocked)
+  end
+  if writes and not self.link.hookless and operation ~= "advance_flow" and names_flow(args) then
+    require("plandb.runtime.flows.known").check_all(self, args)
   end
   if writes and has_hooks(self) then
     local hooks = require "plandb.runtime.plugins.hooks"
@@ -351,6 +398,7 @@ function Database:transaction(body)
   for _, range in ipairs(ranges) do
     announce(self, range)
   end
+  move_flows_if_due(self)
   return table.unpack(results, 1, results.n)
 end
 

@@ -167,6 +167,25 @@ function api.gate(name, decide)
   registry.add_hook("gate", name, guard.placing("the gate " .. name, decide))
 end
 
+---Defines a flow: a function that drives a task through steps, and is run again from the top to go on.
+---@param name string
+---@param run fun(flow: plandb.FlowRun, input: any): any
+---@param options? {check?: fun(input: any), replace?: boolean}
+function api.flow(name, run, options)
+  expect(type(name) == "string" and name:find("^%a[%w_-]*$"), "a flow needs a name of letters, digits, _ and -")
+  expect(type(run) == "function", "the flow %s needs a function", name)
+  options = api.settings(options, "check replace")
+  expect(type(options.check or run) == "function", "the check of the flow %s must be a function", name)
+  local is_taken, acting = require("plandb.native.scripts").names_in("plandb/flows/")[name], registry.acting_plugin()
+  for _, hook in ipairs(registry.hooks) do
+    local folder, own = (hook.plugin or {}).folder, (acting or {}).folder
+    is_taken = is_taken or hook.kind == "flow" and hook.name == name and (folder == own or not folder)
+  end
+  expect(not is_taken or options.replace, "'%s' is the name of a flow; pass { replace = true } to take its place", name)
+  registry.add_hook("flow", name, run)
+  registry.hooks[#registry.hooks].check = options.check
+end
+
 ---Says where tasks are worked on, and what they changed there. Of several, the first to give an answer counts.
 ---@param answers plandb.Workplace
 function api.workplace(answers)

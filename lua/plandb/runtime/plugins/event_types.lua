@@ -7,6 +7,7 @@ return table.concat({
   "task_amended task_split task_decomposed task_replanned task_pivoted dependency_added dependency_removed",
   "approval_requested review_requested review_claimed review_released approval_resolved",
   "gate_reached gate_delayed task_sent_back",
+  "flow_suspended flow_signalled",
   "note_added artifact_created context_added context_pruned",
   "agent_registered agent_deregistered message_sent message_acked message_cancelled",
   "runner_paused worker_halted",

@@ -107,6 +107,7 @@ end
 ---@param ... any
 ---@return boolean ok
 ---@return any result its first, or else a plandb.Error
+---@return string? place the file and line of a refusal, which its message does not name
 function guard.call(plugin, what, body, ...)
   local defined = debug.getinfo(body, "S")
   local file = defined.source:sub(2)
@@ -117,8 +118,9 @@ function guard.call(plugin, what, body, ...)
   if ok then
     return true, result
   elseif errors.deliberate[result] and what ~= "loading" then
-    result.hint = result.hint or ("this rule is at %s:%d"):format(file, line or defined.linedefined)
-    return false, result
+    local place = ("%s:%d"):format(file, line or defined.linedefined)
+    result.hint = result.hint or "this rule is at " .. place
+    return false, result, place
   end
   return false, blame(defined, line, describe(what, defined, result, exceeded))
 end

@@ -60,13 +60,14 @@ local registry = {
 ---@field parse fun(text: string): table
 ---@field replace? boolean
 
----@alias plandb.HookKind "before"|"on"|"durable"|"restriction"|"router"|"wrap"|"gate"|"workplace"
+---@alias plandb.HookKind "before"|"on"|"durable"|"restriction"|"router"|"wrap"|"gate"|"workplace"|"flow"
 
 ---@class plandb.Hook
 ---@field kind plandb.HookKind
 ---@field name string the operation, event type, router, gate or command
 ---@field body function
 ---@field durable? string the name that a durable one goes by
+---@field check? function a flow's
 ---@field plugin? plandb.Plugin nil if a script registered it
 
 ---One kind of named thing. A name's slot holds its entry, or `true` for a built-in that is not loaded yet.
@@ -96,6 +97,7 @@ local NEWCOMERS = {
   logs = true,
   report = true,
   restore = true,
+  signal = true,
   ["serve-files"] = true,
   ["session-hook"] = true,
   ["token create"] = true,

@@ -50,6 +50,17 @@ CREATE INDEX reviews_running ON reviews (agent_id) WHERE outcome = 'running';
 DROP INDEX tasks_by_attention;
 CREATE INDEX tasks_by_attention ON tasks (project_id, attention, seq) WHERE attention IS NOT NULL;
 
+ALTER TABLE projects ADD COLUMN flows_due BIGINT;
+ALTER TABLE tasks ADD COLUMN flow_stage BIGINT;
+ALTER TABLE tasks ADD COLUMN wake_at BIGINT;
+
+CREATE TABLE flow_records (
+  task_id TEXT COLLATE "C" REFERENCES tasks (id),
+  name TEXT COLLATE "C",
+  value TEXT COLLATE "C",
+  PRIMARY KEY (task_id, name)
+);
+
 CREATE TABLE log_chunks (
   task_id TEXT COLLATE "C" REFERENCES tasks (id),
   attempt BIGINT,
@@ -80,6 +91,6 @@ WITH RECURSIVE lineage (id, member) AS (
   FROM lineage l JOIN tasks m ON m.id = l.member GROUP BY l.id
 )
 SELECT t.id, t.project_id, t.status, unmet_deps, open_approvals,
-  t.status IN ('pending', 'ready') AND unmet_deps + open_approvals = 0
+  t.status IN ('pending', 'ready') AND unmet_deps + open_approvals = 0 AND coalesce(t.flow_stage, 0) = 0
     AND NOT EXISTS (SELECT 1 FROM tasks c WHERE c.parent_task_id = t.id) AS ready
 FROM waits JOIN tasks t ON t.id = waits.id;

@@ -47,6 +47,17 @@ CREATE TABLE reviews (
 ) WITHOUT ROWID;
 CREATE INDEX reviews_running ON reviews (agent_id) WHERE outcome = 'running';
 
+ALTER TABLE projects ADD COLUMN flows_due INTEGER;
+ALTER TABLE tasks ADD COLUMN flow_stage INTEGER;
+ALTER TABLE tasks ADD COLUMN wake_at INTEGER;
+
+CREATE TABLE flow_records (
+  task_id TEXT REFERENCES tasks (id),
+  name TEXT,
+  value TEXT,
+  PRIMARY KEY (task_id, name)
+) WITHOUT ROWID;
+
 CREATE TABLE log_chunks (
   task_id TEXT REFERENCES tasks (id),
   attempt INTEGER,
@@ -76,6 +87,6 @@ WITH RECURSIVE lineage (id, member) AS (
   FROM lineage l JOIN tasks m ON m.id = l.member GROUP BY l.id
 )
 SELECT t.id, t.project_id, t.status, unmet_deps, open_approvals,
-  t.status IN ('pending', 'ready') AND unmet_deps + open_approvals = 0
+  t.status IN ('pending', 'ready') AND unmet_deps + open_approvals = 0 AND coalesce(t.flow_stage, 0) = 0
     AND NOT EXISTS (SELECT 1 FROM tasks c WHERE c.parent_task_id = t.id) AS ready
 FROM waits JOIN tasks t ON t.id = waits.id;
