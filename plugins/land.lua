@@ -74,7 +74,7 @@ plandb.before("complete", function(db, task, args)
   if is_open and (task.attempt or 0) > 0 then
     args.gate = "land" -- should the engine take the report after all, nothing is skipped
     if is_holders(db, task, args) then
-      require("land.work").hand_in(open(db), task, args)
+      require "land.hand_in"(open(db), task, args)
     end
   end
 end)

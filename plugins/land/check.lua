@@ -126,8 +126,8 @@ function check.run(target, commit, ids, log, pulse)
     pulse()
     pcall(flush) -- a long check is not given up because the database is away for a moment
   end
-  local failure = settings.setup and furnish.run(settings, "setup", folder, options)
-    or furnish.run(settings, "check", folder, options)
+  local failure = settings.setup and furnish.run(settings, "setup", repo:home_in(folder), options)
+    or furnish.run(settings, "check", repo:home_in(folder), options)
   flush(true)
   record.ended_at, record.passed, record.failure = plandb.time.format(repo.db:clock()), not failure, failure
   target.store:set("check", record)

@@ -71,7 +71,8 @@ end
 ---@param settings land.Settings
 ---@param folder string
 function furnish.copy(repo, settings, folder)
-  for _, path in ipairs(settings.copy) do
+  for _, given in ipairs(settings.copy) do
+    local path = repo.within .. given
     local from, to = repo.top .. "/" .. path, folder .. "/" .. path
     if not files.kind(from) then
       plandb.warn(("there is no %s to copy"):format(from))
@@ -118,7 +119,7 @@ function furnish.task(tree, settings)
   for _, path in ipairs(untracked(tree)) do
     before[path] = true
   end
-  local trouble = furnish.run(settings, "setup", tree.path, { env = { PLANDB_TASK_ID = tree.id } })
+  local trouble = furnish.run(settings, "setup", tree.repo:home_in(tree.path), { env = { PLANDB_TASK_ID = tree.id } })
   for _, path in ipairs(untracked(tree)) do
     made[#made + 1] = not before[path] and not path:find("/$") and path .. "\0" or nil
   end

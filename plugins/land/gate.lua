@@ -91,7 +91,7 @@ local function receipt_of(target, entry)
     commit = commit,
     base = from,
     branch = target.name,
-    checked = entry.landing ~= nil and target.settings.check ~= nil,
+    checked = target.settings.check ~= nil,
     files = plandb.json.array(table.move(paths, 1, math.min(#paths, FILES_IN_RECEIPT), 1, {})),
   })
   return { files = paths, receipt = receipt }

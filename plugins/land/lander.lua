@@ -110,7 +110,24 @@ function Lander:mind_checkout(tip)
   end
 end
 
----Decides all that needs no check.
+---A task is on the target already. If no lander put it there, no check has seen it yet.
+---@private
+---@param tip string
+---@param entry land.Entry
+function Lander:accept_landed(tip, entry)
+  if entry.commit then
+    merge.trace(self.target.repo, tip, entry)
+  end
+  local is_unchecked = self.target.settings.check and not (entry.landing or entry.task.is_composite) and entry.commit
+  local failure = is_unchecked and check.run(self.target, tip, { entry.task.id }, entry.task.id, self.pulse)
+  if failure then
+    self:send_back(entry, ("its commits were put on %s directly, and there %s"):format(self.target.name, failure))
+  else
+    self:pass(tip, { entry })
+  end
+end
+
+---Decides all that needs no merge.
 ---@private
 ---@param tip string
 ---@return land.Entry[] batch the rest
@@ -124,10 +141,7 @@ function Lander:sort_out(tip)
     local is_landed = not reason and (not commit or repo:contains(tip, commit))
     local unresolved = commit and not is_landed and task.is_composite and require "land.unresolved"(repo, tip, commit)
     if is_landed then
-      if commit then
-        merge.trace(repo, tip, entry)
-      end
-      self:pass(tip, { entry })
+      self:accept_landed(tip, entry)
     elseif unresolved and unresolved[1] then
       self:send_back(entry, "conflicts are unresolved in " .. Repo.names(unresolved))
     else
@@ -158,7 +172,9 @@ function Lander:advance(candidate)
     gate.hold(
       self.db,
       entry,
-      outcome == "refused" and ("git will not move %s: %s"):format(self.target.name, complaint) or nil
+      outcome == "refused"
+          and ("git will not move %s, as while it is merged or rebased: %s"):format(self.target.name, complaint)
+        or nil
     )
   end
   return false

@@ -65,6 +65,9 @@ function status.render(data)
       data.check and ("once `%s` passes"):format(text.line(data.check, 200)) or "with no check: it is only merged",
       data.commit and ("last at %.12s"):format(data.commit)
     ),
+    data.commit
+      and data.target:find("^plandb/")
+      and ("git merge %s takes the work; your own later commits reach tasks once they are on it"):format(data.target),
     rows[1] and queue .. "\n" .. table.concat(rows, "\n") or "nothing waits",
     data.last_check and describe_check(data.last_check)
   )

@@ -1,19 +1,14 @@
--- A task's side of landing: the worktree that a claim gets, and the commit that its report hands in.
+-- A task's side of landing: the worktree that a claim gets, and where its commits are.
 local Repo = require "worktree.git"
 local Tree = require "worktree.tree"
 local plandb = require "plandb"
 
 local work = {}
 
-local CONFLICTS = [[
-Newer work was merged in, and conflicts with yours in: %s.
-Edit each to what it should be, keeping the intent of both sides, until no <<<<<<< or >>>>>>> line is left.
-One with no such line is binary, or was deleted on one side, and counts as you leave it. No git command is needed.]]
-
 ---@param target land.Target
 ---@param id string
 ---@return worktree.Tree
-local function tree_of(target, id)
+function work.tree_of(target, id)
   local tree = Tree.of(target.repo, id)
   if tree.branch == target.name then
     plandb.refuse(("the branch of %s would be the target itself"):format(id), "set another prefix, or target")
@@ -33,7 +28,7 @@ end
 ---@param target land.Target
 ---@param task table
 ---@param is_pushed? boolean
-local function settle_in(target, task, is_pushed)
+function work.settle_in(target, task, is_pushed)
   local home = { clone = target:clone(), attempt = task.attempt, is_pushed = is_pushed }
   target.store:update("home of " .. task.id, function(old)
     return old and old.attempt > task.attempt and old or home
@@ -45,7 +40,7 @@ end
 ---@param task table
 ---@return string? commit nil if this clone has none
 function work.park(target, task)
-  local tree = tree_of(target, task.id)
+  local tree = work.tree_of(target, task.id)
   if not tree:exists() then
     return tree:tip()
   end
@@ -53,7 +48,7 @@ function work.park(target, task)
   local commit = tree:save(task)
   if target.settings.remote and (work.home(target, task) or {}).clone == target:clone() then
     local is_landed = target.repo:contains(target:known_tip() or target:tip(), commit)
-    settle_in(target, task, is_landed or target:push(commit, tree.branch, "--force").ok)
+    work.settle_in(target, task, is_landed or target:push(commit, tree.branch, "--force").ok)
   end
   return commit
 end
@@ -64,7 +59,7 @@ end
 ---@return string[] commits
 function work.commits(target, task)
   local commits = { work.park(target, task) }
-  local pushed = target.settings.remote and target:fetch(tree_of(target, task.id).branch)
+  local pushed = target.settings.remote and target:fetch(work.tree_of(target, task.id).branch)
   commits[#commits + 1] = pushed and not (commits[1] and target.repo:contains(commits[1], pushed)) and pushed or nil
   return commits
 end
@@ -77,7 +72,7 @@ end
 ---@return string[] commits
 local function ingredients(target, task, tip)
   local commits, member = {}, task
-  commits[1] = task.attempt > 1 and target.settings.remote and target:fetch(tree_of(target, task.id).branch) or nil
+  commits[1] = task.attempt > 1 and target.settings.remote and target:fetch(work.tree_of(target, task.id).branch) or nil
   commits[#commits + 1] = tip
   while member.parent_task_id do
     member = target.repo.db:get(member.parent_task_id)
@@ -128,6 +123,9 @@ end
 ---@param start string
 ---@return boolean is_new
 local function update(tree, task, commits, start)
+  if tree:state().is_lent then
+    tree:remember { is_scrap = true }
+  end
   if not tree:open(start) then
     if tree:is_merging() or not tree:is_on_branch() then -- the last attempt left it so
       return false
@@ -151,7 +149,7 @@ end
 ---@param task table
 ---@param is_new_claim? boolean
 function work.prepare(target, task, is_new_claim)
-  local tree, is_review = tree_of(target, task.id), task.status == "in_review"
+  local tree, is_review = work.tree_of(target, task.id), task.status == "in_review"
   local _ <close> = tree:lock()
   local state = tree:state()
   if target.repo.db:get(task.id).attempt ~= task.attempt then -- we stood still, and another has it now
@@ -162,7 +160,12 @@ function work.prepare(target, task, is_new_claim)
     and tree:exists()
     and not task.is_composite
   then
-    return tree:repair()
+    tree:repair()
+    if is_review and not state.is_lent then
+      tree:save(task)
+      tree:remember { is_lent = true }
+    end
+    return
   end
   local tip = target:starting_point()
   if is_new_claim and task.attempt == 1 and not is_review then
@@ -174,85 +177,10 @@ function work.prepare(target, task, is_new_claim)
     require("land.furnish").task(tree, target.settings)
   end
   if not is_review then
-    settle_in(target, task)
+    work.settle_in(target, task)
   end
-  tree:remember { is_scrap = false, attempt = task.attempt }
-end
-
----What the holder must be told of its worktree.
----@param tree worktree.Tree
----@param target string its name
----@return string
-function work.briefing(tree, target)
-  local state = tree:state()
-  local lines = { ("Work in %s, on the branch %s."):format(tree.path, tree.branch) }
-  lines[2] = ("When you report it done, all that is in that folder is committed, and lands on %s."):format(target)
-  if (state.conflicts or {})[1] and tree:is_merging() then
-    lines[#lines + 1] = CONFLICTS:format(Repo.names(state.conflicts))
-  end
-  lines[#lines + 1] = state.trouble and "The folder is not fully set up, since " .. state.trouble or nil
-  return table.concat(lines, "\n")
-end
-
----@param tree worktree.Tree
----@param task table
----@param tip string
----@return string commit
-local function commit_resolved(tree, task, tip)
-  local _ <close> = tree:lock()
-  tree:repair()
-  local known, unmerged = tree:state().conflicts or {}, tree:unmerged()
-  if unmerged[1] then -- staging makes git forget them
-    tree:remember { conflicts = unmerged }
-  end
-  local staged = tree:stage()
-  local unresolved = require "land.unresolved"(tree.repo, tip, staged, unmerged[1] and unmerged or known)
-  if unresolved[1] then
-    plandb.refuse(
-      "conflicts are unresolved in " .. Repo.names(unresolved),
-      ("edit them in %s until no <<<<<<< or >>>>>>> line is left, and report again"):format(tree.path)
-    )
-  end
-  return tree:commit(staged, task)
-end
-
----With its worktree out of sight, a task would seem to have changed nothing.
----@param target land.Target
----@param tree worktree.Tree
----@param task table
-local function refuse_if_out_of_sight(target, tree, task)
-  local home = work.home(target, task)
-  if home and home.clone ~= target:clone() and (task.lease_until or not home.is_pushed) then
-    plandb.refuse(("%s was worked on in another clone"):format(task.id), "report it from there, or claim it here")
-  elseif home and task.lease_until and not tree:exists() then
-    plandb.refuse(
-      ("the worktree of %s is gone, with whatever was not committed"):format(task.id),
-      ("plandb resume %s makes it again; see that the work is there, and report again"):format(task.id)
-    )
-  end
-end
-
----Commits a task's work, and gives its report what the gate needs; or lets it by, if it changed nothing.
----@param target land.Target
----@param task table
----@param report table the arguments of `complete`
-function work.hand_in(target, task, report)
-  local repo, tree = target.repo, tree_of(target, task.id)
-  refuse_if_out_of_sight(target, tree, task)
-  local tip = target:known_tip() or target:tip()
-  local commit = tree:exists() and commit_resolved(tree, task, tip) or table.remove(work.commits(target, task))
-  local base = commit and repo:try(repo.top, { "merge-base", tip, commit }).stdout:match("%x+")
-  if base == commit then
-    report.gate, report.skip_gate, report.receipt = nil, true, { files = plandb.json.array {} }
-    return
-  end
-  local pushed = target.settings.remote and target:push(commit, tree.branch, "--force")
-  if pushed and not pushed.ok then
-    plandb.warn(("%s is not pushed, so only this clone can land it: %s"):format(tree.branch, Repo.complaint(pushed)))
-  elseif pushed then
-    settle_in(target, task, true)
-  end
-  report.gate, report.receipt = "land", { commit = commit, base = base }
+  local start = task.attempt == 1 and not commits[2] and tip or false
+  tree:remember { is_scrap = false, is_lent = is_review, attempt = task.attempt, start = start }
 end
 
 ---@param target land.Target
@@ -261,7 +189,7 @@ end
 function work.handed_in(target, task)
   local commit = (task.receipt or {}).commit
   if commit and target.settings.remote and not target.repo:resolve(commit) then
-    target:fetch(tree_of(target, task.id).branch)
+    target:fetch(work.tree_of(target, task.id).branch)
   end
   return commit and target.repo:resolve(commit)
 end
@@ -274,7 +202,7 @@ function work.change(target, task)
   return change.of(target.repo, task, function(part)
     local receipt = (part.completed_at or part.status == "in_review") and part.status ~= "cancelled" and part.receipt
     if not receipt or part.is_composite and not receipt.files then
-      return change.span(tree_of(target, part.id), tip)
+      return change.span(work.tree_of(target, part.id), tip)
     elseif not receipt.commit then
       return { tip, tip }
     elseif receipt.files and not target.repo:resolve(receipt.commit) then

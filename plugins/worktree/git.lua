@@ -28,6 +28,7 @@ local MISLEADING = { "GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_PREFIX" 
 ---@class worktree.Repo
 ---@field db plandb.Database
 ---@field top string the checkout
+---@field within string where in it the plan is: "", or a path that ends in a slash
 ---@field common string git's own folder, which all worktrees share
 ---@field folder string where the worktrees go
 ---@field prefix string
@@ -62,14 +63,14 @@ local function run(where, words, options)
 end
 
 ---What git has said of each folder. Asking costs as much as any other command.
----@type table<string, {top: string, common: string, identity?: string[]}>
+---@type table<string, {top: string, common: string, within: string, identity?: string[]}>
 local known = {}
 
 ---@param where string
----@return {top: string, common: string}
+---@return {top: string, common: string, within: string}
 local function locate(where)
-  local found = run(where, { "rev-parse", "--show-toplevel", "--git-common-dir", "HEAD" })
-  local top, common = found.stdout:match("^(/[^\n]*)\n([^\n]*)\n")
+  local found = run(where, { "rev-parse", "--show-toplevel", "--git-common-dir", "--show-prefix", "HEAD" })
+  local top, common, within = found.stdout:match("^(/[^\n]*)\n([^\n]*)\n([^\n]*)\n")
   if not (found.ok and top) then
     plandb.refuse(
       ("this plugin needs a git repository with a commit at %s: %s"):format(where, text.line(found.stderr, 200)),
@@ -81,7 +82,7 @@ local function locate(where)
   elseif not common:find("^/") then
     common = run(where .. "/" .. common, { "rev-parse", "--absolute-git-dir" }).stdout:match("[^\n]*")
   end
-  return { top = top, common = common }
+  return { top = top, common = common, within = within }
 end
 
 ---@param db plandb.Database
@@ -91,7 +92,7 @@ function Repo.open(db, settings)
   local where = files.beside(db, settings.repo)
   known[where] = known[where] or locate(where)
   local self = { db = db, folder = files.beside(db, settings.folder), prefix = settings.prefix, known = known[where] }
-  self.top, self.common = self.known.top, self.known.common
+  self.top, self.common, self.within = self.known.top, self.known.common, self.known.within
   return setmetatable(self, Repo)
 end
 
@@ -214,6 +215,13 @@ end
 ---@return file*
 function Repo:lock()
   return files.lock(files.beside(self.db, ".plandb/worktree.lock"))
+end
+
+---@param worktree string
+---@return string # the folder in it that matches the plan's, if there is one
+function Repo:home_in(worktree)
+  local home = (worktree .. "/" .. self.within):sub(1, -2)
+  return files.kind(home) == "folder" and home or worktree
 end
 
 ---Makes a worktree.

@@ -7,6 +7,8 @@ local files, json = plandb.files, plandb.json
 ---@class worktree.State
 ---@field project string
 ---@field is_scrap? boolean it is being made, merged into or removed, and all that is of value is on the branch
+---@field is_lent? boolean a reviewer has had it, so what is not on the branch is no part of the work
+---@field start? string the commit that its attempt began at
 ---@field attempt? integer the claim that it is ready for
 ---@field conflicts? string[]
 ---@field provided? string[] "MODE BLOB PATH" of each file that a setup made, which is no part of the work
@@ -104,7 +106,8 @@ end
 
 ---@return boolean
 function Tree:is_on_branch()
-  return self.repo:try(self.path, { "branch", "--show-current" }).stdout == self.branch .. "\n"
+  return files.read(self:git_folder() .. "/HEAD") == "ref: refs/heads/" .. self.branch .. "\n"
+    or self.repo:try(self.path, { "branch", "--show-current" }).stdout == self.branch .. "\n"
 end
 
 ---@return string[]
@@ -152,7 +155,7 @@ function Tree:open(start)
   if files.kind(self.path) and not self:state().is_scrap then -- not ours to delete
     os.rename(self.path, ("%s.left-%d"):format(self.path, plandb.time.now()))
   end
-  self:remember { is_scrap = true, conflicts = false, provided = false, trouble = false }
+  self:remember { is_scrap = true, is_lent = false, conflicts = false, provided = false, trouble = false }
   if tip or files.kind(self.path) then
     self.repo:remove_worktree(self.path)
     self:free_branch()
@@ -196,12 +199,30 @@ function Tree:refuse_inner_work(added)
   end
 end
 
+---Agents often make a branch of their own. If that goes on from the task's, the task's follows it.
+---@private
+function Tree:return_to_branch()
+  local git_folder = self:git_folder()
+  if files.kind(git_folder .. "/rebase-merge") or files.kind(git_folder .. "/rebase-apply") then
+    plandb.refuse(("a rebase is under way in %s"):format(self.path), "finish it, or run git rebase --abort")
+  end
+  local tip = self:tip()
+  if tip and not self.repo:contains(self.repo:resolve("HEAD", self.path) or tip, tip) then
+    plandb.refuse(
+      ("%s has left the branch %s, and lacks its commits"):format(self.path, self.branch),
+      ("run git merge %s there"):format(self.branch)
+    )
+  end
+  self:git { "update-ref", "refs/heads/" .. self.branch, "HEAD" }
+  self:git { "symbolic-ref", "HEAD", "refs/heads/" .. self.branch }
+end
+
 ---Stages all that is in the folder.
 ---@return string tree
 function Tree:stage()
   self:repair()
   if not self:is_on_branch() then
-    plandb.refuse(("%s has left the branch %s"):format(self.path, self.branch), "bring the work back to it")
+    self:return_to_branch()
   end
   local added = self.repo:try(self.path, { "add", "--all" })
   if not added.ok then
@@ -239,7 +260,15 @@ function Tree:commit(staged, task, is_unfinished)
     return head
   end
   local subject = ("%s: %s%s"):format(task.id, plandb.text.line(task.title), is_unfinished and " (unfinished)" or "")
-  self:git(self.repo:signed { "commit", "--quiet", "--message", subject, is_unfinished and "--no-verify" or nil })
+  local words = self.repo:signed { "commit", "--quiet", "--message", subject, is_unfinished and "--no-verify" or nil }
+  local committed = self.repo:try(self.path, words)
+  if not committed.ok then
+    local message = ("git commit, or one of its hooks, failed in %s: %s"):format(
+      self.path,
+      self.repo.complaint(committed)
+    )
+    plandb.refuse(message, "mend that, and try again")
+  end
   return self:git { "rev-parse", "HEAD" }
 end
 
@@ -247,7 +276,7 @@ end
 ---@param task table
 ---@return string? commit nil if there is no branch
 function Tree:save(task)
-  return self:exists() and self:commit(self:stage(), task, true) or self:tip()
+  return self:exists() and not self:state().is_lent and self:commit(self:stage(), task, true) or self:tip()
 end
 
 ---Saves the work, and removes the worktree.

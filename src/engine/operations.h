@@ -144,7 +144,7 @@ enum {
   X(answer, WRITES, "task_id text", "by") \
   X(ask, REPORTS, "text", "task_id attempt force") \
   X(collect_answer, MAINTAINS, "task_id", "") \
-  X(at_gate, READS, "", "gate limit") \
+  X(at_gate, READS, "", "gate ahead limit") \
   X(keep_at_gate, MAINTAINS, "task_id", "attempt reason pin") \
   X(pass_gate, MAINTAINS, "task_id", "attempt receipt files") \
   X(send_back, MAINTAINS, "task_id reason", "attempt receipt") \

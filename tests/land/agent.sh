@@ -30,7 +30,7 @@ for call in calls/*; do
   [ ! -e "$call" ] || cat name >"$call"
 done
 
-if [ $commits = yes ] && git add --all && git commit --quiet --message "by $id"; then
+if [ $commits = yes ] && git add --all && git commit --quiet --message "by $id" >&2; then
   git rev-parse HEAD >>"$ROOT/commits"
 fi
 [ $kind != split ] || plandb split --into "One, Two" >/dev/null

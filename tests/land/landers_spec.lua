@@ -48,11 +48,12 @@ describe("what waits is landed", function()
   end)
 
   it("by nobody once the plugin is off, and then a person decides", function()
-    local box = land.plan({}, "a")
+    local box = land.plan({}, "a", "b")
     land.hand_in(box, "a", "touch a")
+    land.edit(box, "b", "touch b")
     has("waits at the gate land", box:refused("approve", "a").message)
-    box:ok("plugin", "disable", "land")
-    assert.same({ "in_review", 1 }, { cli.status(box, "a"), box:json("status").attention_total })
+    has("must now review: t-a (Task a), t-b", box:run("plugin", "disable", "land").stderr)
+    assert.same({ "in_review", 2 }, { land.done(box, "b").status, box:json("status").attention_total })
   end)
 end)
 
@@ -82,8 +83,10 @@ describe("a reviewing worker", function()
   it("gets the diff and the worktree, and what it approves lands", function()
     local box = land.plan({}, "a --requires-review", "b --dep a")
     local author = workers.start(box, "", "echo try $PLANDB_ATTEMPT >$PLANDB_TASK_ID")
-    local judge = 'grep -q "+try $PLANDB_ATTEMPT" && grep -q "try 2" t-a && echo approve || echo "reject: once more"'
+    local judge =
+      'touch junk; grep -q "+try $PLANDB_ATTEMPT" && grep -q "try 2" t-a && echo approve || echo "reject: once more"'
     assert.same({ 1, 1 }, cli.fields(workers.run(box, "--review", judge), "approved rejected"))
     assert.same({ 0, "try 2\n" }, { author:wait().code, land.landed(box, "t-a") })
+    assert.same({ nil, "main plandb/landed" }, { land.landed(box, "junk"), land.branches(box) })
   end)
 end)

@@ -32,7 +32,10 @@ function land.edit(box, id, script)
 end
 
 function land.done(box, id, ...)
-  return box:json("done", id, "--agent", id, ...)
+  local report = box:run("--json", "done", id, "--agent", id, ...)
+  local task = json.decode(report.stdout)
+  assert(report.code == ((task.status == "ready" or task.status == "failed") and 1 or 0), report.stdout)
+  return task
 end
 
 -- Leaves a task waiting at the gate, as a worker's job does.

@@ -7,6 +7,7 @@ local db = {}
 
 ---@class plandb.args.at_gate: plandb.Call
 ---@field gate? string
+---@field ahead? boolean all that have yet to pass it, also those still being worked on
 ---@field limit? integer
 
 ---The tasks that wait at a gate, by priority and then by age.

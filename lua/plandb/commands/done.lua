@@ -37,7 +37,11 @@ end
 ---@return table task as it is after that
 local function complete(db, task_id, report)
   local task = kit.report(db, "complete", task_id, report)
-  if task.at_gate and kit.attend_gates(db:with { project = task.project_id }) == 0 then
+  if task.skipped_gate then
+    plandb.warn(
+      ("%s has skipped the gate %s, so that has done nothing with its work"):format(task.id, task.skipped_gate)
+    )
+  elseif task.at_gate and kit.attend_gates(db:with { project = task.project_id }) == 0 then
     local now = db:show(task.id)
     for _, key in ipairs { "status", "at_gate", "error", "receipt", "retry_count", "completed_at" } do
       task[key] = now[key]
@@ -132,6 +136,10 @@ plandb.command("done", {
     })
     local order = task.next and kit.order(db, task.next) or claim_next(db:with { project = task.project_id }, args)
     return json.record("completed next", { completed = completed, next = order })
+  end,
+
+  succeeded = function(data) -- with --next, the order says what came of it
+    return data.completed ~= nil or VERBS[data.status] ~= nil
   end,
 
   render = function(data, args)

@@ -54,6 +54,7 @@ local function add_sequels(db, attempts)
   for _, attempt in ipairs(attempts) do
     local task = db:get(attempt.task_id)
     attempt.task_status, attempt.at_gate = task.status, task.at_gate
+    attempt.receipt = attempt.outcome == "done" and task.completed_at and task.receipt or nil
     attempt.summary = attempt.outcome == "done" and gist(task) or nil
   end
 end

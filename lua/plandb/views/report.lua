@@ -60,7 +60,7 @@ local CAVEATS = { in_review = "awaits review", done_partial = "only partly done"
 ---@return table
 local function done_row(attempt)
   local caveat = attempt.at_gate and "waits at the gate " .. attempt.at_gate or CAVEATS[attempt.task_status]
-  return attempt_row(attempt, style.join("; ", caveat, attempt.summary))
+  return attempt_row(attempt, style.join("; ", caveat, require("plandb.views.order").receipt(attempt), attempt.summary))
 end
 
 ---@param attempt table

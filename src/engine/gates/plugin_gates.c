@@ -15,6 +15,10 @@ enum { EVENT_REASON_BYTES = 500 };
 /* In the order of the queue. Each record also says whether the task is `pinned`, and names any `race` that it is in. */
 Value op_at_gate(Op *op) {
   List *records = list_new();
+  if (arg_flag(op->args, "ahead")) /* all that have yet to pass it */
+    return VALUE(tasks_records(op, tasks_select(op, SQL(SELECT_TASKS "WHERE project_id = ?1 AND gate = ?2"
+                                                                     " AND completed_at IS NULL ORDER BY seq",
+                                                        op->project_id, arg_name(op->args, "gate")))));
   if (!op->counts[IN_REVIEW])
     return VALUE(records);
   EACH_TASK(task, tasks_by_ids(op, SQL("SELECT id" AT_A_GATE " AND (gate = ?2 OR ?2 IS NULL)"

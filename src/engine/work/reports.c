@@ -159,8 +159,10 @@ static void refuse_if_changed_hands(Op *op, Task *task, const char *result) {
 }
 
 /* The gate that it was claimed with holds, unless the report says otherwise or overrides the plugins. */
-static void choose_gate(const Op *op, Task *task) {
+static void choose_gate(const Op *op, Task *task, Map *payload) {
   const char *gate = arg_name(op->args, "gate");
+  if (task->gate && op->request->skips_plugins)
+    PUT(payload, "skipped_gate", task->gate);
   if (gate || arg_flag(op->args, "skip_gate") || op->request->skips_plugins)
     task->gate = gate;
   task->receipt = arg_json(op->args, "receipt");
@@ -187,7 +189,7 @@ Value op_complete(Op *op) {
   task->error = NULL;
   task->progress = task->progress == ABSENT ? ABSENT : 100;
   task->partial = arg_flag(op->args, "partial");
-  choose_gate(op, task);
+  choose_gate(op, task, payload);
   task_add_files(op, task, arg_list(op->args, "files"));
   PUT(payload, "has_result", value_bool(result != NULL));
   if (task->partial)
@@ -197,6 +199,8 @@ Value op_complete(Op *op) {
 
   Map *reply = task_record(op, task);
   PUT(reply, "unlocked", tasks_briefs(&op->readied));
+  if (arg_given(payload, "skipped_gate"))
+    PUT(reply, "skipped_gate", map_get(payload, "skipped_gate"));
   mention_messages(op, reply);
   if (arg_given(op->args, "next") && !op->flows_due) { /* one commit rather than two, unless a flow may add work */
     Task *next = claim_task(op, NULL, check_map("next", map_get(op->args, "next"), "kind tag lease start"));

@@ -67,11 +67,13 @@ static const char *first_missing(const Op *op) {
 }
 
 static _Noreturn void refuse(const char *plugin, const char *consolation) {
-  fail(PDB_REFUSED,
-       format("bring it back to .plandb/plugins if it is gone, read it, and run plandb trust; plandb plugin disable %s"
-              " drops the requirement for everyone, and --no-plugins overrides it once",
-              plugin),
-       "the plan requires the plugin %s, which is absent or untrusted here%s", plugin, consolation);
+  fail(
+      PDB_REFUSED,
+      format(
+          "bring it back to .plandb/plugins if it is gone (plugin enable does, for a bundled one), read it, and run plandb trust; plandb plugin disable %s"
+          " drops the requirement for everyone, and --no-plugins overrides it once",
+          plugin),
+      "the plan requires the plugin %s, which is absent or untrusted here%s", plugin, consolation);
 }
 
 void requirements_check(Op *op, Map *payload) {
@@ -115,9 +117,13 @@ Value op_require_plugin(Op *op) {
   return VALUE(required(op));
 }
 
-/* Nobody will decide its gate now. What waits there is not done for that: a person must look at it. */
+/* Nobody will decide its gate now. Work that was to pass it is not done for that: a person must look at it. */
 static void close_gate(Op *op, const char *name) {
   EACH_TASK(task, tasks_select(op, SQL(SELECT_TASKS "WHERE project_id = ?1 AND gate = ?2", op->project_id, name))) {
+    if (!is_open(task->status))
+      continue;
+    note_add(op, task, format("The plugin %s was disabled before this task had passed its gate.", name));
+    task->requires_review = true;
     if (task->gate_stage)
       record_event(op, "review_requested", task, record_of("dropped_plugin", VALUE(name)));
     task->gate = NULL;

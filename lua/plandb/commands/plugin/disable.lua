@@ -3,6 +3,17 @@ local errors = require "plandb.base.errors"
 local plandb = require "plandb"
 local requirements = require "plandb.runtime.plugins.requirements"
 
+---@param db plandb.Database
+---@param name string
+local function drop(db, name)
+  local unfinished = db:exists() and db:projects()[1] and db:at_gate { gate = name, ahead = true } or {}
+  requirements.drop(db, name)
+  if unfinished[1] then
+    local names = require("plandb.views.tasks").names(unfinished)
+    plandb.warn(("%s will not finish what it began, so a person must now review: %s"):format(name, names))
+  end
+end
+
 plandb.command("plugin disable", {
   summary = "Switch off a plugin that plugin enable switched on",
   description = "The plan no longer requires it, or keeps events for it. That also works when its file is gone.",
@@ -19,7 +30,7 @@ plandb.command("plugin disable", {
       end)
     end
     if not existing and (forget_hooks() or requirements.has(db, args.name)) then
-      requirements.drop(db, args.name)
+      drop(db, args.name)
       return editing.forget(db, args.name, file)
     elseif not existing or args.name:find("/") then
       errors.raise(
@@ -36,7 +47,7 @@ plandb.command("plugin disable", {
         )
       )
     end
-    requirements.drop(db, args.name)
+    drop(db, args.name)
     local report = editing.write(db, args.name, file, nil)
     forget_hooks()
     return report

@@ -51,10 +51,25 @@ local function start_hooks(db, hooks)
   end
 end
 
+---Enabling a plugin again replaces all its settings, and one that goes unnoticed may have been its whole point.
+---@param existing string the line that enabled it
+---@param options table the new ones
+---@return string[] # those that it had and has no longer, as they were given
+local function lost_settings(existing, options)
+  local chunk, lost = load("return " .. (existing:match("^[^,]*, ({.*})%)%s*$") or "{}"), "settings", "t", {}), {}
+  local ok, old = pcall(chunk or error)
+  for key, value in pairs(ok and old or {}) do
+    local written = type(value) == "string" and value or json.encode(value)
+    lost[#lost + 1] = options[key] == nil and ("%s=%s"):format(key, plandb.text.shell_word(written)) or nil
+  end
+  table.sort(lost)
+  return lost
+end
+
 plandb.command("plugin enable", {
   summary = "Switch a bundled plugin on for this project",
   description = "It writes one line to .plandb/plugins/NAME.lua, and trusts only that.\n"
-    .. "Again, it changes the settings.\n"
+    .. "Again, it replaces all the settings.\n"
     .. "The plan then requires one that can refuse work, wherever its tasks are claimed or completed.",
   group = "Lua",
   local_only = true,
@@ -73,6 +88,12 @@ plandb.command("plugin enable", {
     end
     local line = ('require("plandb").use(%q, %s)\n'):format(args.name, literal(options))
     local report = editing.write(db, args.name, file, line)
+    local lost = existing and lost_settings(existing, options) or {}
+    if lost[1] then
+      plandb.warn(
+        ("%s no longer has %s; enable it with all that it should have"):format(args.name, table.concat(lost, " "))
+      )
+    end
     if loader.has_rule_after(known) then
       requirements.add(db, args.name)
     end

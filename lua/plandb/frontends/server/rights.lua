@@ -96,7 +96,9 @@ local function tie_to_review(db, operation, args)
     args.review = review.agent_id == db.bearer.name and review.number or args.review
   end
   if not math.type(args.review) then
-    refuse(db.bearer, operation .. " without holding the task's review")
+    local found, task = pcall(db.get, db, id)
+    local is_claimable = found and task.status == "in_review" and not task.at_gate
+    refuse(db.bearer, operation .. (is_claimable and " without holding the task's review" or ""))
   end
 end
 

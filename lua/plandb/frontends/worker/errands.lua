@@ -118,6 +118,8 @@ function ERRANDS.done(db, request, result)
   local reply = is_checked and in_place(request.place, report) or report() -- a check tests the job's own folder
   local outcome, order = claim_of(args.next and reply.next or {})
   outcome.is_at_gate = (reply.completed or reply).at_gate ~= nil
+  outcome.remark = (reply.completed or reply).receipt
+    and require("plandb.views.order").receipt(reply.completed or reply)
   return outcome, order
 end
 

@@ -80,14 +80,15 @@ end
 ---The engine has kept it already if it was the one to refuse.
 ---@param job plandb.WorkJob
 ---@param result? string
-local function keep(job, result)
+---@param why string
+local function keep(job, result, why)
   local ending = ": " .. (result or "null")
   for _, note in ipairs(job.db:notes(job.task.id)) do
     if note.content:sub(-#ending) == ending then
       return
     end
   end
-  local note = "This result could not be reported, since the plugins blocked writes" .. ending
+  local note = "This result " .. why .. ending
   job.db:note(job.task.id, text.head(note, ERROR_BYTES))
 end
 
@@ -114,14 +115,17 @@ local function complete(job, result, office)
     local args = about(job, wanted and json.merge({ next = true }, wanted))
     local reply, order = report(job, "done", { args = args, place = place }, result)
     if reply then
-      job.is_at_gate = reply.is_at_gate
+      job.is_at_gate, job.remark = reply.is_at_gate, job.remark or reply.remark
       return { kind = "done", is_success = true }, reply.task and json.merge({ order = order }, reply)
     elseif job.fate == "lost" then
       return { kind = "lost" }
     elseif errors.is(order) then
+      if result and order.code == "refused" then
+        Fibers.persist(keep, job, result, "was refused")
+      end
       return { kind = "failed", cause = order.message }
     elseif not await_plugins(job, office) then
-      Fibers.persist(keep, job, result)
+      Fibers.persist(keep, job, result, "could not be reported, since the plugins blocked writes")
       return { kind = "released" }
     end
   end
