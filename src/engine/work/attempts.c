@@ -79,7 +79,7 @@ Map *sweep(Op *op) {
     }
     if (is_held(task->status)) {
       task->lapsed = true;
-      bool by_lease = task->deadline == task->lease_until;
+      bool by_lease = !task->asking && task->deadline == task->lease_until;
       tasks_push(by_lease ? &expired : &timed_out, task);
       if (by_lease)
         expire_lease(op, task);
