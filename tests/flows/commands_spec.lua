@@ -24,8 +24,8 @@ describe("the page on flows", function()
     assert.equal("finished", workers.run(box, "-j2", job).reason)
     has('"result":[1.10,1.10]', box:ok("--json", "show", "cover"))
     assert.same(
-      { "Write tests for a.c", "Write tests for b.c", "Make the suite pass (round 1)", "Make the suite pass (round 2)" },
-      { table.unpack(pluck(box:json("list"), "title"), 4) }
+      "Write tests for a.c, Write tests for b.c, Make the suite pass (round 1), Make the suite pass (round 2)",
+      table.concat(pluck(box:json("list"), "title"), ", ", 4)
     )
     local again = cli.plan()
     again:ok("import", again:write("plan.yaml", box:ok("export")))

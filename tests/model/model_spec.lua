@@ -1,4 +1,4 @@
--- PLANDB_TEST_SEED and PLANDB_TEST_STEPS choose another run.
+-- PLANDB_TEST_SEED and PLANDB_TEST_STEPS choose another run. A whole one goes on until it has met every case.
 local Walk = require "model.walk"
 local cleanup = require "support.cleanup"
 local operations = require "model.operations"
@@ -29,15 +29,22 @@ describe("the engine", function()
     local seed, steps = setting("PLANDB_TEST_SEED", 1), setting("PLANDB_TEST_STEPS", USUAL_STEPS)
     local log, seen, walk = {}, {}, nil
     math.randomseed(seed)
-    for step = 1, steps do
+    for step = 1, steps >= USUAL_STEPS and steps * 4 or steps do
+      local missing = step > steps and never_seen(seen) or {}
+      if step > steps and not missing[1] then
+        break
+      end
       if step % STEPS_PER_PLAN == 1 then
         cleanup.run()
         walk = Walk.new(log, seen)
       end
-      local ok, failure = pcall(walk.step, walk)
+      local ok, failure = pcall(walk.step, walk, missing)
       if not ok then
         local recent = table.concat(log, "\n", math.max(1, #log - LINES_SHOWN))
-        error(("PLANDB_TEST_SEED=%d PLANDB_TEST_STEPS=%d\n%s\n%s"):format(seed, step, recent, failure), 0)
+        error(
+          ("PLANDB_TEST_SEED=%d PLANDB_TEST_STEPS=%d\n%s\n%s"):format(seed, math.min(step, steps), recent, failure),
+          0
+        )
       end
     end
     if steps >= USUAL_STEPS then

@@ -219,6 +219,11 @@ function rules.create(plan, fields, parent)
   task.deps = {}
   task.flow_stage, task.turn = task.flow and "held", task.flow and 1
   table.insert(plan.tasks, task)
+  for _, ancestor in ipairs(not fields.done and parent and graph.lineage(plan, parent) or {}) do
+    if not rules.is_running_flow(ancestor) then -- at once, though the same batch may finish it again
+      rules.put_back(ancestor)
+    end
+  end
   return task
 end
 
@@ -271,6 +276,9 @@ end
 function rules.sweep(plan)
   local swept = { expired = {}, timed_out = {}, retried = {}, reviews_expired = {} }
   for _, task in ipairs(plan.tasks) do
+    if task.wake_at and task.wake_at <= plan.now and task.status == "pending" then
+      task.wake_at, task.flow_stage = nil, "held"
+    end
     if task.review and task.review.lease_until <= plan.now then
       task.review = nil
       table.insert(swept.reviews_expired, task.id)

@@ -11,8 +11,9 @@ local START = require("support.plan").START
 local Walk = {}
 Walk.__index = Walk
 
-local lottery = {}
+local lottery, by_name = {}, {}
 for _, operation in ipairs(operations) do
+  by_name[operation.name] = operation
   for _ = 1, operation.weight do
     table.insert(lottery, operation)
   end
@@ -117,14 +118,16 @@ function Walk:transact()
   compare.plan(self.plan, self.db)
 end
 
-function Walk:step()
+-- It favours the operations of the cases that are `missing`.
+function Walk:step(missing)
+  local wanted = pick.chance(#missing > 0 and 0.25 or 0) and pick.one(missing):gsub("^what%-if ", ""):match("^[%w_]+")
   if pick.chance(0.12) then
     self:jump()
   end
   if pick.chance(0.03) then
     self:transact()
   else
-    self:operate(pick.one(lottery))
+    self:operate(by_name[wanted] or pick.one(lottery))
   end
   compare.view(self.plan, self.read_view())
 end

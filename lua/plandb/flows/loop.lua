@@ -4,6 +4,8 @@ local plandb = require "plandb"
 
 local json = plandb.json
 
+local ACCEPTANCE = "The result is JSON, in which %s is true or false. False starts another round."
+
 ---@param given any
 ---@param check_step? fun(fields: table)
 ---@return table[] patterns
@@ -28,9 +30,7 @@ return {
         local fields = patterns.step(flow, pattern, { round = round }, "round " .. round)
         fields.deps = { last and last.id }
         if field and index == #tasks and not fields.post_condition then
-          fields.post_condition = ("The result is JSON, in which %s is true or false. False starts another round."):format(
-            field
-          )
+          fields.post_condition = ACCEPTANCE:format(field)
         end
         last = flow:await(flow:task(tasks[2] and round .. "-" .. index or tostring(round), fields))
         if last.status == "failed" then

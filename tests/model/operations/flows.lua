@@ -22,7 +22,7 @@ local function suspend(plan, flow, args)
 end
 
 operations.advance_flow = {
-  weight = 12,
+  weight = 8,
   choose = function(plan)
     local flow = pick.task(plan, is_due) or { id = "t-missing" }
     local args = { task_id = flow.id, turn = (flow.turn or 0) - (pick.chance(0.1) and 1 or 0), tasks = {} }

@@ -137,8 +137,8 @@ local function is_done(task)
   return task and (task.status == "done" or task.status == "done_partial") or false
 end
 
----A step's task, if it has ended. A failure that the function has once seen stays one, even if somebody then retries the
----step: or its later runs would take another path than the earlier ones did.
+---A step's task, if it has ended. A failure that the function has once seen stays one, even if somebody then retries
+---the step: or its later runs would take another path than the earlier ones did.
 ---@private
 ---@param id string
 ---@return table?
