@@ -25,7 +25,11 @@ local function run(fill)
   local last
   local whole = harness.time(function()
     fill(db)
-    for task in db.claim, db do
+    for task in
+      function()
+        return db:claim()
+      end
+    do
       last = harness.time(function()
         db:complete(task, { result = task.id })
       end)
