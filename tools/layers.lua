@@ -7,7 +7,7 @@ local LAYERS = {
     base
     runtime/registry runtime/git runtime/plugins runtime/flows runtime/database .
     services
-    formats/reading formats/foreign formats/parsers formats/writing
+    formats/reading formats/foreign formats/checklist formats/parsers formats/writing
     views
     kit
     runners flows

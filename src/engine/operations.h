@@ -130,6 +130,7 @@ enum {
   X(decompose, WRITES, "task_id", "tasks effect") \
   X(replan, WRITES, "task_id", "tasks effect") \
   X(pivot, WRITES, "task_id", "tasks keep_done force effect") \
+  X(origins, READS, "", "") \
   X(merge, WRITES, "", "tasks project_name project_description context events") \
   X(edges, READS, "", "") \
   X(superseded, READS, "", "") \

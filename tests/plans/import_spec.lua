@@ -125,7 +125,7 @@ describe("import", function()
 
   it("reads the format that it is told to", function()
     local box = sandbox.new()
-    box:write("plan.json", '["a", "b",]')
+    box:write("plan.json", "[a, b]")
     assert.matches("not valid JSON", box:refused("import", "plan.json").message)
     assert.matches("yaml", box:refused("import", "plan.json", "--format", "xml").hint)
     assert.equal(2, box:json("import", "plan.json", "--format", "YAML").imported)

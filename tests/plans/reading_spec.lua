@@ -188,7 +188,7 @@ describe("a refusal gives the line and cause of", function()
     ["an edge to nowhere"] = { "tasks: [a]\ndependencies:\n- {from: a, to: z}", '^not_found 3: .*no task "z"' },
     ["a second document"] = { "- a\n---\n- b", "^bad_request 2: a second YAML document" },
     ["broken YAML"] = { "- a\n- title: b: c", "^bad_request 2: not valid YAML.*quotes" },
-    ["broken JSON"] = { '[\n"a",\n]', "^bad_request 3: not valid JSON", "json" },
+    ["broken JSON"] = { '[\n"a",\n,]', "^bad_request 3: not valid JSON", "json" },
     ["a tag"] = { "- a\n- !important thing", '^bad_request 2: unknown YAML tag "!important"' },
     ["a control character"] = { "- a\n- b\27[0m", "^bad_request 2: the control character U%+001B" },
     ["an escaped NUL"] = { '- "é"\n- "a\\0b"', "^bad_request 2: text cannot hold NUL" },

@@ -228,3 +228,8 @@ function db:pivot(task_id, args) end
 ---@param args? plandb.args.merge
 ---@return table
 function db:merge(args) end
+
+---The tasks that imports made, each with the `origin` that `merge` knows it by.
+---@param args? plandb.Call
+---@return table[]
+function db:origins(args) end

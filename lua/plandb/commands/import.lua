@@ -45,6 +45,27 @@ local function source_of(args)
   return Source.read(args.file or "-", args.format, args.content)
 end
 
+---@param source plandb.Source
+local function check_has_order(source)
+  local project = source.parser.foreign and source.document[1].projects[1]
+  if not (project and project.order) then
+    local cause = ("--order is for checklists, and %s is in the %s format"):format(source.name, source.parser.name)
+    require("plandb.base.errors").usage(cause, "leave it out: that format names its own dependencies")
+  end
+end
+
+---@param report table
+---@return string
+local function order_of(report)
+  local meaning = "each task waits for those before it"
+  for _, problem in ipairs(report.problems) do
+    if problem.kind == "known_edge" then
+      meaning = "only the new tasks were put in order; --order written orders the earlier ones too"
+    end
+  end
+  return ("read as %s: %s"):format(report.dialect or report.format, meaning)
+end
+
 ---@param report table
 ---@return string
 local function outcome(report)
@@ -67,7 +88,8 @@ end
 
 plandb.command("import", {
   summary = "Add the tasks of a plan file, or of another tool",
-  description = "Reads YAML and JSON plans, Beads, Task Master, Markdown checklists and the Rust plandb's files.\n"
+  description = "Reads YAML and JSON plans, Markdown checklists (spec-kit, Kiro, OpenSpec), Backlog.md,\n"
+    .. "Ralph, Beads, Task Master and the Rust plandb's files.\n"
     .. "In a plan, every option of add is a key:\n\n"
     .. "  - {title: Design the schema, as: schema}\n"
     .. "  - title: Backend\n"
@@ -76,18 +98,22 @@ plandb.command("import", {
   group = "Plans",
   writes = true,
   creates = true,
-  arguments = { { name = "file", type = "path", help = "The plan file, or - for standard input" } },
+  arguments = { { name = "file", type = "path", help = "The plan file or Backlog.md folder, or - for standard input" } },
   options = {
     content = { help = "The file's text, in place of a file" },
     format = { type = "string", help = "The file's format, such as yaml or beads; detected if left out" },
+    order = { choices = { "written", "none" }, help = "Whether a checklist's items wait for those above them" },
     dry_run = { type = "boolean", help = "Check the plan and report, but change nothing" },
   },
 
   run = function(db, args)
     local source, dry_run = source_of(args), args.dry_run or db.dry_run or false
+    if args.order then
+      check_has_order(source)
+    end
     local scratch <close> = dry_run and not db:exists() and plandb.open(":memory:", { create = true }) or nil
     local import = source.parser.foreign and require("plandb.formats.foreign").import or import_plan
-    local report = import(scratch or db:with { dry_run = false }, source, dry_run)
+    local report = import(scratch or db:with { dry_run = false }, source, dry_run, args.order)
     report.dry_run, report.project_id = dry_run, not dry_run and report.project_id or nil
     return report
   end,
@@ -104,6 +130,9 @@ plandb.command("import", {
         local sample = require("plandb.formats.reading.problems").sample(ids, #ids)
         lines[#lines + 1] = ("%s (%d): %s; try %s"):format(meaning, #ids, sample, remedy)
       end
+    end
+    if report.order == "written" then
+      lines[#lines + 1] = order_of(report)
     end
     lines[#lines + 1] = outcome(report)
     return table.concat(lines, "\n")

@@ -52,6 +52,7 @@ end
 function subtasks.add_plan(db, operation, request, args, name)
   name = name or "subtasks"
   if type(args[name]) == "string" and not args.file and not parts.is_json(args[name]) then
+    parts.refuse_file_name(args[name], name)
     request.tasks = parts.parse(args[name])
     return add(db, operation, request)
   end

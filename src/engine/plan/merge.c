@@ -17,6 +17,7 @@
 
 #define MERGED_FIELDS                                                                                          \
   TASK_FIELDS " id origin parent_task_id deps result status agent_id error progress progress_note retry_count" \
+              " known_as reorder"                                                                              \
               " approved_by approval_comment created_at started_at completed_at notes artifacts done superseded"
 
 typedef struct Merge {
@@ -44,9 +45,24 @@ static int64_t time_argument(const Map *fields, const char *key, int64_t otherwi
   return arg_integer(fields, key, 1, INT64_MAX, otherwise);
 }
 
-static const Map *origin_query(Op *op, const char *origin) {
-  return store_row(op->store,
-                   SQL("SELECT id FROM tasks WHERE project_id = ?1 AND origin = ?2", op->project_id, origin));
+/* The task that an earlier import made of this item. If the source has since changed what tells the item from others,
+ * `known_as` names the task, which takes the new origin. */
+static Task *earlier_task(Op *op, const Map *fields) {
+  const char *origin = arg_text(fields, "origin", TEXT_LIMIT);
+  if (!origin)
+    return NULL;
+  const char *id = arg_text(fields, "known_as", TEXT_LIMIT);
+  Task *task = id ? task_find(op, id) : NULL;
+  if (task && task->origin && same(task->project_id, op->project_id)) {
+    if (!same(task->origin, origin)) {
+      task->origin = origin;
+      task_changed(op, task);
+    }
+    return task;
+  }
+  const Map *row =
+      store_row(op->store, SQL("SELECT id FROM tasks WHERE project_id = ?1 AND origin = ?2", op->project_id, origin));
+  return row ? task_get(op, map_text(row, "id")) : NULL;
 }
 
 static void add_history(Op *op, Task *task, const Map *fields) {
@@ -73,10 +89,9 @@ static void add_history(Op *op, Task *task, const Map *fields) {
 static Task *take_task(Merge *merge, size_t item, const Table *reserved) {
   Op *op = merge->op;
   Map *fields = merge->batch->items[item].map;
-  const char *origin = arg_text(fields, "origin", TEXT_LIMIT);
-  const Map *earlier = origin ? origin_query(op, origin) : NULL;
+  Task *earlier = earlier_task(op, fields);
   if (earlier)
-    return task_get(op, map_text(earlier, "id"));
+    return earlier;
 
   const char *id = arg_text(fields, "id", TEXT_LIMIT);
   if (id && (!id_is_valid(id) || task_find(op, id))) {
@@ -98,8 +113,11 @@ static void take_dependency(Merge *merge, Edge edge, bool from_is_new, Edges *ad
   size_t item = edge.item - 1;
   bool exists = dependency_kind(merge->op, edge.from, edge.to) != NULL;
   const char *change = NULL;
-  if (!merge->is_new[item] && !from_is_new) { /* it may have been removed here on purpose */
-    change = exists ? NULL : "known_edge";
+  if (!merge->is_new[item] && !from_is_new) { /* it may have been removed here on purpose, so only `reorder` adds it */
+    bool is_wanted = !exists && edge.from != edge.to && arg_flag(fields_of(merge, item), "reorder");
+    if (is_wanted)
+      dependency_add(merge->op, edge, added);
+    change = is_wanted ? "reordered" : exists ? NULL : "known_edge";
   } else if (exists || edge.from == edge.to) {
     change = exists ? "doubled" : "cyclic";
   } else {
@@ -215,4 +233,11 @@ Value op_merge(Op *op) {
   PUT(reply, "changes", merge.changes);
   PUT(reply, "project_id", op->project_id);
   return VALUE(reply);
+}
+
+/* The tasks that earlier imports made, oldest first. */
+Value op_origins(Op *op) {
+  return VALUE(store_rows(op->store, SQL("SELECT id, origin, title, status, parent_task_id, created_at FROM tasks"
+                                         " WHERE project_id = ?1 AND origin IS NOT NULL ORDER BY seq",
+                                         op->project_id)));
 }

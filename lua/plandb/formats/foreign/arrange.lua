@@ -2,8 +2,8 @@
 local clean = require "plandb.formats.foreign.clean"
 local fault = require "plandb.base.fault"
 local loose = require "plandb.formats.foreign.loose"
+local origin_of = require "plandb.formats.foreign.origin"
 local progress = require "plandb.formats.reading.meter"
-local sha256 = require("plandb.native.text").sha256
 
 ---A task as its source has it. It may also have any field that clean.lua lists.
 ---@class plandb.Row
@@ -14,14 +14,26 @@ local sha256 = require("plandb.native.text").sha256
 ---@field status? string One of STATES, in any spelling.
 ---@field requires_approval? boolean
 ---@field requires_review? boolean
+---@field number? string What a project that has a `numbering` knows it by.
+---@field line? integer A checklist's row has one.
+---@field is_heading? boolean
+---@field is_parallel? boolean It runs beside those of its neighbours that are too.
+---@field section? plandb.Row What it stands under in the source, if that is not its parent here.
+---@field origin? string Set by recognise.lua, as are the next two.
+---@field earlier? table The task that an earlier import made of it.
+---@field is_retitled? boolean
 
 ---@class plandb.ForeignProject
 ---@field name? string Without one, the tasks go to the current project.
 ---@field id? string
 ---@field archived? boolean
 ---@field current? boolean
+---@field order? "written"|"none" Whether its rows run as they are listed. `--order` applies only if this is set.
+---@field reorders? boolean Its edges are added even between tasks that came in before.
+---@field numbering? plandb.Numbering
+---@field released? fun(row: plandb.Row): string?, string? The key and identity that 1.0.0 knew a row by.
 ---@field tasks plandb.Row[]
----@field edges? {from: string|plandb.Row, to: string|plandb.Row, kind: string?}[]
+---@field edges? {from: string|plandb.Row, to: string|plandb.Row, kind: string?, label: string?}[]
 ---@field context? table[] `task` is a key.
 ---@field events? table[] Likewise.
 
@@ -43,6 +55,8 @@ local STATES = {
 ---@field events table[]
 ---@field labels string[] For each task.
 ---@field remarks table<integer, string> A kind of problem to report if that task proves to be new.
+---@field headings table<integer, true> The tasks that have no state of their own in the source.
+---@field private reorders? boolean
 ---@field private problems plandb.Problems
 ---@field private rows table<string|plandb.Row, plandb.Row> The rows that go in, by key and by themselves.
 ---@field private cleaned table<plandb.Row, table>
@@ -75,7 +89,8 @@ function Arranged:admit(row, format, origins)
   if not task then
     return self.problems:add("unreadable", "%s has no title", label(row))
   end
-  task.origin = format .. ":" .. sha256(row.key .. "\0" .. (row.identity or task.title)):sub(1, 32)
+  task.origin = row.origin or origin_of(format, row.key, row.identity or task.title)
+  task.known_as, task.reorder = row.earlier and row.earlier.id, self.reorders
   if origins[task.origin] then
     self.rows[row] = origins[task.origin]
     return self.problems:add("repeated", "%s", label(row))
@@ -83,6 +98,9 @@ function Arranged:admit(row, format, origins)
   if task.title ~= loose.name(row.title) and #tostring(row.title) > #task.title + 1 then
     local whole = loose.sections { { nil, row.title }, { nil, task.description } }
     task.description = self:clean("task", { title = task.title, description = whole }, label(row)).description
+  end
+  if row.is_retitled then
+    self.problems:add("retitled", "%s (%s)", label(row), row.earlier.id)
   end
   origins[task.origin], self.cleaned[row] = row, task
   self.rows[row], self.rows[row.key] = row, self.rows[row.key] or row
@@ -99,6 +117,7 @@ function Arranged:append(row)
     self.problems:add("unnested", "%s in %s", label(row), label(row.parent))
   end
   self.tasks[index], self.places[row], self.labels[index], self.remarks[index] = task, index, label(row), state.problem
+  self.headings[index] = row.is_heading
   progress.tick("checking: %d tasks", index)
 end
 
@@ -126,7 +145,7 @@ function Arranged:link(edges)
           task.deps = task.deps or {}
           table.insert(task.deps, { from = from, kind = edge.kind })
         else
-          self.problems:add("dangling", "%s after %s", label(edge.to), label(edge.from))
+          self.problems:add("dangling", "%s after %s", label(edge.to), edge.label or label(edge.from))
         end
       end
     end
@@ -157,6 +176,7 @@ end
 ---@return plandb.Arranged
 return function(project, format, problems)
   local arranged = { tasks = {}, labels = {}, remarks = {}, rows = {}, cleaned = {}, places = {}, problems = problems }
+  arranged.headings, arranged.reorders = {}, project.reorders
   setmetatable(arranged, Arranged)
   local origins = {}
   for index, row in ipairs(project.tasks) do

@@ -9,6 +9,8 @@ local progress = require "plandb.formats.reading.meter"
 local foreign = {}
 
 local OBSTRUCTIONS = { "held", "stranded", "failed" }
+local NO_ORDER = "this checklist has no order, so all its items are ready at once; "
+  .. "import it again with --order written to run them from top to bottom"
 
 ---@param arranged plandb.Arranged
 ---@param merged table The reply of `db:merge`.
@@ -29,7 +31,9 @@ local function note_changes(arranged, merged, problems, renamed)
   for _, change in ipairs(merged.changes) do
     local task = arranged.labels[change.item]
     if change.what == "restated" then
-      problems:add("restated", "%s (%s, now %s)", task, change.from, change.to)
+      if not arranged.headings[change.item] then
+        problems:add("restated", "%s (%s, now %s)", task, change.from, change.to)
+      end
     elseif change.what == "renamed" then
       problems:add("renamed", "%s", task)
       renamed[#renamed + 1] = { from = change.from, to = merged.ids[change.item] }
@@ -53,6 +57,43 @@ local function earlier_project(db, wanted, archived)
   return nil
 end
 
+---The tasks that earlier imports put into the project that this one goes to.
+---@param db plandb.Database
+---@param name? string
+---@return table[]
+local function imported_before(db, name)
+  local projects = db:exists() and db:projects() or {}
+  if #projects == 0 or name and not db.project then
+    for _, project in ipairs(projects) do
+      if project.name == name and project.status ~= "archived" then
+        return db:with({ project = project.id }):origins()
+      end
+    end
+    return {}
+  end
+  local ok, tasks = pcall(db.origins, db)
+  if not ok and tasks.code ~= "not_found" then
+    error(tasks, 0)
+  end
+  return ok and tasks or {}
+end
+
+---Settles what depends on the tasks that are here already: which rows are new, and what each waits for.
+---@param db plandb.Database
+---@param source plandb.Source
+---@param project plandb.ForeignProject
+local function fit(db, source, project)
+  if project.numbering or project.released then
+    local path = source.path ~= "-" and (require("plandb.native.files").real(source.path) or source.path) or nil
+    require "plandb.formats.foreign.recognise"(project, source.parser.name, imported_before(db, project.name), path)
+  end
+  if project.order then
+    local order = require "plandb.formats.foreign.order"
+    order.keep_nesting(project)
+    order.apply(project, project.order, source.problems)
+  end
+end
+
 ---Runs the hooks for one project now, and gives the rest as a function to call inside the transaction.
 ---@param db plandb.Database
 ---@param source plandb.Source
@@ -61,8 +102,9 @@ end
 ---@return fun(report: table, is_first_import: boolean)
 local function prepare(db, source, project, dry_run)
   local problems = source.problems
+  fit(db, source, project)
   local arranged = arrange(project, source.parser.name, problems)
-  project.tasks, project.edges = nil, nil
+  project.tasks, project.edges, project.released = nil, nil, nil
   local function note(kind, field)
     problems:add(kind, "%s of a project", field)
   end
@@ -127,9 +169,15 @@ end
 ---@param db plandb.Database
 ---@param source plandb.Source Read by a parser that is `foreign`.
 ---@param dry_run boolean
+---@param order? "written"|"none" In place of the order that the file has.
 ---@return table report
-function foreign.import(db, source, dry_run)
+function foreign.import(db, source, dry_run, order)
   local projects, steps = source.document[1].projects, {}
+  local listed = projects[1] or {}
+  if listed.order == "none" and not order then
+    table.insert(source.warnings, NO_ORDER)
+  end
+  listed.order, listed.reorders = order or listed.order, order == "written" or nil
   if db.project and #projects > 1 then
     local cause = ("%s holds %d projects, so it cannot go into one"):format(source.name, #projects)
     errors.raise("bad_request", cause, "leave --project out")
@@ -142,6 +190,7 @@ function foreign.import(db, source, dry_run)
   end
   collectgarbage() -- the engine can use the room that the source's rows took
   local report = { format = source.parser.name, imported = 0, context = 0, warnings = source.warnings }
+  report.dialect, report.order = source.document[1].dialect, listed.order
   for _, list in ipairs { "projects", "renamed", table.unpack(OBSTRUCTIONS) } do
     report[list] = json.array()
   end
@@ -159,7 +208,7 @@ function foreign.import(db, source, dry_run)
 
   report.problems, report.skipped = source.problems:list()
   for _, problem in ipairs(report.problems) do
-    local sample = Problems.sample(problem.examples, problem.count)
+    local sample = problem.places and Problems.fold(problem.places) or Problems.sample(problem.examples, problem.count)
     table.insert(report.warnings, ("%s (%d): %s"):format(problem.message, problem.count, sample))
   end
   return report

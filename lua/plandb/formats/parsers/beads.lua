@@ -17,6 +17,18 @@ local function decode(line)
   return line:find("^%s*{") and json.check(line) and loose.map(json.decode(line)) or nil
 end
 
+---@param line string Not JSON as it stands.
+---@param number integer
+---@param problems plandb.Problems
+---@return table?
+local function decode_mended(line, number, problems)
+  local issue = decode((require "plandb.formats.reading.lenient_json"(line, "")))
+  if issue then
+    problems:add("mended", "line %d", number)
+  end
+  return issue
+end
+
 ---The text of each record: its lines, or the items of one list, as `bd list --json` prints it.
 ---@param text string
 ---@return fun(): string?
@@ -151,7 +163,7 @@ plandb.parser("beads", {
     local project, parents, number = { tasks = {}, edges = {}, context = {} }, {}, 0
     for line in records_in(text) do
       number = number + 1
-      local issue = decode(line) or {}
+      local issue = decode(line) or decode_mended(line, number, problems) or {}
       if loose.word(issue.type) == "memory" then
         table.insert(project.context, { kind = "memory", content = issue.value, tags = issue.key })
       elseif loose.word(issue.status) == "tombstone" then

@@ -68,7 +68,7 @@ local function refuse(text, problem, position)
   if problem:find("^nested") then
     fault.on_line(line, ("values nest at most %d deep"):format(limits.value_depth), "flatten the plan", "limit")
   end
-  local hint = "JSON takes only double quotes, and no comments or trailing commas; a YAML file is more lenient"
+  local hint = "JSON takes only double quotes, around keys too, and a comma between values; a YAML file is more lenient"
   fault.on_line(line, "not valid JSON: " .. problem, hint)
 end
 

@@ -1,44 +1,70 @@
 -- A Markdown checklist: items nest by indent, `[x]` is done, and text indented under an item describes it.
+local lines = require "plandb.formats.checklist.lines"
 local loose = require "plandb.formats.foreign.loose"
 local plandb = require "plandb"
+local spaces = require "plandb.formats.reading.spaces"
 
 local STATES = { [""] = "pending", x = "done", X = "done", ["-"] = "cancelled", ["/"] = "in_progress" }
 
----@param body string A line without its indent.
----@return string? status
----@return string? title
-local function item_of(body)
-  local rest = body:match("^[-*+]%s*(.*)") or body:match("^%d+[.)]%s+(.*)") or ""
-  local mark, title = (rest:gsub("\u{A0}", " ") .. " "):match("^%[ ?(%S?) ?%]%s(.*)")
-  return STATES[mark], loose.name(title)
-end
-
----@param title string
----@return boolean
-local function names_a_dependency(title)
-  local words = title:lower()
-  return (words:find("depends on") or words:find("blocked by") or words:find("%(after%A")) ~= nil
-end
-
----Each line's number, indent and body, and whether it is in a code block or comment.
 ---@param text string
----@return fun(): integer?, integer, string, boolean
-local function lines_of(text)
-  local lines, number, closer = text:gmatch("([ \t]*)([^\n]*)\n?"), 0, nil
-  return function()
-    local indent, body = lines()
-    if not indent then
-      return nil
+---@return string text without the colours of a terminal that it was copied from, and with plain spaces
+local function as_seen(text)
+  return spaces.plain(text:find("\27", 1, true) and text:gsub("\27%[[%d;]*m", "") or text)
+end
+
+---@param entries plandb.Entry[]
+---@return plandb.Row[]
+local function plain_rows(entries)
+  local rows, row_of, key_of = {}, {}, require("plandb.formats.checklist.keys").counter()
+  for _, item in ipairs(entries) do
+    if item.mark then
+      local parent = row_of[item.above]
+      rows[#rows + 1] = {
+        key = key_of(parent and parent.key or item.heading and item.heading.title or "", item.title),
+        label = "line " .. item.line,
+        line = item.line,
+        title = item.title,
+        description = loose.name(table.concat(item.text, "\n")),
+        status = STATES[item.mark],
+        parent = parent,
+        tags = item.is_optional and { "optional" },
+        is_parallel = (" " .. (item.title or "") .. " "):find("%s%[P%]%s") and true,
+      }
+      row_of[item] = rows[#rows]
     end
-    local is_literal = closer ~= nil
-    if closer then
-      closer = not body:find(closer, 1, true) and closer or nil
-    else
-      closer = body:match("^(```+)[^`]*$") or body:match("^~~~+") or body:find("^<!%-%-") and "-->" or nil
-      closer = not (closer == "-->" and body:find(closer, 1, true)) and closer or nil
-    end
-    number = number + 1
-    return number, #indent:gsub(" ? ? ?\t", "    "), body, is_literal
+  end
+  return rows
+end
+
+---Only the tools that number their items may have marks of their own, so a plain list with one is read twice.
+---@param text string
+---@param problems plandb.Problems
+---@return plandb.Outline
+---@return string? tool
+local function read(text, problems)
+  local outline_of, has_odd_mark = require "plandb.formats.checklist.outline", false
+  local outline = outline_of(text, problems, function(mark)
+    has_odd_mark = has_odd_mark or not STATES[mark]
+    return true
+  end)
+  local tool = require("plandb.formats.checklist.dialect").of(outline.entries, text)
+  if has_odd_mark and not tool then
+    problems:clear()
+    outline = outline_of(text, problems, function(mark)
+      return STATES[mark] ~= nil
+    end)
+  end
+  return outline, tool
+end
+
+---@param text string
+---@return fun(row: plandb.Row): string?, string? The key and title that 1.0.0 gave a row.
+local function as_released(text)
+  local items
+  return function(row)
+    items = items or require("plandb.formats.checklist.keys").released(text)
+    local item = items[row.line] or {}
+    return item.key, item.title
   end
 end
 
@@ -47,13 +73,14 @@ plandb.parser("markdown", {
 
   -- A plan file may have a checklist in a description, but by then it has shown one of its own keys.
   detect = function(text)
-    if not text:find("%[[ xX]?%]%s") then
+    text = as_seen(text)
+    if not text:find("%[[-/ xX]?%][%s*\\]") then
       return false
     end
     local front_matter = text:match("^%-%-%-\n.-\n%-%-%-\n") or ""
-    for _, _, body, is_literal in lines_of(text:sub(#front_matter + 1)) do
+    for _, _, body, is_literal in lines.each(text:sub(#front_matter + 1)) do
       local key = body:match('^[-{%s]*"?(%a+)"?:')
-      if not is_literal and item_of(body) then
+      if not is_literal and STATES[lines.item(body)] then
         return true
       elseif key == "title" or key == "description" or key == "tasks" or body:lower():find("^%-%s+title:") then
         return false
@@ -63,37 +90,25 @@ plandb.parser("markdown", {
   end,
 
   parse = function(text, problems)
-    local rows, open, seen, heading = {}, {}, {}, ""
-    for number, indent, body, is_literal in lines_of(text) do
-      while body ~= "" and not is_literal and open[1] and open[#open].indent >= indent do
-        open[#open] = nil
-      end
-      local parent, status, title = open[#open], item_of(body)
-      if status and not is_literal then
-        -- Items have no ids, so one is known again by its place among the headings and items above it.
-        local path = require("plandb.native.text").sha256(("%s\n%s"):format(parent and parent.key or heading, title))
-        seen[path] = (seen[path] or 0) + 1
-        local row = { key = path .. seen[path], label = "line " .. number, title = title, status = status }
-        row.parent, row.indent, row.lines = parent, indent, {}
-        if title and names_a_dependency(title) then
-          problems:add("in_words", "line %d", number)
-        end
-        rows[#rows + 1], open[#open + 1] = row, row
-      elseif not is_literal and body:find("^[>%s]*[-*+]%s*%[%s?%S?%s?%]%s") then -- quoted, or with a mark of its own
-        problems:add("unreadable", "line %d", number)
-      elseif parent then
-        parent.margin = parent.margin or body ~= "" and indent or nil
-        table.insert(parent.lines, (" "):rep(indent - (parent.margin or indent)) .. body)
-      elseif not is_literal then
-        heading = loose.name(body:match("^#+%s(.*)")) or heading
-      end
+    local outline, tool = read(as_seen(text), problems)
+    local project, description = { order = tool and "written" or "none", released = as_released(text) }, nil
+    if tool then
+      local numbered = require "plandb.formats.checklist.numbered"
+      local name
+      project.tasks, name, description = numbered.rows(outline, tool, problems)
+      project.numbering = {
+        name = name,
+        of_released = function(task)
+          local parts = numbered.parts(task.title)
+          return parts.number, parts.title
+        end,
+      }
+    else
+      project.tasks = plain_rows(outline.entries)
     end
-    if #rows == 0 then
+    if #project.tasks == 0 then
       require("plandb.base.fault").on_line(1, "there is no checklist", 'write each task as "- [ ] title"')
     end
-    for _, row in ipairs(rows) do
-      row.description = loose.name(table.concat(row.lines, "\n"))
-    end
-    return { projects = { { tasks = rows } } }
+    return { projects = { project }, dialect = tool, description = description }
   end,
 })

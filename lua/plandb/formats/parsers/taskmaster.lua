@@ -76,6 +76,7 @@ local function add(project, task, prefix, parent, siblings)
   end
   local row = {
     key = key,
+    number = key,
     id = key and prefix .. key,
     identity = parent and ("%s\0%s"):format(loose.name(parent.title), loose.name(task.title)),
     parent = parent,
@@ -99,6 +100,13 @@ local function add(project, task, prefix, parent, siblings)
   for _, subtask in ipairs(subtasks) do
     add(project, subtask, prefix, row, ids)
   end
+end
+
+---@param row plandb.Row
+---@return string key
+---@return string? identity
+local function as_released(row)
+  return row.key or "", row.identity or loose.name(row.title)
 end
 
 plandb.parser("taskmaster", {
@@ -133,7 +141,15 @@ plandb.parser("taskmaster", {
     for index, list in ipairs(lists) do
       local is_main = #lists == 1 or list.name == "master"
       local prefix = is_main and "t-" or ("t-%s-"):format((list.name:gsub("[^%w_]+", "-")))
-      projects[index] = { name = list.name, current = is_main, tasks = {}, edges = {} }
+      projects[index] = { name = list.name, current = is_main, tasks = {}, edges = {}, released = as_released }
+      projects[index].numbering = {
+        name = list.name,
+        skips_repeats = true,
+        needs_common_title = true,
+        of_released = function(task)
+          return task.id:sub(1, #prefix) == prefix and task.id:sub(#prefix + 1) or nil, task.title
+        end,
+      }
       for _, task in ipairs(decode(text, list.first, #text)) do
         add(projects[index], loose.map(task), prefix, nil, {})
       end

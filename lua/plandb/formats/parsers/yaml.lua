@@ -1,5 +1,6 @@
 -- plandb's own plan files, in YAML.
 local plandb = require "plandb"
+local spaces = require "plandb.formats.reading.spaces"
 
 ---Reads past the value that starts with an event.
 ---@param event table
@@ -38,12 +39,12 @@ plandb.parser("yaml", {
   extensions = { "yaml", "yml" },
 
   parse = function(text)
-    return require("plandb.formats.reading.typed_yaml")(text)
+    return require("plandb.formats.reading.typed_yaml")(spaces.in_yaml(text))
   end,
 
   -- A path through an alias or a merge key ends at the line that uses it.
   locate = function(text, path)
-    local next_event = require("plandb.base.yaml_events")(text)
+    local next_event = require("plandb.base.yaml_events")(spaces.in_yaml(text))
     local value = next_event()
     local line = value and value.start_mark.line or 0
     for _, step in ipairs(path) do

@@ -71,7 +71,14 @@ function Batch.from_arguments(args, name)
   end
   -- From the text, so that results keep their key order. Some callers can send JSON only inside a string.
   local parse = require("plandb.runtime.registry").parser("json").parse
-  return Batch.from_value(Source.new(name):guard(parse, text:find('^%s*"') and args[name] or text), name)
+  local is_string = text:find('^%s*"') and type(args[name]) == "string"
+  if is_string then
+    require("plandb.formats.reading.parts").refuse_file_name(args[name], name)
+  end
+  local mended, warning = require "plandb.formats.reading.lenient_json"(is_string and args[name] or text, name)
+  local batch = Batch.from_value(Source.new(name):guard(parse, mended), name)
+  batch.warnings[#batch.warnings + 1] = warning
+  return batch
 end
 
 ---Says in the plan's terms that a reference matches nothing.

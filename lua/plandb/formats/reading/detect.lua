@@ -4,6 +4,7 @@ local errors = require "plandb.base.errors"
 local fault = require "plandb.base.fault"
 local fence = require "plandb.formats.reading.fence"
 local json = require "plandb.base.json"
+local lenient_json = require "plandb.formats.reading.lenient_json"
 local registry = require "plandb.runtime.registry"
 
 ---@class plandb.Parser
@@ -15,6 +16,7 @@ local registry = require "plandb.runtime.registry"
 local format = {}
 
 local OWN = { yaml = true, json = true }
+local READS_JSON = { json = true, beads = true, ralph = true, taskmaster = true }
 
 ---@param name string
 ---@return plandb.Parser
@@ -83,10 +85,10 @@ end
 ---@param bytes string
 ---@param name string The file's name.
 ---@param asked? string The value of `--format`.
+---@param warnings string[] Gets what had to be guessed or mended.
 ---@return plandb.Parser parser
 ---@return string text
----@return string? warning about its encoding
-function format.choose(bytes, name, asked)
+local function choose(bytes, name, asked, warnings)
   local parser = asked and named(asked) or by_content(bytes, true)
   if parser and parser.binary then
     return parser, bytes
@@ -94,23 +96,48 @@ function format.choose(bytes, name, asked)
   local is_text, text, guess = pcall(encoding.to_utf8, bytes, name)
   if not is_text then
     local lenient, sound = salvage(bytes, parser)
-    return lenient or error(text, 0), sound, ("%s, so such lines were left out; %s"):format(text.message, text.hint)
+    warnings[#warnings + 1] = ("%s, so such lines were left out; %s"):format(text.message, text.hint)
+    return lenient or error(text, 0), sound
   end
-  local warning = guess and ("%s is not UTF-8, and was read as %s"):format(name, guess)
+  warnings[#warnings + 1] = guess and ("%s is not UTF-8, and was read as %s"):format(name, guess) or nil
+
+  local claimed = parser or by_extension(name)
+  local function mend(written)
+    -- A plugin's format may mean anything by a comment, and whoever asks for YAML gets YAML.
+    if claimed and not READS_JSON[claimed.name] and (claimed.name ~= "yaml" or parser) then
+      return written
+    end
+    local mended, warning = lenient_json(written, name)
+    warnings[#warnings + 1] = warning
+    return mended
+  end
   if parser then
-    return parser, OWN[parser.name] and fence.strip(text) or text, warning
+    return parser, mend(OWN[parser.name] and fence.strip(text) or text)
   end
-  local claimed = by_extension(name)
   local foreign = claimed and not OWN[claimed.name] and claimed or nil
+  text = mend(text)
   parser = foreign and not foreign.detect and foreign or by_content(text)
   if parser then
-    return parser, text, warning
+    return parser, text
   end
   local fenced = fence.strip(text)
   if fenced then
-    return by_content(fenced) or own_parser(fenced, claimed), fenced, warning
+    fenced = mend(fenced)
+    return by_content(fenced) or own_parser(fenced, claimed), fenced
   end
-  return foreign or own_parser(text, claimed), text, warning
+  return foreign or own_parser(text, claimed), text
+end
+
+---@param bytes string
+---@param name string The file's name.
+---@param asked? string The value of `--format`.
+---@return plandb.Parser parser
+---@return string text
+---@return string ... warnings
+function format.choose(bytes, name, asked)
+  local warnings = {}
+  local parser, text = choose(bytes, name, asked, warnings)
+  return parser, text, table.unpack(warnings)
 end
 
 return format

@@ -4,6 +4,8 @@ local errors = require "plandb.base.errors"
 local parts = {}
 
 local HINT = [[write "A, B" for side by side and "A > B" for in order; quote a title that holds , or >]]
+-- True for an extension that marks a plan even if there is no such file.
+local PLAN_FILES = { yaml = true, yml = true, json = true, jsonc = true, jsonl = true, md = false, txt = false }
 local BRACKETS = { ["("] = "^%b()()", ["["] = "^%b[]()", ["{"] = "^%b{}()", ["`"] = "^%b``()" }
 
 ---@param text string
@@ -58,7 +60,43 @@ end
 ---@param text string
 ---@return boolean
 function parts.is_json(text)
-  return (text:find('^%s*%[%s*[{"]') or text:find('^%s*{%s*"') or text:find("^%s*%b[]%s*$")) ~= nil
+  return (
+    text:find('^%s*%[%s*[{"]')
+    or text:find("^%s*[[{]%s*/[/*]")
+    or text:find('^%s*{%s*"')
+    or text:find("^%s*%b[]%s*$")
+  ) ~= nil
+end
+
+---@param text string
+---@return string? path if the text names a plan file, and is no title
+local function file_named(text)
+  local path = text:match("^%s*@?(.*%S)") or ""
+  if path == "-" or path == "/dev/stdin" or path:find("^/dev/fd/%d+$") then
+    return path
+  end
+  local is_plan = PLAN_FILES[path:lower():match("%.(%a+)$")]
+  if is_plan and not path:find("[%s,>]") then
+    return path
+  end
+  return is_plan ~= nil and require("plandb.base.files").kind(path) == "file" and path or nil
+end
+
+---A file's name in place of its plan would become one task, and a pivot would cancel the real ones for it.
+---@param text string
+---@param argument string The one that held the text.
+function parts.refuse_file_name(text, argument)
+  local path = file_named(text)
+  if path then
+    local words = require "plandb.base.text"
+    local flag = argument == "parts" and "into" or argument
+    local cause = ("--%s takes the tasks themselves; for the file %s, use --file"):format(flag, words.line(path, 200))
+    local title = words.shell_word(require("plandb.base.json").encode { path })
+    errors.usage(
+      cause,
+      ("--file %s reads it; --%s %s adds a task of that title"):format(words.shell_word(path), flag, title)
+    )
+  end
 end
 
 ---@param text string

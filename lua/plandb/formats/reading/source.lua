@@ -32,7 +32,7 @@ function Source.collect_young_garbage()
   })
 end
 
----Reads and parses a file in any known format.
+---Reads and parses a file in any known format, or a Backlog.md folder.
 ---@param path string "-" is standard input.
 ---@param format? string A parser's name.
 ---@param content? string What to parse in place of standard input.
@@ -41,9 +41,13 @@ function Source.read(path, format, content)
   local _ <close> = Source.collect_young_garbage()
   local source = Source.new(content and "content" or files.label(path))
   source:guard(function()
-    local bytes = content or files.read(path, limits.bytes)
-    source.parser, source.text, source.warnings[1] =
-      require("plandb.formats.reading.detect").choose(bytes, source.name, format)
+    local detect = require "plandb.formats.reading.detect"
+    if not content and path ~= "-" and (format or "backlog"):lower() == "backlog" and files.kind(path) == "folder" then
+      source.parser, source.text = require("plandb.runtime.registry").parser("backlog"), ""
+    else
+      local bytes = content or files.read(path, limits.bytes)
+      source.parser, source.text, source.warnings[1], source.warnings[2] = detect.choose(bytes, source.name, format)
+    end
     source.path, source.problems = path, source.parser.foreign and require("plandb.formats.reading.problems").new()
     source.document[1] = source.parser.parse(source.text, source.problems, path)
   end)
