@@ -38,5 +38,5 @@ for commit in $(git rev-list --first-parent --reverse plandb/landed); do
 done
 
 printf '\n== The record\n'
-plandb status --full
+plandb report
 plandb doctor

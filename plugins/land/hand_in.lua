@@ -88,7 +88,8 @@ return function(target, task, report)
   local repo, tree = target.repo, work.tree_of(target, task.id)
   refuse_if_out_of_sight(target, tree, task)
   local tip = target:known_tip() or target:tip()
-  local commit = tree:exists() and commit_resolved(tree, task, tip) or table.remove(work.commits(target, task))
+  local is_authors = tree:exists() and not tree:state().is_lent
+  local commit = is_authors and commit_resolved(tree, task, tip) or table.remove(work.commits(target, task))
   local base = commit and repo:try(repo.top, { "merge-base", tip, commit }).stdout:match("%x+")
   if base == commit and not (task.receipt or {}).commit and adds_nothing(target, tree, commit) then
     if tree:exists() then

@@ -136,7 +136,7 @@ enum {
   X(superseded, READS, "", "") \
   X(flows, READS, "", "due limit") \
   X(flow_state, READS, "task_id", "") \
-  X(advance_flow, MAINTAINS, "task_id", "turn tasks keep cancel awaits any listens wake_at note returns result error") \
+  X(advance_flow, MAINTAINS, "task_id", "turn tasks keep cancel awaits any listens wake_at note returns result partial error") \
   X(keep_in_flow, MAINTAINS, "task_id name", "payload") \
   X(signal, WRITES, "task_id name", "payload") \
   /* gates/ */ \

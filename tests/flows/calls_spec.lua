@@ -59,14 +59,14 @@ describe("a flow", function()
     assert.equal("finished", db:outlook().reason)
   end)
 
-  it("keeps to the path that it took when a step failed, though that is retried", function()
+  it("keeps to the path that it took when a step failed, which then needs no person", function()
     start(function(flow)
       local first = flow:task("first")
       flow:task("after", { deps = first })
       return flow:await(first).status == "failed" and flow:await(flow:task("fallback")).result
     end)
     give_up("f.first")
-    db:retry("f.first")
+    assert.equal(0, db:attention().total)
     db:complete("f.fallback", { result = "fell back" })
     assert.same({ "done cancelled cancelled done", "fell back" }, { steps.states(db), db:get("f").result })
   end)
@@ -111,7 +111,7 @@ describe("a flow", function()
     assert.equal("waiting", db:outlook().reason)
     db:signal("f", "s")
     db.now = db.now + 10000
-    db:sweep()
+    db.now = db.now + 1
     db:signal("f", "s", { payload = "late" })
     assert.same({ { n = 1 }, true, true, "late" }, db:get("f").result)
     steps.refuses("conflict", "has returned", db, "signal", "f", "s")
@@ -173,6 +173,53 @@ describe("a flow", function()
     end, { id = "g" })
     db:cancel("g")
     assert.same({ "done done cancelled cancelled", {}, {} }, { steps.states(db), db:flows(), db:audit() })
+  end)
+
+  it("gives its steps its assignee, and sees the last part's result of one that was split", function()
+    start(function(flow)
+      return flow:await(flow:task("a")).result
+    end, { assignee = "ann" })
+    assert.is_nil(db:claim { agent = "bob" })
+    db:split("f.a", { tasks = { { title = "Test", id = "test" }, { title = "Fix", id = "fix" } } })
+    db:complete("fix", { result = "fixed" })
+    db.now = db.now + 1
+    db:complete("test", { result = "green" })
+    assert.equal("green", db:get("f").result)
+  end)
+
+  describe("map", function()
+    local function map(input, deps)
+      return db:get(db:add { title = "Map", id = "f", flow = "map", input = input, deps = deps })
+    end
+
+    it("fails rather than go on with another list", function()
+      map { items = { "x", "y" } }
+      db:update("f", { input = { items = { "new", "x", "y" } } })
+      assert.matches("its list has changed", db:get("f").error)
+    end)
+
+    it("fails for an upstream that has no list, unless it is told which has", function()
+      db:add { title = "A", id = "a", done = true, result = { m = json.array() } }
+      db:add { title = "B", id = "b", done = true, result = { modules = { "x" } } }
+      assert.matches("the result of b holds no list at m", map({ field = "m" }, { "a", "b" }).error)
+      db:update("f", { input = { from = "b", field = "modules" } })
+      db:retry("f")
+      assert.equal("Map (x)", db:claim().title)
+    end)
+
+    it("leaves a nested flow its own placeholders", function()
+      map { items = { "a" }, task = { flow = "map", input = { items = { "x" }, task = "{item} of {outer.item}" } } }
+      assert.equal("x of a", db:claim().title)
+    end)
+
+    for status, second in pairs { done_partial = "complete", failed = "cancel" } do
+      it("with a cancelled step ends " .. status .. " if the other's end is " .. second, function()
+        map { items = { 1, 2 } }
+        db:cancel("f.1")
+        db:call(second, { task_id = "f.2" })
+        assert.equal(status, db:get("f").status)
+      end)
+    end
   end)
 
   it("takes any text as a name", function()

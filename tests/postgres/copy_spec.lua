@@ -28,6 +28,7 @@ local function full_file()
   db:register_agent("bob")
   db:complete(db:add { title = "Checked", requires_review = true })
   db:claim_review { agent = "bob" }
+  db:add { title = "Flow", flow = "race" }
   db:add_token("bob", ("0"):rep(64))
   db:send("bob", "Hello")
   db:store("plugin"):set("key", { 1 })

@@ -10,6 +10,7 @@
 ---@field id string
 ---@field title string
 ---@field description? string
+---@field partial? boolean set it to finish as only partly done
 ---@field parts plandb.Step[] its children that it did not make
 ---@field handoff {from_task: string, from_title: string, result?: any, status: string}[]
 ---@field task fun(self: plandb.FlowRun, name: string, fields?: table): plandb.Step

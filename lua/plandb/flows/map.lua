@@ -4,6 +4,8 @@ local plandb = require "plandb"
 
 local json = plandb.json
 
+local ADVICE = "plandb update %s --input with another from or field, and then retry, goes on"
+
 ---@param given any
 ---@param check_step? fun(fields: table)
 ---@return {items?: any[], from?: string, field?: string}
@@ -24,22 +26,30 @@ end
 local function upstream_items(flow, input)
   local found
   for _, entry in ipairs(flow.handoff) do
-    local items = patterns.at(entry.result, input.field)
-    if
-      patterns.is_list(items)
-      and (not input.from or entry.from_task == input.from or entry.from_task == "t-" .. input.from)
-    then
+    if not input.from or entry.from_task == input.from or entry.from_task == "t-" .. input.from then
+      local items = patterns.at(entry.result, input.field)
+      if not patterns.is_list(items) then
+        local where = input.field and " at " .. input.field or ""
+        plandb.refuse(("the result of %s holds no list%s; %s"):format(entry.from_task, where, ADVICE:format(flow.id)))
+      end
       found = table.move(items, 1, #items, #(found or {}) + 1, found or {})
     end
   end
   return found
-    or plandb.refuse(
-      ("no result of %s holds a list%s; plandb update %s --input changes where it looks"):format(
-        input.from or "its upstreams",
-        input.field and " at " .. input.field or "",
-        flow.id
-      )
-    )
+    or plandb.refuse(("it has no upstream %s; %s"):format(input.from or "and no items", ADVICE:format(flow.id)))
+end
+
+---Steps are known by their place in the list, so another list would lose some items and double others.
+---@param flow plandb.FlowRun
+---@param items any[]
+local function refuse_if_changed(flow, items)
+  local written = json.encode(items)
+  local first = flow:once("items", function()
+    return written
+  end)
+  if first ~= written then
+    plandb.refuse("its list has changed since it began; put that back and retry, or cancel it and add another map")
+  end
 end
 
 ---@type plandb.Flow
@@ -49,7 +59,9 @@ return {
     local input, pattern = read(given)
     local steps, results = {}, json.array {}
     local names_item = ((pattern.title or "") .. (pattern.description or "")):find("{item[.}]")
-    for index, item in ipairs(input.items or upstream_items(flow, input)) do
+    local items, finished = input.items or upstream_items(flow, input), 0
+    refuse_if_changed(flow, items)
+    for index, item in ipairs(items) do
       local written = patterns.as_text(item)
       local fields = patterns.step(flow, pattern, { item = item, index = index }, plandb.text.line(written, 60))
       if not names_item then
@@ -62,6 +74,10 @@ return {
         patterns.refuse_failure(flow, task)
       end
       results[index] = json.raw(task.status ~= "cancelled" and json.text(task, "result") or "null")
+      finished, flow.partial = finished + (task.status ~= "cancelled" and 1 or 0), flow.partial or task.status ~= "done"
+    end
+    if steps[1] and finished == 0 then
+      plandb.refuse("all its steps are cancelled, so cancel it too")
     end
     return results
   end,

@@ -27,6 +27,7 @@ return {
     if not winner then
       plandb.refuse(("no try has succeeded; plandb retry STEP %s goes on with one"):format(flow.id))
     end
+    flow.partial = winner.status == "done_partial"
     return json.raw(json.text(winner, "result") or "null")
   end,
 }

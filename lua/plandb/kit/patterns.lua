@@ -122,6 +122,9 @@ local function fill(pattern, values, keeps_type)
   return copy
 end
 
+---The placeholders that each built-in flow fills in itself.
+local OWN_NAMES = { map = { "item", "index" }, race = { "index" }, loop = { "round" } }
+
 ---A step's fields. What the pattern leaves out is the flow's own.
 ---@param flow plandb.FlowRun
 ---@param pattern table
@@ -129,7 +132,13 @@ end
 ---@param label string what tells it from its siblings
 ---@return table
 function patterns.step(flow, pattern, values, label)
-  local fields = fill(pattern, values)
+  local fields, inner = fill(pattern, values), json.merge({ outer = values }, values)
+  for _, name in ipairs(OWN_NAMES[pattern.flow] or {}) do
+    inner[name] = nil
+  end
+  for _, key in ipairs(OWN_NAMES[pattern.flow] and type(fields.input) == "table" and { "task", "tasks" } or {}) do
+    fields.input[key] = type(pattern.input) == "table" and fill(pattern.input[key], inner) or fields.input[key]
+  end
   fields.title = text.line(fields.title or ("%s (%s)"):format(flow.title, label), 200)
   return fields
 end

@@ -73,7 +73,7 @@ local WAYS_OUT = {
     return what, ("plandb answer %s TEXT"):format(task.id), ("plandb approve %s, or reject"):format(task.id)
   end,
   failed = function(task)
-    return ("has failed (%s)"):format(text.line(task.error or "no error given", 80)),
+    return ("has failed (%s)"):format(text.line(task.error or "no error given", task.flow and 600 or 80)),
       "plandb retry " .. task.id,
       "cancel"
   end,

@@ -68,7 +68,7 @@ void task_return(Op *op, Task *task) {
 }
 
 void task_hand_in(Op *op, Task *task, const char *agent, Map *payload) {
-  if (!task->requires_review) {
+  if (!task->requires_review && !same(task->gate, CLOSED_GATE)) {
     task_accept(op, task, agent, payload);
     return;
   }
@@ -77,6 +77,7 @@ void task_hand_in(Op *op, Task *task, const char *agent, Map *payload) {
 }
 
 void task_accept(Op *op, Task *task, const char *agent, Map *payload) {
+  task->gate = same(task->gate, CLOSED_GATE) ? NULL : task->gate;
   task_set_status(op, task, task->gate ? IN_REVIEW : task->partial ? DONE_PARTIAL : DONE);
   if (task->gate) {
     task->gate_stage = AT_GATE;
@@ -121,7 +122,8 @@ void task_roll_up(Op *op, Task *task) {
     task_return(op, task);
   } else if (task->status == PENDING) {
     Map *payload = record_of("rolled_up", value_bool(true));
-    task->partial = false; /* that described its own work, from before it had children */
+    task->partial =
+        task->partial && task->flow_stage; /* else that described its own work, from before it had children */
     if (task->children_done || task->flow_stage) {
       task_hand_in(op, task, NULL, payload);
     } else {

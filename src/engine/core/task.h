@@ -39,6 +39,9 @@ static inline bool is_held(Status status) {
 /* Where a task stands with the plugin that has the last word on it. At the gate, its status is IN_REVIEW. */
 enum { NOT_AT_GATE, AT_GATE, PINNED_AT_GATE };
 
+/* The `gate` of a task whose own has lost its plugin. A person's review takes its place. */
+#define CLOSED_GATE ""
+
 /* See flows.h. A HELD flow has yet to run, or to run again, and something keeps it from that. */
 typedef enum FlowStage { NO_FLOW, FLOW_HELD, FLOW_DUE, FLOW_LISTENING, FLOW_WAITING, FLOW_RETURNED } FlowStage;
 

@@ -93,6 +93,7 @@ Value op_signal(Op *op) {
   Task *flow = running_flow(op);
   int64_t number = flow_count_up(op, flow, format("signals %s", name), 1);
   keep(op, flow, format("signal %" PRId64 " %s", number, name), arg_json(op->args, "payload"));
+  flow_write(op, flow, format(KEPT "time of signal %" PRId64 " %s", number, name), format("%" PRId64, op->now));
   flow_end_turn(op, flow);
   if (flow->flow_stage == FLOW_LISTENING)
     flow_wake(op, flow);
@@ -198,6 +199,7 @@ Value op_advance_flow(Op *op) {
     leave_failed(op, flow, error);
   } else if (arg_flag(op->args, "returns")) { /* it then finishes with its steps, as any composite does */
     flow->result = arg_json(op->args, "result");
+    flow->partial = arg_flag(op->args, "partial");
     flow_set_stage(op, flow, FLOW_RETURNED);
   } else {
     suspend(op, flow);

@@ -161,7 +161,7 @@ static void refuse_if_changed_hands(Op *op, Task *task, const char *result) {
 /* The gate that it was claimed with holds, unless the report says otherwise or overrides the plugins. */
 static void choose_gate(const Op *op, Task *task, Map *payload) {
   const char *gate = arg_name(op->args, "gate");
-  if (task->gate && op->request->skips_plugins)
+  if (task->gate && *task->gate && op->request->skips_plugins)
     PUT(payload, "skipped_gate", task->gate);
   if (gate || arg_flag(op->args, "skip_gate") || op->request->skips_plugins)
     task->gate = gate;

@@ -123,10 +123,9 @@ static void close_gate(Op *op, const char *name) {
     if (!is_open(task->status))
       continue;
     note_add(op, task, format("The plugin %s was disabled before this task had passed its gate.", name));
-    task->requires_review = true;
     if (task->gate_stage)
       record_event(op, "review_requested", task, record_of("dropped_plugin", VALUE(name)));
-    task->gate = NULL;
+    task->gate = CLOSED_GATE;
     task->gate_stage = NOT_AT_GATE;
     task_changed(op, task);
   }

@@ -13,12 +13,13 @@
 /* Priority counts among so many of the oldest, so that a claim costs the same however much awaits review. */
 enum { WINDOW = 100 };
 
-/* Of the row `t`. Without `requires_review`, it came from a gate whose plugin was dropped. */
-#define FOR_A_PERSON(limit) \
-  "(t.requires_review = 0 OR (SELECT count(*) FROM reviews WHERE task_id = t.id AND outcome = 'rejected') >= " limit ")"
+/* Of the row `t`. */
+#define FOR_A_PERSON(limit)                \
+  "(coalesce(t.gate, '-') = '" CLOSED_GATE \
+  "' OR (SELECT count(*) FROM reviews WHERE task_id = t.id AND outcome = 'rejected') >= " limit ")"
 
 bool task_is_for_a_person(Op *op, const Task *task) {
-  return !task->requires_review || task_agent_rejections(op, task) >= MAX_AGENT_REJECTIONS;
+  return same(task->gate, CLOSED_GATE) || task_agent_rejections(op, task) >= MAX_AGENT_REJECTIONS;
 }
 
 /* The task or a part of it on which the caller has had an attempt, however that ended; or NULL. */
@@ -93,8 +94,8 @@ static Task *checked_for_review(Op *op, Task *task) {
          part == task ? "it" : task->id);
   if (task_is_for_a_person(op, task))
     fail(PDB_REFUSED, format("a person runs plandb approve %s, or reject", task->id), "%s needs a person: %s", task->id,
-         task->requires_review ? format("agents have rejected it %d times", MAX_AGENT_REJECTIONS)
-                               : "the plugin at whose gate it waited was disabled");
+         !same(task->gate, CLOSED_GATE) ? format("agents have rejected it %d times", MAX_AGENT_REJECTIONS)
+                                        : "the plugin at whose gate it waited was disabled");
   const Review *review = task_open_review(op, task);
   if (review)
     fail(PDB_CONFLICT, another, "%s is being reviewed by %s", task->id, review->agent);

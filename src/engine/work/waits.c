@@ -145,7 +145,7 @@ List *blockers_records(Op *op, const Tasks *tasks) {
     PUT(record, "error", shows_error ? text_cut(task->error, EXCERPT_BYTES) : NULL);
     if (task->gate_stage)
       PUT(record, "at_gate", task->gate);
-    if (flow_is_in_queue(task)) {
+    if (task->flow_stage) {
       flow_describe(op, task, record);
       PUT(record, "progress_note", task->progress_note);
     }

@@ -45,7 +45,8 @@ plandb.command("task retry", {
       if not args.task_id then
         kit.usage("task retry needs ID, or --all", "plandb list --status failed shows the ids")
       end
-      return db:retry(args.task_id)
+      local task = db:retry(args.task_id)
+      return task.flow and not db.dry_run and db:get(task.id) or task -- it has run since
     end
     return db:transaction(function()
       local retried = {}
@@ -58,7 +59,7 @@ plandb.command("task retry", {
 
   render = function(reply)
     if reply.id then
-      return show.outcome("retrying", reply)
+      return show.join("\n", show.outcome("retrying", reply), reply.flow and reply.status == "failed" and reply.error)
     elseif #reply == 0 then
       return "no task has failed for good"
     end

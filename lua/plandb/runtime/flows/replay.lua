@@ -23,7 +23,6 @@ local SUSPENDED = "the flow waits here, and will be run again"
 ---@field private kept table<string, {payload: any}>
 ---@field private used table<string, true> the names that this run has met
 ---@field private signals table<string, {asked: integer, taken: integer}>
----@field private given_up string[] the steps whose failure the function has seen
 ---@field private lock? file*
 local Replay = {}
 Replay.__index = Replay
@@ -114,7 +113,10 @@ function CALLS:task(name, fields)
   local id, new = id_of(self.state.id, name), self.changes.tasks
   if not self.steps[id] then
     expect(#new < MOST_NEW_STEPS, "it is past the limit of %d steps, values and signals in one flow", MOST_NEW_STEPS)
-    local task = json.merge({ title = name, priority = self.state.priority }, fields or {})
+    local flow = self.state
+    local task =
+      { title = name, priority = flow.priority, kind = flow.kind, tags = flow.tags, assignee = flow.assignee }
+    json.merge(task, fields or {})
     expect(
       not (task.id or task.as or task.parent_task_id or task.parent),
       "the step %s gets its id and parent from the flow",
@@ -137,8 +139,8 @@ local function is_done(task)
   return task and (task.status == "done" or task.status == "done_partial") or false
 end
 
----A step's task, if it has ended. A failure that the function has once seen stays one, even if somebody then retries
----the step: or its later runs would take another path than the earlier ones did.
+---A step's task, if it has ended. A failure that the function has once seen stays one, though the step is then
+---cancelled: or its later runs would take another path than the earlier ones did.
 ---@private
 ---@param id string
 ---@return table?
@@ -155,11 +157,13 @@ end
 ---@param task table which the function is about to see
 ---@return table task
 function Replay:reveal(task)
-  if task.status == "failed" then
-    table.insert(self.given_up, task.id)
-    if not self.kept["failure of " .. task.id] then
-      self:keep("failure of " .. task.id, task.error or "")
-    end
+  if task.status == "failed" and not self.kept["failure of " .. task.id] then
+    self:keep("failure of " .. task.id, task.error or "")
+    table.insert(self.changes.cancel, task.id) -- the function deals with it, so it needs no person
+  elseif is_done(task) and task.is_composite and not task.flow and task.result == nil then -- its agent split it
+    local parts =
+      { within = task.id, only = "leaves", status = { "done", "done_partial" }, order = "recent", limit = 1 }
+    json.carry(task, self:ask("list", parts)[1] or {}, "result")
   end
   return task
 end
@@ -224,7 +228,7 @@ function CALLS:any(steps)
   else
     CALLS.all(self, ids)
   end
-  return winner
+  return winner and self:reveal(winner)
 end
 
 ---When a wait that began in this run, or an earlier one, is over.
@@ -267,9 +271,10 @@ function CALLS:signal(name, options)
   local count, timeout = self.signals[name] or { asked = 0, taken = 0 }, (options or {}).timeout
   self.signals[name], count.asked = count, count.asked + 1
   local call, signal = count.asked .. " " .. name, self.kept[("signal %d %s"):format(count.taken + 1, name)]
+  local sent, limit = self.kept[("time of signal %d %s"):format(count.taken + 1, name)], self.kept["timeout " .. call]
   if self.kept["missed " .. call] then
     return nil
-  elseif signal then
+  elseif signal and not (timeout and limit and sent.payload > limit.payload) then
     count.taken = count.taken + 1
     return (signal.payload == nil or signal.payload == json.null) or signal.payload
   end
@@ -293,7 +298,11 @@ function Replay:go_alone()
   end
   local files = require "plandb.base.files"
   self.lock_path = files.beside(self.db, (".plandb/flow-%s.lock"):format(self.state.id))
-  self.lock = files.try_lock(self.lock_path)
+  local can_lock, lock = pcall(files.try_lock, self.lock_path)
+  if not can_lock then -- as in a folder that cannot be written
+    return
+  end
+  self.lock = lock
   local now = self.lock and self:ask("flow_state", self.state.id)
   if not now or now.turn ~= self.state.turn or #now.kept ~= #self.state.kept then
     self.is_put_off = true
@@ -356,7 +365,7 @@ end
 ---@param state table from db:flow_state
 ---@return plandb.Replay
 function Replay.new(db, state)
-  local self = { db = db, state = state, steps = {}, kept = {}, used = {}, signals = {}, given_up = {} }
+  local self = { db = db, state = state, steps = {}, kept = {}, used = {}, signals = {} }
   self.changes = { tasks = {}, keep = {}, cancel = {} }
   for _, step in ipairs(state.steps) do
     self.steps[step.id] = step
@@ -368,12 +377,10 @@ function Replay.new(db, state)
   return self
 end
 
----A failed step that the function has dealt with must not keep the flow open.
 ---@param result any
 ---@return table changes
 function Replay:returns(result)
-  table.move(self.given_up, 1, #self.given_up, #self.changes.cancel + 1, self.changes.cancel)
-  return json.merge(self.changes, { returns = true, result = result })
+  return json.merge(self.changes, { returns = true, result = result, partial = rawget(self.face, "partial") == true })
 end
 
 Replay.is_step_of = is_step_of
