@@ -85,18 +85,16 @@ end
 ---@param repo worktree.Repo
 function check.clear(repo)
   local note = note_of(repo)
-  if files.kind(note) then
-    local ending = files.read(note)
-    files.remove(note .. ending)
-    local _ <close> = repo:lock()
+  local folder = files.kind(note) and note .. files.read(note)
+  if folder and not repo:remove_worktree(folder) then -- git may know it by its path from before a rename
     for _, line in ipairs(repo:list(repo.top, { "worktree", "list", "--porcelain", "-z" })) do
-      local path = line:match("^worktree (.*)") -- as git has it, which may be from before a rename
-      if path and path:match("[^/]*$") == (note .. ending):match("[^/]*$") and not files.kind(path) then
-        repo:git(repo.top, { "worktree", "remove", "--force", "--force", path })
+      local path = line:match("^worktree (.*)")
+      if path and path:match("[^/]*$") == folder:match("[^/]*$") and not files.kind(path) then
+        repo:remove_worktree(path)
       end
     end
-    os.remove(note)
   end
+  os.remove(note)
 end
 
 ---@param target land.Target

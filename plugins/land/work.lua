@@ -126,7 +126,8 @@ local function update(tree, task, commits, start)
   if tree:state().is_lent then
     tree:remember { is_scrap = true }
   end
-  if not tree:open(start) then
+  local is_new, at = tree:open(start)
+  if not is_new then
     if tree:is_merging() or not tree:is_on_branch() then -- the last attempt left it so
       return false
     end
@@ -137,7 +138,7 @@ local function update(tree, task, commits, start)
     end
     tree:open(start) -- a file of its setup's was in the way
   end
-  local failure = (commits[2] or tree:tip() ~= commits[1]) and bring(tree, commits)
+  local failure = (commits[2] or at ~= commits[1]) and bring(tree, commits)
   if failure then
     plandb.refuse(("git failed in %s: %s"):format(tree.path, Repo.complaint(failure)), "mend that, and try again")
   end

@@ -237,10 +237,11 @@ end
 
 ---Removes a worktree with all that is in it, however little of it was made.
 ---@param path string
+---@return boolean was_known to git, by that path
 function Repo:remove_worktree(path)
-  files.remove(path)
+  files.remove(path) -- before the lock, since it can take long
   local _ <close> = self:lock()
-  self:try(self.top, { "worktree", "remove", "--force", "--force", path })
+  return self:try(self.top, { "worktree", "remove", "--force", "--force", path }).ok
 end
 
 ---@param paths string[]

@@ -146,6 +146,7 @@ end
 ---Makes the worktree, unless it is there. A new one is scrap until the caller says otherwise.
 ---@param start string where its branch begins, if there is none yet
 ---@return boolean is_new
+---@return string? commit that a new one is at
 function Tree:open(start)
   if self:exists() then
     self:repair()
@@ -162,7 +163,7 @@ function Tree:open(start)
   end
   self.repo:add_worktree(self.path, tip and { self.branch } or { "--no-track", "-b", self.branch, start })
   self:git { "checkout", "--quiet", "--force" }
-  return true
+  return true, tip or start
 end
 
 ---@private
@@ -294,9 +295,14 @@ end
 
 ---Deletes the branch, which the caller has found to be merged.
 function Tree:delete_branch()
-  self:free_branch()
-  local _ <close> = self.repo:lock()
-  self.repo:git(self.repo.top, { "branch", "--quiet", "--delete", "--force", self.branch })
+  local function delete(run)
+    local _ <close> = self.repo:lock()
+    return run(self.repo, self.repo.top, { "branch", "--quiet", "--delete", "--force", self.branch })
+  end
+  if not delete(self.repo.try).ok then
+    self:free_branch()
+    delete(self.repo.git)
+  end
 end
 
 return Tree

@@ -27,8 +27,9 @@ end
 -- Builds a clone of the last commit in ../clone.
 local function build_clone(box)
   run(box, 'git clone -q "$CHECKOUT" ../clone', { CHECKOUT = sandbox.checkout })
-  run(box, "cmake -S ../clone -B ../clone/build -DPLANDB_WERROR=ON -DCMAKE_RULE_MESSAGES=OFF")
-  run(box, 'cmake --build ../clone/build --parallel "$(getconf _NPROCESSORS_ONLN)"')
+  local env = { CMAKE_C_COMPILER_LAUNCHER = "ccache", CCACHE_BASEDIR = box.root .. "/clone" }
+  run(box, "cmake -S ../clone -B ../clone/build -DPLANDB_WERROR=ON -DCMAKE_RULE_MESSAGES=OFF", env)
+  run(box, 'cmake --build ../clone/build --parallel "$(getconf _NPROCESSORS_ONLN)"', env)
 end
 
 local function assert_works(prefix, module_folder)
