@@ -22,6 +22,8 @@ typedef struct SearchDriver {
   List *(*best)(Store *store, const List *words, KeyRange range, int64_t limit);
   int64_t (*count)(Store *store, const List *words, KeyRange range);
   List *(*latest)(Store *store, const char *word, KeyRange range, int64_t limit);
+  List *(*sift)(Store *store, const List *words, const char *sql, const char *parameter);
+  List *(*score)(Store *store, const List *words, const List *texts);
 } SearchDriver;
 
 typedef struct Driver {

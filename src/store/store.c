@@ -215,6 +215,14 @@ List *store_search(Store *store, const List *words, KeyRange range, int64_t limi
   return store->driver->search->best(store, words, range, limit);
 }
 
+List *store_sift(Store *store, const List *words, const char *sql, const char *parameter) {
+  return store->driver->search->sift(store, words, sql, parameter);
+}
+
+List *store_score(Store *store, const List *words, const List *texts) {
+  return store->driver->search->score(store, words, texts);
+}
+
 int64_t store_count_matches(Store *store, const List *words, KeyRange range) {
   return store->driver->search->count(store, words, range);
 }

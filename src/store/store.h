@@ -74,6 +74,13 @@ int64_t store_count_matches(Store *store, const List *words, KeyRange range);
 /* The highest keys of the documents with a word. Its cost does not grow with their number. */
 List *store_latest_matches(Store *store, const char *word, KeyRange range, int64_t limit);
 
+/*
+ * For texts outside the index. Sifting keeps the rows of `sql`, whose ?1 is `parameter`, whose `content` may have any
+ * of the words, even behind JSON's escapes. Scoring gives each text a real on the scale of store_search, or null.
+ */
+List *store_sift(Store *store, const List *words, const char *sql, const char *parameter);
+List *store_score(Store *store, const List *words, const List *texts);
+
 /* Whether another connection has committed since the last time this was asked. The first answer is true. */
 bool store_changed(Store *store);
 

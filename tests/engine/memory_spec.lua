@@ -55,6 +55,33 @@ describe("search", function()
     assert.same({ "t-a" }, plan.pluck(db:search("zebra")))
   end)
 
+  it("finds results, errors, questions and answers, each once", function()
+    local db = steps.plan { { "a" }, { "b", max_retries = 0 }, { "c", title = "Choose MIT" } }
+    db:claim("a", { agent = "ann" })
+    db:ask("Is MIT fine?", { agent = "ann" })
+    db:run("answer", { task_id = "a", text = "Yes, MIT" })
+    db:complete("a", { result = { licence = "Chosen:\nMIT" } })
+    db:fail("b", "No MIT header")
+    db:add { title = "Submit" }
+    local sources = plan.pluck(db:search("mit"), "source")
+    assert.equal("task", sources[1])
+    table.sort(sources)
+    assert.same({ "answer", "error", "question", "result", "task" }, sources)
+    assert.same({ 5, 2 }, { db:count_matches("mit"), #db:search("mit", { limit = 2 }) })
+    assert.same({}, db:search("it1"))
+  end)
+
+  it("reads a result as it reads a title, and shows where it matches", function()
+    local db = steps.plan { { "a" } }
+    local report = {}
+    require("plandb").json.attach(report, "result", '"' .. ("word "):rep(100) .. [[Caching policies \u0041rchived"]])
+    db:complete("a", report)
+    for _, query in ipairs { "CACHES", "policy", "archiv", "nothing cached" } do
+      assert.matches("^%.%.%.word .*Caching policies Archived$", db:search(query)[1].excerpt)
+    end
+    assert.same({}, db:search("ching"))
+  end)
+
   it("never reads words as query syntax", function()
     local db = plan.new()
     db:add_context("needle")

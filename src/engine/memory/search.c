@@ -2,13 +2,14 @@
 
 #include "engine/core/args.h"
 #include "engine/core/records.h"
+#include "engine/memory/outcomes.h"
 #include "engine/operations.h"
 
 #include <ctype.h>
 
 enum { MAX_QUERY_WORDS = 64, DEFAULT_LIMIT = 10 };
 
-static bool is_word_byte(char byte) {
+bool is_word_byte(char byte) {
   return (unsigned char)byte >= 0x80 || isalnum((unsigned char)byte);
 }
 
@@ -52,14 +53,14 @@ static List *query_words(const Op *op) {
   return words;
 }
 
-/* The index holds no ids, so a query that is a task's id gets that task put ahead of its matches. */
-static List *with_named_task_first(Op *op, List *matches, int64_t limit) {
+/* The index holds no ids, so a query that is a task's id gets that task put ahead of its matches, and of `rival`. */
+static List *with_named_task_first(Op *op, List *matches, int64_t limit, double rival) {
   const Task *task = task_find(op, map_text(op->args, "query"));
   if (!task || !limit || !same(task->project_id, op->project_id))
     return matches;
   int64_t key = search_key(op, SOURCE_TASK, task->seq);
   Map *named = record_of("key", VALUE(key));
-  PUT(named, "score", 1 + (matches->count ? map_get(matches->items[0].map, "score").real : 0));
+  PUT(named, "score", 1 + rival + (matches->count ? map_get(matches->items[0].map, "score").real : 0));
   PUT(named, "excerpt", task->title);
   List *all = list_new();
   PUSH(all, named);
@@ -69,15 +70,14 @@ static List *with_named_task_first(Op *op, List *matches, int64_t limit) {
   return all;
 }
 
-/* The best first; a higher `rank` is better. */
-Value op_search(Op *op) {
-  const List *words = query_words(op);
-  int64_t limit = arg_integer(op->args, "limit", 0, INT64_MAX, DEFAULT_LIMIT);
+static double rank_at(const List *hits, size_t index) {
+  return index < hits->count ? map_get(hits->items[index].map, "rank").real : -1;
+}
+
+static List *indexed_hits(Op *op, const List *words, int64_t limit, double rival) {
   List *hits = list_new();
-  if (!words->count)
-    return VALUE(hits);
   List *matches = store_search(op->store, words, search_range(op, 0, SOURCE_COUNT - 1), limit);
-  EACH(match, with_named_task_first(op, matches, limit)) {
+  EACH(match, with_named_task_first(op, matches, limit, rival)) {
     int64_t key = map_integer(match->map, "key");
     size_t source = search_source_in(key);
     const Map *row =
@@ -91,10 +91,34 @@ Value op_search(Op *op) {
     PUT(hit, "excerpt", map_get(match->map, "excerpt"));
     PUSH(hits, hit);
   }
+  return hits;
+}
+
+/* The best first; a higher `rank` is better. */
+Value op_search(Op *op) {
+  const List *words = query_words(op);
+  int64_t limit = arg_integer(op->args, "limit", 0, INT64_MAX, DEFAULT_LIMIT);
+  List *hits = list_new();
+  if (!words->count)
+    return VALUE(hits);
+  const List *outcomes = outcomes_matching(op, words);
+  const List *indexed = indexed_hits(op, words, limit, outcomes->count ? rank_at(outcomes, 0) : 0);
+  for (size_t i = 0, o = 0; (int64_t)hits->count < limit && i + o < indexed->count + outcomes->count;) {
+    if (rank_at(indexed, i) >= rank_at(outcomes, o)) {
+      PUSH(hits, indexed->items[i++]);
+    } else {
+      Map *hit = outcomes->items[o++].map;
+      PUT(hit, "excerpt", outcome_excerpt(map_text(hit, "content"), words));
+      PUSH(hits, hit);
+    }
+  }
   return VALUE(hits);
 }
 
 Value op_count_matches(Op *op) {
   const List *words = query_words(op);
-  return VALUE(words->count ? store_count_matches(op->store, words, search_range(op, 0, SOURCE_COUNT - 1)) : 0);
+  if (!words->count)
+    return VALUE(0);
+  int64_t indexed = store_count_matches(op->store, words, search_range(op, 0, SOURCE_COUNT - 1));
+  return VALUE(indexed + (int64_t)outcomes_matching(op, words)->count);
 }

@@ -1,7 +1,9 @@
-/* Full-text search over a project's tasks, notes, context entries and messages. */
+/* Full-text search over a project's tasks, notes, context entries, messages and outcomes. */
 #pragma once
 
 #include "engine/core/search_index.h"
+
+bool is_word_byte(char byte);
 
 /* Its runs of letters and digits, in lower case as far as ASCII goes. */
 List *search_words(const char *text);

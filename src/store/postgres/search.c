@@ -1,5 +1,6 @@
 /* Full-text search, on PostgreSQL's own. */
 #include "base/call.h"
+#include "base/json.h"
 #include "base/text.h"
 #include "store/postgres/session.h"
 
@@ -32,4 +33,29 @@ static List *latest(Store *store, const char *word, KeyRange range, int64_t limi
                                  range.first, range.last, limit));
 }
 
-const SearchDriver postgres_search = {.best = best, .count = count, .latest = latest};
+/* Stemming changes at most the last two letters of what it leaves. */
+static List *sift(Store *store, const List *words, const char *sql, const char *parameter) {
+  Buffer sought = {0};
+  EACH(word, words)
+    buffer_join(&sought, " ", word->text);
+  const char *sifted = format("SELECT * FROM (%s) AS texts WHERE strpos(content, chr(92) || 'u') > 0 OR content ~*"
+                              " (SELECT string_agg(left(lexeme, greatest(1, length(lexeme) - 2)), '|')"
+                              " FROM unnest(to_tsvector('english', ?2)))",
+                              sql);
+  return store_rows(store, SQL(store_lasting_sql(store, sifted), parameter, sought.text));
+}
+
+/* Each is read as the index reads a body. */
+static List *score(Store *store, const List *words, const List *texts) {
+  List all = *texts;
+  return store_column(
+      store,
+      SQL("WITH documents AS MATERIALIZED (SELECT place, setweight(to_tsvector('english',"
+          " regexp_replace(body, '[[:punct:]]', ' ', 'g')), 'B') AS words"
+          " FROM json_array_elements_text(CAST(CAST(?2 AS TEXT) AS JSON)) WITH ORDINALITY AS texts (body, place))"
+          " SELECT CASE WHEN words @@ query THEN ts_rank(words, query, 1)::float8 END"
+          " FROM documents, to_tsquery('english', ?1) AS query ORDER BY place",
+          any_of(words), json_encode(VALUE(&all))));
+}
+
+const SearchDriver postgres_search = {.best = best, .count = count, .latest = latest, .sift = sift, .score = score};

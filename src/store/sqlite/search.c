@@ -2,6 +2,7 @@
 #include "base/call.h"
 #include "base/text.h"
 #include "store/sqlite/connection.h"
+#include "store/sqlite/unindexed.h"
 
 #define MATCHING " FROM search_index WHERE search_index MATCH ?1 AND rowid BETWEEN ?2 AND ?3"
 
@@ -29,4 +30,5 @@ static List *latest(Store *store, const char *word, KeyRange range, int64_t limi
                                  range.first, range.last, limit));
 }
 
-const SearchDriver sqlite_search = {.best = best, .count = count, .latest = latest};
+const SearchDriver sqlite_search = {
+    .best = best, .count = count, .latest = latest, .sift = sqlite_sift, .score = sqlite_score};
