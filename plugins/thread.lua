@@ -29,12 +29,33 @@ local function plain(raw)
   return (line:gsub("[\\`*_%[%]<>&|~#!$@]", "\\%0"):gsub("://", "\\://"):gsub("([wW][wW][wW])%.", "%1\\."))
 end
 
+---The page may stand unchanged for long, so it gives times, not ages.
+---@param db plandb.Database
+---@param task table one that is held
+---@return string
+local function describe_progress(db, task)
+  local since = "\n  - Since: " .. (task.started_at or task.claimed_at)
+  if not (task.progress or task.progress_note) then
+    return since
+  end
+  local parts = { task.progress and task.progress .. "%" }
+  parts[#parts + 1] = task.progress_note and plain(task.progress_note)
+  local event = db:events({ task_id = task.id, type = "task_progress", newest = true, limit = 1 })[1]
+  return ("%s\n  - Progress: %s%s"):format(
+    since,
+    table.concat(parts, ", "),
+    event and " (" .. event.timestamp .. ")" or ""
+  )
+end
+
+---@param db plandb.Database
 ---@param task table
 ---@return string
-local function describe_task(task)
+local function describe_task(db, task)
   local who = task.agent_id or task.assignee
   local result = type(task.result) == "string" and task.result or plandb.json.text(task, "result")
   return ("- `%s` %s (%s%s)"):format(task.id, plain(task.title), task.status, who and ", " .. plain(who) or "")
+    .. ((task.status == "running" or task.status == "claimed") and describe_progress(db, task) or "")
     .. (result and "\n  - Result: " .. plain(result) or "")
     .. (task.error and "\n  - Error: " .. plain(task.error) or "")
 end
@@ -54,7 +75,7 @@ local function describe_project(db, project)
     local offset = section.keeps_last and math.max(0, total - limit) or 0
     lines[#lines + 1] = total > 0 and ("\n## %s (%d of %d)\n"):format(section[1], total, counts.total) or nil
     for _, task in ipairs(total > 0 and db:list { status = section[2], limit = limit, offset = offset } or {}) do
-      lines[#lines + 1] = describe_task(task)
+      lines[#lines + 1] = describe_task(db, task)
     end
     lines[#lines + 1] = total > limit and ("- and %d more"):format(total - limit) or nil
   end

@@ -1,4 +1,4 @@
--- Starts agents in tmux panes, and on each tick nudges the idle ones that have work or mail.
+-- Starts agents in tmux panes, and on each tick nudges those that have work or mail, or hold a task and have gone quiet.
 --   socket   the server's socket: a name, or a path with a slash (default: tmux's own)
 --   session  where the panes go (default "plandb")
 --   nudge    the seconds between an agent's nudges, unless it has its own; 0 for never (default 60)
@@ -13,6 +13,7 @@ assert(type(interval) == "number" and interval >= 0, "nudge must be a number of 
 
 -- These are all that is ever typed, and a shell would find no syntax in them.
 local WORK, MAIL = "A task is ready for you. Run plandb go", "You have mail. Run plandb msg inbox"
+local QUIET = "You hold a task and have gone quiet. Run plandb resume"
 local LAUNCH = 'export PLANDB_DB="$(cat "$1")"; rm "$1"; shift; exec "$@"'
 local IDENTITY = "#{pane_id} #{pane_pid} #{pid}" -- a new server gives out the same pane ids again
 
@@ -66,9 +67,9 @@ end
 
 ---@param db plandb.Database
 ---@param name string
+---@param pane Pane
 ---@return table
-local function report(db, name)
-  local pane = db:store("tmux"):get(name)
+local function report(db, name, pane)
   return plandb.json.record("agent session pane alive nudge", {
     agent = name,
     session = pane.session,
@@ -116,7 +117,7 @@ plandb.command("spawn", {
       tmux(db, { "kill-pane", "-t", pane.pane })
       plandb.refuse(("another process spawned %s meanwhile"):format(args.name), "plandb panes shows where")
     end
-    return report(db, args.name)
+    return report(db, args.name, pane)
   end,
   render = describe,
 })
@@ -127,12 +128,12 @@ plandb.command("nudge", {
   local_only = true,
   arguments = { agent, { name = "every", type = "duration", required = true, help = "Such as 2m; 0 for never" } },
   run = function(db, args)
-    db:store("tmux"):update(args.name, function(pane)
+    local changed = db:store("tmux"):update(args.name, function(pane)
       pane = pane or plandb.refuse(args.name .. " has no pane", "plandb panes lists them")
       pane.nudge = args.every
       return pane
     end)
-    return report(db, args.name)
+    return report(db, args.name, changed)
   end,
   render = describe,
 })
@@ -142,8 +143,9 @@ plandb.command("panes", {
   local_only = true,
   run = function(db)
     local panes = plandb.json.array {}
-    for index, name in ipairs(db:store("tmux"):keys()) do
-      panes[index] = report(db, name)
+    for _, name in ipairs(db:store("tmux"):keys()) do
+      local pane = db:store("tmux"):get(name) -- a tick may just have removed it
+      panes[#panes + 1] = pane and report(db, name, pane)
     end
     return panes
   end,
@@ -156,17 +158,67 @@ plandb.command("panes", {
   end,
 })
 
+---A long silence may be hard work, so each nudge waits until the silence has doubled.
+---@param db plandb.Database
+---@param member table an agent that holds a task or a review
+---@param pane Pane
+---@param every number seconds
+---@return boolean
+local function has_gone_quiet(db, member, pane, every)
+  local heard_at = plandb.time.parse(member.last_seen)
+  for _, holding in ipairs(db:holdings { own = true, agent = member.name }) do
+    if holding.asking then
+      return false
+    end
+    heard_at = math.max(heard_at, plandb.time.parse(db:get(holding.id).last_heartbeat or member.last_seen))
+  end
+  return db:clock() - heard_at >= math.max(every * 1000, 2 * (pane.nudged_at - heard_at))
+end
+
+---@param db plandb.Database
+---@param member table
+---@param pane Pane
+---@return string|false|nil
+local function nudge_for(db, member, pane)
+  local every, is_holder = pane.nudge or interval, member.tasks[1] or member.reviewing[1]
+  if every == 0 or db:clock() - pane.nudged_at < every * 1000 or not (is_holder or member.state == "idle") then
+    return nil
+  elseif member.unread > 0 then
+    return MAIL
+  elseif is_holder then
+    return member.state ~= "blocked" and has_gone_quiet(db, member, pane, every) and QUIET
+  end
+  return db:with({ agent = member.name }):peek() and WORK
+end
+
+---@param db plandb.Database
+---@return string? # a line for each pane; nil if tmux cannot say, which is no sign that any has ended
+local function list_panes(db)
+  local listed = tmux(db, { "list-panes", "-a", "-F", IDENTITY .. " #{pane_dead}" })
+  return listed.ok and "\n" .. listed.stdout or listed.stderr:find("no server running") and "" or nil
+end
+
+plandb.on("agent_deregistered", function(db, event)
+  db:store("tmux"):set(event.agent_id, nil)
+end)
+
 plandb.on("tick", function(db)
-  local store, now = db:store("tmux"), db:clock()
-  for _, member in ipairs(db:agents()) do
-    local pane = member.state == "idle" and #member.tasks == 0 and store:get(member.name)
-    local every = pane and (pane.nudge or interval) or 0
-    local is_due = every > 0 and now - pane.nudged_at >= every * 1000
-    local nudge = is_due and (member.unread > 0 and MAIL or db:with({ agent = member.name }):peek() and WORK)
-    local nudged = nudge and plandb.json.merge(plandb.json.merge({}, pane), { nudged_at = now })
-    if nudge and store:swap(member.name, pane, nudged) and is_alive(db, pane) then
-      tmux(db, { "send-keys", "-t", pane.pane, "-l", nudge })
-      tmux(db, { "send-keys", "-t", pane.pane, "Enter" })
+  local store, panes = db:store("tmux"), {}
+  for _, name in ipairs(store:keys()) do -- before tmux is asked, or a pane that opens meanwhile would seem gone
+    panes[name] = store:get(name)
+  end
+  local listed = next(panes) and list_panes(db)
+  for name, pane in pairs(listed and panes or {}) do
+    local member = db:get_agent(name)
+    if not (member and member.status == "active" and listed:find("\n" .. pane.identity .. " 0\n", 1, true)) then
+      store:swap(name, pane, nil)
+    else
+      local nudge = nudge_for(db, member, pane)
+      local nudged = nudge and plandb.json.merge(plandb.json.merge({}, pane), { nudged_at = db:clock() })
+      if nudge and store:swap(name, pane, nudged) then
+        tmux(db, { "send-keys", "-t", pane.pane, "-l", nudge })
+        tmux(db, { "send-keys", "-t", pane.pane, "Enter" })
+      end
     end
   end
 end)

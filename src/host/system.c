@@ -3,7 +3,10 @@
 #include "base/platform.h"
 #include "host/host.h"
 
+#include <errno.h>
 #include <poll.h>
+#include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -94,12 +97,39 @@ static int identity(lua_State *L) {
   return 2;
 }
 
+/* process_space() -> what names this boot and this container, within which process ids mean the same; or nothing */
+static int process_space(lua_State *L) {
+#ifndef __linux__ /* with no containers, the machine's name is enough */
+  lua_pushliteral(L, "");
+  return 1;
+#else
+  char boot[64] = "";
+  char space[64] = "";
+  FILE *file = fopen("/proc/sys/kernel/random/boot_id", "re");
+  if (!file)
+    return 0;
+  bool is_known = fgets(boot, sizeof boot, file) && readlink("/proc/self/ns/pid", space, sizeof space - 1) > 0;
+  (void)fclose(file);
+  boot[strcspn(boot, "\n")] = '\0';
+  lua_pushfstring(L, "%s %s", boot, space);
+  return is_known;
+#endif
+}
+
+/* is_gone(pid) -> whether no process has that id */
+static int is_gone(lua_State *L) {
+  lua_pushboolean(L, kill((pid_t)luaL_checkinteger(L, 1), 0) != 0 && errno == ESRCH);
+  return 1;
+}
+
 int open_system_module(lua_State *L) {
   static const luaL_Reg functions[] = {{"now", now},
                                        {"steady", steady},
                                        {"terminal", terminal},
                                        {"take_keys", take_keys},
                                        {"identity", identity},
+                                       {"process_space", process_space},
+                                       {"is_gone", is_gone},
                                        {"is_ready", is_ready},
                                        {"chdir", change_folder},
                                        {"setenv", set_variable},

@@ -57,3 +57,14 @@ describe("the cron plugin", function()
     end
   end)
 end)
+
+describe("enabling cron again", function()
+  it("says which schedule it replaced", function()
+    local box = cli.plan()
+    assert.not_matches("replaced", box:ok("plugin", "enable", "cron", "schedule=@daily", "title=A"))
+    assert.matches(
+      "replaced schedule='?@daily'?\n.*jobs=",
+      box:ok("plugin", "enable", "cron", "schedule=@hourly", "title=A")
+    )
+  end)
+end)

@@ -29,14 +29,27 @@ describe("the monitor", function()
   end)
 
   it("is taken over once its tick is stale", function()
+    local store = box:open():store("monitor")
     local killed = start(box)
     killed:kill("sigkill")
     killed:wait()
+    store:update("instance", function(monitor)
+      monitor.process_space = "another container"
+      return monitor
+    end)
     cli.set_clock(box, 30)
     assert.equal("conflict", box:refused("monitor", "--once").code)
     cli.set_clock(box, 32)
     assert.equal("stale", box:json("monitor", "status").status)
     start(box)
+  end)
+
+  it("is taken over at once when its process is gone from this machine", function()
+    local killed = start(box)
+    killed:kill("sigkill")
+    killed:wait()
+    assert.equal("stale", box:json("monitor", "status").status)
+    box:ok("monitor", "--once")
   end)
 
   it("stops when it finds that it was taken over", function()

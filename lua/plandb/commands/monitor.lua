@@ -5,6 +5,7 @@ local gates = require "plandb.services.gates"
 local outlast = require "plandb.kit.outlast"
 local plandb = require "plandb"
 local signals = require "plandb.native.signals"
+local system = require "plandb.native.system"
 local ticks = require "plandb.services.ticks"
 local time = require "plandb.base.time"
 local work = require "plandb.kit.loop"
@@ -90,7 +91,7 @@ end
 plandb.command("monitor", {
   summary = "Sweep, and tick for plugins and see to their gates, until stopped",
   description = "It is optional: every claim sweeps, and work and serve tick without one. A project has one live\n"
-    .. "monitor; one that has missed three ticks is taken over.",
+    .. "monitor; one that has missed three ticks, or whose process is gone, is taken over.",
   group = "Team",
   writes = true,
   local_only = true,
@@ -107,8 +108,9 @@ plandb.command("monitor", {
     db = db:with { project = db:get_project().id }
     signals.catch("INT", "TERM", "HUP")
     is_stopping = false
-    local name = ("%s:%d"):format(require("plandb.native.system").identity())
-    local own, is_ours = { name = name, interval = args.interval, ticks = 0 }, false
+    local name = ("%s:%d"):format(system.identity())
+    local own, is_ours =
+      { name = name, interval = args.interval, ticks = 0, process_space = system.process_space() }, false
     local snapshots, watch = Snapshots.new(), {}
     local function pulse() -- a slow gate or hook must not make this monitor look dead
       if db:clock() >= own.ticked_at + own.interval * 1000 then

@@ -12,13 +12,26 @@ local MISSED_BEATS, SLACK_MS = 3, 1000
 ---@field started_at integer
 ---@field ticked_at integer
 ---@field ticks integer
+---@field process_space? string where the process id in its name means that process
+
+---Only a process on its own machine can tell, and not from another container.
+---@param monitor plandb.Monitor
+---@return boolean
+local function is_gone(monitor)
+  local system = require "plandb.native.system"
+  local host, pid = monitor.name:match("^(.*):(%d+)$")
+  local is_here = monitor.process_space ~= nil and monitor.process_space == system.process_space()
+  return is_here and host == system.identity() and system.is_gone(math.tointeger(pid))
+end
 
 ---@param db plandb.Database
 ---@return plandb.Monitor? monitor the last one to have run, unless it stopped in order
 ---@return boolean is_live
 function ticks.monitor(db)
   local monitor = db:store("monitor"):get("instance")
-  return monitor, monitor ~= nil and db:clock() - monitor.ticked_at <= monitor.interval * 1000 * MISSED_BEATS + SLACK_MS
+  local has_ticked = monitor ~= nil
+    and db:clock() - monitor.ticked_at <= monitor.interval * 1000 * MISSED_BEATS + SLACK_MS
+  return monitor, has_ticked and not is_gone(monitor)
 end
 
 ---@param db plandb.Database

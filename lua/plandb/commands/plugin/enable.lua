@@ -55,15 +55,20 @@ end
 ---@param existing string the line that enabled it
 ---@param options table the new ones
 ---@return string[] # those that it had and has no longer, as they were given
+---@return string[] # likewise, those that have another value now
 local function lost_settings(existing, options)
-  local chunk, lost = load("return " .. (existing:match("^[^,]*, ({.*})%)%s*$") or "{}"), "settings", "t", {}), {}
+  local chunk = load("return " .. (existing:match("^[^,]*, ({.*})%)%s*$") or "{}"), "settings", "t", {})
+  local lost, replaced = {}, {}
   local ok, old = pcall(chunk or error)
   for key, value in pairs(ok and old or {}) do
     local written = type(value) == "string" and value or json.encode(value)
-    lost[#lost + 1] = options[key] == nil and ("%s=%s"):format(key, plandb.text.shell_word(written)) or nil
+    if literal(value) ~= literal(options[key] == nil and json.null or options[key]) then
+      table.insert(options[key] == nil and lost or replaced, ("%s=%s"):format(key, plandb.text.shell_word(written)))
+    end
   end
   table.sort(lost)
-  return lost
+  table.sort(replaced)
+  return lost, replaced
 end
 
 plandb.command("plugin enable", {
@@ -88,7 +93,8 @@ plandb.command("plugin enable", {
     end
     local line = ('require("plandb").use(%q, %s)\n'):format(args.name, literal(options))
     local report = editing.write(db, args.name, file, line)
-    local lost = existing and lost_settings(existing, options) or {}
+    local lost, replaced = lost_settings(existing or "", options)
+    report.replaced = replaced[1] and replaced
     if lost[1] then
       plandb.warn(
         ("%s no longer has %s; enable it with all that it should have"):format(args.name, table.concat(lost, " "))
@@ -103,5 +109,12 @@ plandb.command("plugin enable", {
     return report
   end,
 
-  render = editing.render("enabled"),
+  render = function(report)
+    local lines = { editing.render("enabled")(report) }
+    if report.replaced then
+      lines[#lines + 1] = "this replaced " .. table.concat(report.replaced, " ")
+      lines[#lines + 1] = report.name == "cron" and "for several schedules, give jobs='[{...}, {...}]'" or nil
+    end
+    return table.concat(lines, "\n")
+  end,
 })
