@@ -84,7 +84,7 @@ enum {
   X(agent_heartbeat, WRITES, "", "state task_id progress") \
   X(get_agent, READS, "name", "") \
   X(agents, READS, "", "all") \
-  X(holdings, READS, "", "limit") \
+  X(holdings, READS, "", "limit own") \
   X(send, WRITES, "to text", MESSAGE_FIELDS) \
   X(broadcast, WRITES, "text", MESSAGE_FIELDS) \
   X(inbox, READS, "", "after limit") \

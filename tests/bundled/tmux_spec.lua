@@ -3,6 +3,7 @@ local cli = require "support.cli"
 local process = require "support.process"
 
 local WORK, MAIL = "A task is ready for you. Run plandb go\n", "You have mail. Run plandb msg inbox\n"
+local QUIET = "You hold a task and have gone quiet. Run plandb resume\n"
 
 local function with_server()
   local box = cli.plan()
@@ -44,6 +45,7 @@ describe("the tmux plugin", function()
     local box, tmux = with_server()
     local function tick(seconds)
       cli.set_clock(box, seconds)
+      box:run("heartbeat", "--agent", "busy")
       assert.equal("", box:run("monitor", "--once").stderr)
     end
     for name, every in pairs { quick = "10s", slow = "100s", off = "0", busy = "10s" } do
@@ -65,5 +67,35 @@ describe("the tmux plugin", function()
       heard[pane.agent] = await(box, pane.agent, "over\n"):sub(1, -6)
     end
     assert.same({ quick = WORK .. WORK, slow = MAIL, off = "", busy = "" }, heard)
+  end)
+
+  it("nudges a holder that has mail, or ever more rarely one that is quiet, unless it awaits an answer", function()
+    local box, tmux = with_server()
+    for _, name in ipairs { "quiet", "mailed", "asking" } do
+      box:ok("spawn", name, "--nudge", "10s", "--", "sh", "-c", 'cat >"$PLANDB_AGENT"')
+      box:ok("go", box:json("add", name).id, "--agent", name)
+    end
+    box:ok("ask", "May I?", "--agent", "asking")
+    box:ok("msg", "mailed", "hello")
+    for _, seconds in ipairs { 10, 20, 30, 40 } do
+      cli.set_clock(box, seconds)
+      assert.equal("", box:run("monitor", "--once").stderr)
+    end
+    local heard = {}
+    for _, pane in ipairs(box:json("panes")) do
+      tmux("send-keys", "-t", pane.pane, "over", "Enter")
+      heard[pane.agent] = await(box, pane.agent, "over\n"):sub(1, -6)
+    end
+    assert.same({ quiet = QUIET:rep(3), mailed = MAIL:rep(4), asking = "" }, heard)
+  end)
+
+  it("forgets the pane of an agent that has left or ended", function()
+    local box, tmux = with_server()
+    box:ok("spawn", "left", "cat")
+    tmux("kill-pane", "-t", box:json("spawn", "ended", "cat").pane)
+    box:ok("agent", "deregister", "left")
+    assert.equal(1, #box:json("panes"))
+    box:ok("monitor", "--once")
+    assert.same({}, box:json("panes"))
   end)
 end)

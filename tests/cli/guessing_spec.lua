@@ -9,6 +9,7 @@ describe("a guessed command", function()
       ["status"] = { "overview", "track", "plan", "stat" },
       ["list --status ready"] = { "ready" },
       ["show a"] = { "task get a", "get t-a", "task show a" },
+      ["report --help"] = { "summary --help" },
       ["task next"] = { "next", "ta nex" },
       ["project list"] = { "project", "proj li" },
       ["--version"] = { "version" },
@@ -57,14 +58,19 @@ describe("a guessed command", function()
       ["log"] = "plandb events list",
       ["dep add a b"] = "plandb add-dep ID --after",
       ["msg read"] = "plandb msg inbox",
-      ["msg bob hello"] = "msg has: ack, broadcast",
+      ["msg bob"] = "msg has: ack, broadcast",
+      ["msg sned bob hello"] = "plandb msg send",
+      ["msg brodcast hello"] = "plandb msg broadcast",
+      ["msg reply hello"] = "--reply-to",
+      ["msg send admin"] = "plandb msg send TO TEXT",
+      ["show a --parent b"] = "--parent ID makes a subtask",
       ["stauts"] = "plandb status",
       ["cancel a --dry-run"] = "plandb what-if",
       ["cancel a --reason x"] = "it takes --cascade",
       ["add X --retries 1"] = "--max-retries",
       ["add X --needs-approval"] = "--requires-approval",
       ["update a --dep b"] = "plandb add-dep",
-      ["add-dep a b"] = "--after OTHER",
+      ["add-dep a b c"] = "--after OTHER",
       ["done a finished"] = "--result",
       ["note hello"] = "plandb note ID",
     } do
@@ -73,6 +79,38 @@ describe("a guessed command", function()
       assert.matches(hint, failure.hint, 1, true)
     end
     assert.equal(before, cli.state(box))
+  end)
+
+  it("takes both ends of a dependency with no flag, and project dag names its kind", function()
+    local box = cli.plan("a", "b")
+    assert.same({ "t-a", "t-b" }, cli.fields(box:json("add-dep", "a", "b"), "to from"))
+    assert.matches("after t-b:feeds_into", box:ok("project", "dag"), 1, true)
+    assert.equal(1, box:json("remove-dep", "a", "b").removed)
+  end)
+
+  it("sends a message with no verb, or with no text", function()
+    local box = cli.plan()
+    box:ok("agent", "register", "jack")
+    assert.same({ "jack", "hi there" }, cli.fields(box:json("msg", "jack", "hi there"), "to text"))
+    local typed = box:json("msg", "jack", "--type", "ping", "--payload", '{"n":1}')
+    assert.same({ "ping", "ping", { n = 1 } }, cli.fields(typed, "type text payload"))
+    assert.is_false(box:json("msg", "broadcast", "--payload", "false").payload)
+  end)
+
+  it("is pointed from an id made of a title to that task", function()
+    local box = cli.plan("app")
+    local api, docs = box:json("add", "API").id, box:json("add", "Write the user manual").id
+    assert.equal(("did you mean %s (API)?"):format(api), box:refused("use", "t-api").hint)
+    assert.matches(docs, box:refused("show", "user-manual").hint, 1, true)
+  end)
+
+  it("is offered no quotes that it has, nor an option that only rhymes", function()
+    local box = cli.plan("a")
+    assert.matches("quotes", box:refused("add", "Two", "words").hint)
+    assert.not_matches("quotes", box:refused("done", "a", "all is well").hint)
+    assert.matches("--agent", box:refused("go", "--agnet", "x").hint, 1, true)
+    local db = box:open()
+    assert.not_matches("agent", select(2, pcall(db.run, db, "go", { parent_id = "a" })).hint)
   end)
 
   it("shows how to start, or the status, when there is none", function()
@@ -117,6 +155,10 @@ describe("help", function()
       end
     end
     assert.is_true(tried > 10)
+  end)
+
+  it("has no style marks in its JSON", function()
+    assert.matches("^The loop\n", sandbox.new():json("help", "--all").text)
   end)
 
   it("lists a group's members", function()

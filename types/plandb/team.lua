@@ -94,6 +94,7 @@ function db:agents(args) end
 
 ---@class plandb.args.holdings: plandb.Call
 ---@field limit? integer
+---@field own? boolean only the caller's
 
 ---Who holds which task, and for how long; the longest held first, of those that the limit lets it read.
 ---@param args? plandb.args.holdings

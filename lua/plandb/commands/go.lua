@@ -6,6 +6,8 @@ local options, show = kit.options, kit.show
 ---A flow that is due, and that we could not move, may be running in a process that then dies.
 local FLOW_POLL_SECONDS = 1
 
+local HELD_NAMED = 10
+
 ---@param outlook table
 ---@return boolean
 local function worth_claiming(outlook)
@@ -106,6 +108,24 @@ local function with_own_work(db, idle)
   return idle
 end
 
+---An agent that has lost its memory would else claim task after task, or wait for itself.
+---@param db plandb.Database
+---@param reply table an order, or why there is none
+---@return table reply
+local function with_held(db, reply)
+  local claimed = reply.task and not reply.review and reply.task.id
+  if reply.remaining.running > (claimed and 1 or 0) then
+    local ids = {}
+    for _, held in
+      ipairs(db:holdings { own = true, limit = HELD_NAMED, project = reply.task and reply.task.project_id })
+    do
+      ids[#ids + 1] = held.id ~= claimed and held.id or nil
+    end
+    reply.also_held = ids[1] and ids
+  end
+  return reply
+end
+
 plandb.command("go", {
   summary = "Claim the next ready task, and get its work order",
   description = "The order holds the results that the task builds on. With no task, it says whether the plan is\n"
@@ -136,12 +156,12 @@ plandb.command("go", {
         task, outlook = (args.review and claim_review or claim)(db, wanted, args, time_left)
       end
       if task then
-        return kit.order(db, task, args.full)
+        return with_held(db, kit.order(db, task, args.full))
       end
       if outlook.flows_due then
         kit.mark_unknown_flows(db, outlook.blockers)
       end
-      return args.review and with_own_work(db, kit.idle(outlook)) or kit.idle(outlook)
+      return with_held(db, args.review and with_own_work(db, kit.idle(outlook)) or kit.idle(outlook))
     end)
   end,
 

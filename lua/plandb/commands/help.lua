@@ -1,6 +1,7 @@
 local help = require "plandb.views.help"
 local names = require "plandb.runtime.registry.names"
 local plandb = require "plandb"
+local style = require "plandb.views.style"
 
 plandb.command("help", {
   summary = "Explain a command or a group of commands",
@@ -23,7 +24,14 @@ plandb.command("help", {
     return { text = command and help.command(command) or help.group(rest[1]) }
   end,
 
-  render = function(data)
-    return data.text
+  render = function(data, args)
+    if not args.all or (args.topic or {})[1] then
+      return data.text
+    end
+    return (
+      data.text:gsub("[^\n]+", function(line)
+        return line:find("^%S") and style.paint("bold", line)
+      end)
+    )
   end,
 })

@@ -3,6 +3,8 @@ local plandb = require "plandb"
 
 local options, show = kit.options, kit.show
 
+local HOLDERS_SHOWN = 20
+
 ---@param held table[]
 ---@return table? the one claimed last
 local function latest(held)
@@ -23,9 +25,36 @@ local function latest_reviewed(db)
   return newest and db:get(newest.task_id)
 end
 
+---What an agent needs that has forgotten its name, or has come in another's place.
+---@param idle table
+---@param args table
+---@return string?
+local function who_holds_what(idle, args)
+  local first = (idle.holders or {})[1]
+  if not first then
+    return nil
+  end
+  local id, name = "ID", "NAME"
+  if idle.remaining.running == 1 then
+    id, name = first.id, plandb.text.shell_word(first.agent_id)
+  end
+  return show.join(
+    "\n",
+    "others hold:",
+    show.holdings(idle.holders),
+    idle.remaining.running > #idle.holders and "  and more: plandb status --all",
+    "if that is you: plandb resume --agent " .. name,
+    ("to take over from one that has gone: %s && %s"):format(
+      show.follow_up(("pause %s --force"):format(id), args),
+      show.follow_up("go " .. id, args)
+    )
+  )
+end
+
 plandb.command("resume", {
   summary = "Show again the work order of the task that you hold",
-  description = "It claims nothing. With an id, it shows that task's order, whoever holds it.",
+  description = "It claims nothing. With an id, it shows that task's order, whoever holds it.\n"
+    .. "If you hold nothing, it lists who holds what, and how to take a task over.",
   group = "The loop",
   arguments = { options.own_task },
   options = {
@@ -37,7 +66,9 @@ plandb.command("resume", {
     local held = db:held()
     local task = args.task_id and db:get(args.task_id) or not args.review and latest(held) or latest_reviewed(db)
     if not task then
-      return kit.idle(db:outlook())
+      local idle = kit.idle(db:outlook())
+      idle.holders = not args.review and db:holdings { limit = HOLDERS_SHOWN } or nil
+      return idle
     end
     local order = kit.order(db, task, args.full)
     order.also_held = {}
@@ -52,6 +83,7 @@ plandb.command("resume", {
       return show.order(data, args)
     end
     local next_step = show.follow_up(args.review and "go --review" or "go", args)
-    return ("you hold no %s\nnext: %s"):format(args.review and "review" or "task", next_step)
+    local lack = "you hold no " .. (args.review and "review" or "task")
+    return show.join("\n", lack, who_holds_what(data, args), "next: " .. next_step)
   end,
 })

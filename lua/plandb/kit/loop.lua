@@ -59,6 +59,38 @@ local function note_refusal(db, task_id, refusal)
   end
 end
 
+---A result with no id, under a name that has never claimed, is most likely from a holder that has forgotten its own.
+---If only one task is held, the result is kept there.
+---@param db plandb.Database
+---@param report table
+---@param failure plandb.Error
+---@return plandb.Error? # that says so
+local function keep_stray_result(db, report, failure)
+  local result, agent = json.text(report, "result"), db.agent or "default"
+  local holders = result and db:holdings { limit = 2 } or {}
+  if #holders ~= 1 or db:held_reviews()[1] then
+    return nil
+  end
+  for _, attempt in ipairs(db:attempts()) do
+    if attempt.agent_id == agent then
+      return nil
+    end
+  end
+  local task = holders[1]
+  local note = db:note(task.id, ("A result from %s, who held no task, may be for this one: %s"):format(agent, result))
+  failure.message = ("%s; your result is kept as note %s on %s, which %s holds"):format(
+    failure.message,
+    note.id,
+    task.id,
+    task.agent_id
+  )
+  failure.hint = ("if that is you, report again with --agent %s; or take it over with: plandb done %s --force --result ..."):format(
+    require("plandb.base.text").shell_word(task.agent_id),
+    task.id
+  )
+  return failure
+end
+
 ---Makes a report that may carry `usage`. What the attempt took is spent even if the report is refused.
 ---@param db plandb.Database
 ---@param operation "complete"|"fail"
@@ -72,8 +104,13 @@ function work.report(db, operation, task_id, report)
   if ok then
     return reply
   end
+  local failure = require("plandb.base.errors").from(reply)
+  if not task_id and failure.code == "not_found" then
+    local looked, kept = pcall(keep_stray_result, db, report, failure)
+    reply = looked and kept or reply
+  end
   pcall(function()
-    local id, failure = task_id or db:own_task().id, require("plandb.base.errors").from(reply)
+    local id = task_id or db:own_task().id
     if usage ~= nil then
       db:record_usage(id, { attempt = report.attempt, usage = usage })
     end

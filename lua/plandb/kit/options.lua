@@ -41,8 +41,13 @@ options.dependent =
   { name = "to_task", flag = "to", aliases = { "task_id" }, required = true, help = "The task that waits" }
 
 ---@type plandb.Parameter
-options.upstream =
-  { flag = "after", aliases = { "from", "dep", "on" }, required = true, help = "The task that it waits for" }
+options.upstream = {
+  flag = "after",
+  aliases = { "from", "dep", "on" },
+  required = true,
+  unflagged = true,
+  help = "The task that it waits for",
+}
 
 ---@type plandb.Parameter
 options.project =

@@ -149,10 +149,10 @@ end
 function help.all()
   local sections = {}
   for index, group in ipairs(help.groups()) do
-    sections[index] = style.paint("bold", group.heading) .. "\n" .. summaries(group.commands)
+    sections[index] = group.heading .. "\n" .. summaries(group.commands)
   end
   local globals = help.global_rows()
-  sections[#sections + 1] = style.paint("bold", "Options of every command") .. "\n" .. style.columns(globals, "  ")
+  sections[#sections + 1] = "Options of every command\n" .. style.columns(globals, "  ")
   return table.concat(sections, "\n\n")
 end
 

@@ -210,6 +210,11 @@ local function idle(data, args)
     data.passed_over
       and not args.review
       and "some are ready, but a router such as wip-limit gave you none; plandb plugin list names them",
+    (data.also_held or {})[1]
+      and ("you already hold %s; %s shows the order"):format(
+        tasks.names(data.also_held),
+        tasks.follow_up("resume", args)
+      ),
     tasks.labelled("your own work, which only another --agent may review", data.own_work),
     progress.blockers(data.blockers or {}),
     order.mail(data, args),

@@ -57,6 +57,18 @@ void id_check(const char *id, bool allow_dots) {
     fail(PDB_LIMIT, "choose a shorter one", "a task id has at most %d characters", ID_LIMIT);
 }
 
+/* As an id would spell it, between dashes: "Build the API" gives "-build-the-api-". */
+static const char *slug_of(const char *text) {
+  Buffer slug = {0};
+  buffer_add(&slug, "-");
+  for (const char *at = format("%s ", text); *at; at++) {
+    bool in_word = (unsigned char)*at >= 0x80 || isalnum((unsigned char)*at);
+    if (in_word || slug.text[slug.size - 1] != '-')
+      buffer_add_bytes(&slug, (char[]){(char)(in_word ? tolower((unsigned char)*at) : '-')}, 1);
+  }
+  return slug.text;
+}
+
 static size_t distance_to(const char *wrong, const Map *row) {
   const char *id = map_text(row, "id");
   const char *title = map_text(row, "title");
@@ -65,6 +77,28 @@ static size_t distance_to(const char *wrong, const Map *row) {
   size_t whole = text_distance(wrong, id);
   size_t bare = id[0] && id[1] == '-' ? text_distance(wrong, id + 2) : whole;
   return whole < bare ? whole : bare;
+}
+
+static const char *did_you_mean(const List *rows) {
+  Buffer names = {0};
+  EACH(row, rows) {
+    const char *title = map_text(row->map, "title");
+    buffer_join(&names, " or ", map_text(row->map, "id"));
+    buffer_add(&names, title ? format(" (%s)", text_cut(title, SUGGESTED_TITLE_BYTES)) : "");
+  }
+  return names.size ? format("did you mean %s?", names.text) : NULL;
+}
+
+/* For an id that was made up from a title, as t-api is: from all of it, or else from some of its words. */
+static const char *suggest_by_title(const char *wrong, const List *rows, bool whole) {
+  const char *guess = slug_of(strncmp(wrong, "t-", 2) == 0 ? wrong + 2 : wrong);
+  List found = {0};
+  EACH(row, rows) {
+    const char *title = slug_of(map_text(row->map, "title"));
+    if (guess[1] && found.count < SUGGESTIONS && (whole ? same(title, guess) : strstr(title, guess) != NULL))
+      PUSH(&found, *row);
+  }
+  return did_you_mean(&found);
 }
 
 const char *suggest_nearest(const char *wrong, const List *rows) {
@@ -79,13 +113,7 @@ const char *suggest_nearest(const char *wrong, const List *rows) {
     if (distance == best && nearest.count < SUGGESTIONS)
       PUSH(&nearest, *row);
   }
-  Buffer names = {0};
-  EACH(row, &nearest) {
-    const char *title = map_text(row->map, "title");
-    buffer_join(&names, " or ", map_text(row->map, "id"));
-    buffer_add(&names, title ? format(" (%s)", text_cut(title, SUGGESTED_TITLE_BYTES)) : "");
-  }
-  return names.size ? format("did you mean %s?", names.text) : NULL;
+  return did_you_mean(&nearest);
 }
 
 static _Noreturn void fail_unknown(Op *op, const char *id) {
@@ -95,7 +123,9 @@ static _Noreturn void fail_unknown(Op *op, const char *id) {
     if (!loaded || !loaded->id_is_new)
       PUSH(lasting, *row);
   }
-  const char *hint = suggest_nearest(id, lasting);
+  const char *hint = suggest_by_title(id, lasting, true);
+  hint = hint ? hint : suggest_nearest(id, lasting);
+  hint = hint ? hint : suggest_by_title(id, lasting, false);
   if (!hint && !op->project_id) { /* before the project is entered, this is the task to act on */
     Value held = store_value(op->store, SQL("SELECT id FROM tasks WHERE status IN ('claimed', 'running')"
                                             " AND agent_id = ?1 ORDER BY seq LIMIT 1",

@@ -40,8 +40,10 @@ static List *recipients_of(Op *op, const char *to) {
 
 static int64_t insert_message(Op *op, const char *id, const char *to) {
   const Map *args = op->args;
-  const char *text = arg_content(args, "text", TEXT_LIMIT);
+  const char *type = arg_given(args, "type") ? arg_name(args, "type") : "message";
   const char *payload = arg_json(args, "payload");
+  bool needs_no_text = !arg_given(args, "text") && (payload || arg_given(args, "type"));
+  const char *text = needs_no_text ? type : arg_content(args, "text", TEXT_LIMIT);
   const char *hash = payload && strlen(payload) > INLINE_PAYLOAD_BYTES ? blob_hash(value_text(payload)) : NULL;
   if (hash)
     blob_put(op, hash, value_text(payload));
@@ -52,9 +54,8 @@ static int64_t insert_message(Op *op, const char *id, const char *to) {
   store_run(op->store,
             SQL("INSERT INTO messages (id, project_id, sender, recipient, type, text, payload, payload_sha256,"
                 " correlation_id, reply_to, thread_id, created_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                id, op->project_id, op->agent, to, arg_given(args, "type") ? arg_name(args, "type") : "message", text,
-                hash ? NULL : payload, hash, correlation, map_text(parent, "id"),
-                parent ? map_text(parent, "thread_id") : id, op->now));
+                id, op->project_id, op->agent, to, type, text, hash ? NULL : payload, hash, correlation,
+                map_text(parent, "id"), parent ? map_text(parent, "thread_id") : id, op->now));
   int64_t seq = store_last_key(op->store);
   search_index(op, SOURCE_MESSAGE, seq, NULL, text);
   return seq;

@@ -65,14 +65,17 @@ Value op_agents(Op *op) {
 
 /* The limit applies before the sort, so that the work is bounded however many tasks are held. */
 Value op_holdings(Op *op) {
-#define HELD_AS(status)                                                                                        \
+#define HELD_AS(status, whose)                                                                                 \
   "SELECT * FROM (SELECT seq, id, title, status, agent_id, attempt, progress, claimed_at, lease_until, asking" \
-  " FROM tasks WHERE project_id = ?1 AND status = '" status "' LIMIT ?2) AS " status
-  List *holdings = store_rows(
-      op->store, SQL("SELECT id, title, status, agent_id, attempt, progress, claimed_at, lease_until, asking"
-                     " FROM (" HELD_AS("claimed") " UNION ALL " HELD_AS("running") ") AS held"
-                                                                                   " ORDER BY claimed_at, seq LIMIT ?2",
-                     op->project_id, arg_limit(op->args)));
+  " FROM tasks WHERE project_id = ?1 AND status = '" status "'" whose " LIMIT ?2) AS " status
+#define HOLDINGS(whose)                                                                    \
+  "SELECT id, title, status, agent_id, attempt, progress, claimed_at, lease_until, asking" \
+  " FROM (" HELD_AS("claimed", whose) " UNION ALL " HELD_AS("running",                     \
+                                                            whose) ") AS held ORDER BY claimed_at, seq LIMIT ?2"
+  int64_t limit = arg_limit(op->args);
+  List *holdings = store_rows(op->store, arg_flag(op->args, "own")
+                                             ? SQL(HOLDINGS(" AND agent_id = ?3"), op->project_id, limit, op->agent)
+                                             : SQL(HOLDINGS(""), op->project_id, limit));
   EACH(holding, holdings) {
     Map *row = holding->map;
     int64_t held_ms = op->now - map_integer(row, "claimed_at");

@@ -29,8 +29,9 @@ Task *reported_task(Op *op) {
   EACH_TASK(task, agent_reviewed_tasks(op, op->agent))
     fail(PDB_NOT_FOUND, format("plandb approve %s, or plandb reject %s --comment WHY", task->id, task->id),
          "%s holds no task, only the review of %s", op->agent, task->id);
-  fail(PDB_NOT_FOUND, "plandb go claims one; or name the task, or the --agent that claimed it", "%s holds no task",
-       op->agent);
+  fail(PDB_NOT_FOUND,
+       "plandb go claims one; or name the task, or the --agent that claimed it: plandb resume lists them",
+       "%s holds no task", op->agent);
 }
 
 Value op_own_task(Op *op) {
@@ -81,6 +82,8 @@ void fail_in_state(Op *op, Task *task, const char *verb) {
     hint = format("plandb go %s claims it", id);
   } else if (is_held(task->status)) {
     reason = format("it is held by %s", task->agent_id);
+    if (same(task->agent_id, op->agent))
+      hint = format("you hold it already; plandb resume %s shows its order", id);
   } else if (task->status == FAILED) {
     reason = task->retry_at ? "it failed, and waits for its retry" : "it has failed";
     hint = format("plandb task retry %s", id);

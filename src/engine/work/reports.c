@@ -142,6 +142,15 @@ static _Noreturn void refuse_keeping_result(Op *op, const Task *task, const char
        map_text(note, "id"));
 }
 
+/* An agent that has lost its memory may come back under another name, with the work done. */
+static _Noreturn void refuse_stranger(Op *op, const Task *task, const char *result, const char *objection) {
+  const Map *note =
+      note_add(op, task, format("A result from %s came while %s held the task: %s", op->agent, task->agent_id, result));
+  op_commit(op);
+  fail(PDB_NOT_HOLDER, "if that is you, give its name with --agent; --force overrides; plandb go claims another task",
+       "%s; your result is kept on it as note %s", objection, map_text(note, "id"));
+}
+
 static void refuse_if_changed_hands(Op *op, Task *task, const char *result) {
   const char *objection = arg_flag(op->args, "force") ? NULL : holder_objection(op, task);
   bool too_late = !takes_outcome(task) && !takes_late_result(op, task);
@@ -150,6 +159,8 @@ static void refuse_if_changed_hands(Op *op, Task *task, const char *result) {
         format("the lease of %s on %s was lost, and it is %s now", op->agent, task->id, status_name(task->status));
   if (objection && result && (task->attempt > 1 || task->lapsed))
     refuse_keeping_result(op, task, result, PDB_NOT_HOLDER, objection);
+  if (objection && result && is_held(task->status) && !same(op->agent, task->agent_id))
+    refuse_stranger(op, task, result, objection);
   if (objection)
     fail(PDB_NOT_HOLDER, "plandb go claims another task; --force overrides", "%s", objection);
   if (result && attempt_overtaken_for(op, task, op->agent))

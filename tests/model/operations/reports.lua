@@ -203,7 +203,8 @@ operations.complete = {
     local is_late = task.status == "failed" and task.lapsed
     local accepts = takes_outcome(task) or (is_late and (not args.agent or args.agent == task.agent_id or args.force))
     local reason = objection(task, args) or (not accepts and was_lost_by(task, rules.caller(args)) and "lease lost")
-    if reason and args.result and (task.attempt > 1 or task.lapsed) then
+    local is_anothers = graph.is_held(task) and task.agent_id ~= rules.caller(args)
+    if reason and args.result and (task.attempt > 1 or task.lapsed or is_anothers) then
       task.notes = task.notes + 1
       rules.refuse_if(true, "not_holder", "result kept", true)
     end

@@ -3,15 +3,20 @@ local plandb = require "plandb"
 
 local options, show = kit.options, kit.show
 
+local text = { name = "text", long = true, help = "What to say; with --type or --payload, by default the type" }
+
 plandb.command("msg send", {
   summary = "Send a message to an agent, or to admin for the people",
   description = "The recipient's go, done and heartbeats show it until it is acknowledged. People are --agent admin.",
   group = "Team",
   writes = true,
-  arguments = { { name = "to", required = true, help = "The recipient" }, options.text },
+  arguments = { { name = "to", required = true, help = "The recipient" }, text },
   options = options.envelope,
 
   run = function(db, args)
+    if not (args.text or args.type or plandb.json.text(args, "payload")) then
+      kit.usage("msg send needs TEXT, --type or --payload", "plandb msg send TO TEXT")
+    end
     return db:send(args.to, args.text, options.pick(args, options.envelope))
   end,
 

@@ -15,6 +15,14 @@ plandb.command("project dag", {
   end,
 
   render = function(dag)
-    return #dag.tasks > 0 and show.tree(dag.tasks, dag.edges) or "no tasks"
+    local upstreams = {}
+    for _, edge in ipairs(dag.edges) do
+      upstreams[edge.to] = upstreams[edge.to] or {}
+      table.insert(upstreams[edge.to], ("after %s:%s"):format(edge.from, edge.kind))
+    end
+    local function edges_into(task)
+      return table.concat(upstreams[task.id] or {}, "\n")
+    end
+    return #dag.tasks > 0 and show.tree(dag.tasks, {}, edges_into) or "no tasks"
   end,
 })

@@ -5,6 +5,7 @@ local options, show = kit.options, kit.show
 
 plandb.command("task add-dep", {
   summary = "Make a task wait for another",
+  description = "add-dep A B is add-dep A --after B: A waits.",
   example = "plandb add-dep ID --after OTHER",
   group = "Tasks",
   writes = true,

@@ -31,6 +31,7 @@ local UNSTOPPABLE = { seal = true, release = true, pause = true, excuse = true }
 ---@return string? order
 local function claim_of(order)
   local task, sources = order.task, {}
+  order.also_held = nil -- those are the worker's other jobs
   if not task then
     return {}
   elseif order.review then

@@ -10,6 +10,7 @@ local FILE_LIMIT = 32 << 20
 
 ---@class plandb.Parameter
 ---@field verbatim? boolean JSON that the command line passes on as text, for the command to read
+---@field unflagged? boolean an option whose value may also stand after the arguments, with no flag
 ---@field keeps_blanks? boolean a list whose empty items are passed on to be refused, since they hide an unset variable
 
 ---@class plandb.Globals
@@ -191,10 +192,17 @@ local function assign_positional(command, words, given)
       index, is_taken = index + 1, not argument.rest
     end
   end
+  for name, option in pairs(words[index] and command and command.options or {}) do
+    if option.unflagged and given[name] == nil and words[index] then
+      store(given, name, option, words[index])
+      index = index + 1
+    end
+  end
   if words[index] then
+    local has_quotes = table.concat(words):find("%s")
     errors.usage(
       ("unexpected argument '%s'"):format(words[index]),
-      parameters.how_to_call(command) .. "; text with spaces needs quotes"
+      parameters.how_to_call(command) .. (has_quotes and "" or "; text with spaces needs quotes")
     )
   end
 end

@@ -15,6 +15,7 @@ local COMMANDS = {
   ["done ID"] = "close,resolve,submit",
   ["events list [--task ID]"] = "history",
   ["list --status pending"] = "blocked,waiting",
+  ["msg list"] = "msg ls,msg log,msg history",
   ["msg inbox"] = "mail,msg read,msg check,msg receive",
   ["msg send TO TEXT --reply-to MESSAGE"] = "reply,msg reply",
   ["note ID TEXT"] = "comment",
@@ -31,10 +32,34 @@ local COMMANDS = {
 local OPTIONS = {
   ["dry-run"] = "plandb what-if COMMAND ... previews cancel, insert, amend, split, decompose, replan and pivot",
   dep = "plandb add-dep ID --after OTHER makes a task wait for another",
+  parent = "plandb add TITLE --parent ID makes a subtask; plandb list --within ID shows them",
   status = "a task's state changes by go, done, fail, pause, retry and cancel",
 }
 
 local MOST_LISTED = 12
+
+---@param typed string
+---@return string? # what to type instead, if it is a common guess
+local function known(typed)
+  for meant, tried in pairs(COMMANDS) do
+    if ("," .. tried .. ","):find("," .. typed .. ",", 1, true) then
+      return meant
+    end
+  end
+end
+
+---Whether the words after `msg` read as a recipient and a message, rather than as a mistaken verb.
+---@param words string[] beginning with a word that names no member
+---@param members string[]
+---@return boolean
+function guesses.is_message(words, members)
+  local verb = text.nearest(words[1], members)
+  local has_more = words[3] and not words[2]:find("^%-") and not words[3]:find("^%-")
+  if known("msg " .. words[1]) or verb and (#verb > 4 or has_more) then -- jack is a name, though near to ack
+    return false
+  end
+  return words[2] ~= nil
+end
 
 ---@param word string
 ---@param group? string that it followed
@@ -42,10 +67,9 @@ local MOST_LISTED = 12
 ---@return string hint
 function guesses.command(word, group, candidates)
   local prefix = group and group .. " " or ""
-  for meant, tried in pairs(COMMANDS) do
-    if ("," .. tried .. ","):find("," .. prefix .. word .. ",", 1, true) then
-      return "did you mean: plandb " .. meant
-    end
+  local meant = known(prefix .. word)
+  if meant then
+    return "did you mean: plandb " .. meant
   end
   local nearest = text.nearest(word, candidates)
   if nearest then
@@ -65,12 +89,24 @@ local function same_ending(flag, flags)
   return #found == 1 and found[1] or nil
 end
 
+---Every command takes --agent, so it would be offered for whatever rhymes with it, and then be accepted.
+---@param typed string
+---@param shared string an option of every command
+---@return boolean
+function guesses.could_mean(typed, shared)
+  return typed:sub(1, 1):lower() == shared:sub(1, 1) or require("plandb.native.text").distance(typed, shared) <= 1
+end
+
 ---@param flag string without its dashes
 ---@param own string[] the command's flags
 ---@param shared string[] those of every command
 ---@return string? hint
 function guesses.option(flag, own, shared)
-  local nearest = text.nearest(flag, table.move(shared, 1, #shared, #own + 1, { table.unpack(own) }))
+  local candidates = { table.unpack(own) }
+  for _, other in ipairs(shared) do
+    candidates[#candidates + 1] = guesses.could_mean(flag, other) and other or nil
+  end
+  local nearest = text.nearest(flag, candidates)
   nearest = nearest or same_ending(flag, own)
   if OPTIONS[flag] or nearest then
     return OPTIONS[flag] or ("did you mean --%s?"):format(nearest)

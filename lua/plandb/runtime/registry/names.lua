@@ -4,6 +4,9 @@ local registry = require "plandb.runtime.registry"
 
 local names = {}
 
+---What a word runs if nothing else has it. Unlike an alias, it takes no name or abbreviation from a plugin.
+local LAST_RESORTS = { summary = "report" }
+
 ---@param words string[]
 ---@param first integer
 ---@return string[]
@@ -86,7 +89,15 @@ local function rewrite_in_group(words, members)
   elseif group == "task" then
     return from(words, 2)
   end
-  return joined({ group, completion(word, members, group) or fail_unknown(word, group) }, from(words, 3))
+  local member = completion(word, members, group)
+  if
+    not member
+    and group == "msg"
+    and require("plandb.runtime.registry.guesses").is_message(from(words, 2), members)
+  then
+    return joined({ "msg", "send" }, from(words, 2))
+  end
+  return joined({ group, member or fail_unknown(word, group) }, from(words, 3))
 end
 
 ---One step nearer to a command's own name.
@@ -107,7 +118,8 @@ local function rewrite(words)
     return rewrite_in_group(words, members)
   end
   local plain = word:lower():gsub("_", "-")
-  return joined({ plain ~= word and plain or completion(word, first_words()) or fail_unknown(word) }, from(words, 2))
+  local meant = plain ~= word and plain or completion(word, first_words()) or LAST_RESORTS[word]
+  return joined({ meant or fail_unknown(word) }, from(words, 2))
 end
 
 ---@param words string[] at least one

@@ -166,7 +166,11 @@ end
 ---@param command plandb.Command
 ---@param key any
 local function fail_unknown(command, key)
-  local nearest = require("plandb.base.text").nearest(tostring(key), json.keys(parameters.of(command)))
+  local could_mean, candidates = require("plandb.runtime.registry.guesses").could_mean, {}
+  for name in pairs(parameters.of(command)) do
+    candidates[#candidates + 1] = (not parameters.common[name] or could_mean(tostring(key), name)) and name or nil
+  end
+  local nearest = require("plandb.base.text").nearest(tostring(key), candidates)
   errors.usage(
     ("%s takes no argument '%s'"):format(command.name, key),
     nearest and ("did you mean %s?"):format(nearest) or parameters.how_to_call(command)
