@@ -1,4 +1,4 @@
--- Starts agents in tmux panes, and on each tick nudges those that have work or mail, or hold a task and have gone quiet.
+-- Starts agents in tmux panes, and on each tick nudges those that have work or mail, or have gone quiet on a task.
 --   socket   the server's socket: a name, or a path with a slash (default: tmux's own)
 --   session  where the panes go (default "plandb")
 --   nudge    the seconds between an agent's nudges, unless it has its own; 0 for never (default 60)

@@ -56,7 +56,8 @@ describe("search", function()
   end)
 
   it("finds results, errors, questions and answers, each once", function()
-    local db = steps.plan { { "a" }, { "b", max_retries = 0 }, { "c", title = "Choose MIT" } }
+    local db = steps.plan { { "a" }, { "b", max_retries = 0 } }
+    db:add { title = "Choose MIT" }
     db:claim("a", { agent = "ann" })
     db:ask("Is MIT fine?", { agent = "ann" })
     db:run("answer", { task_id = "a", text = "Yes, MIT" })

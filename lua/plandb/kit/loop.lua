@@ -78,14 +78,11 @@ local function keep_stray_result(db, report, failure)
   end
   local task = holders[1]
   local note = db:note(task.id, ("A result from %s, who held no task, may be for this one: %s"):format(agent, result))
-  failure.message = ("%s; your result is kept as note %s on %s, which %s holds"):format(
-    failure.message,
-    note.id,
-    task.id,
-    task.agent_id
-  )
-  failure.hint = ("if that is you, report again with --agent %s; or take it over with: plandb done %s --force --result ..."):format(
-    require("plandb.base.text").shell_word(task.agent_id),
+  local holder = require("plandb.base.text").shell_word(task.agent_id)
+  failure.message = failure.message
+    .. ("; your result is kept as note %s on %s, which %s holds"):format(note.id, task.id, holder)
+  failure.hint = ("if that is you, report again with --agent %s; to take it over, with %s --force"):format(
+    holder,
     task.id
   )
   return failure
