@@ -98,7 +98,7 @@ plandb.command("import", {
   group = "Plans",
   writes = true,
   creates = true,
-  arguments = { { name = "file", type = "path", help = "The plan file or Backlog.md folder, or - for standard input" } },
+  arguments = { { name = "file", type = "path", help = "The plan file or backlog folder, or - for standard input" } },
   options = {
     content = { help = "The file's text, in place of a file" },
     format = { type = "string", help = "The file's format, such as yaml or beads; detected if left out" },

@@ -4,6 +4,7 @@ local order = {}
 
 -- Past this many edges between two stages, the first row of the later stage waits on behalf of the rest.
 local MOST_EDGES = 10000
+local NUMBER = "T?%d[%w.]*%f[%W]"
 local TOP = {}
 
 ---@param row plandb.Row
@@ -127,7 +128,7 @@ local function join_named(edges, stage)
   local before = {}
   for _, row in ipairs(stage) do
     local named = {}
-    for number in (words_of_waiting(row) or ""):gmatch("T?%d[%w.]*%f[%W]") do
+    for number in (words_of_waiting(row) or ""):gmatch(NUMBER) do
       edges[#edges + 1] = before[number] and not named[number] and { from = before[number], to = row } or nil
       named[number] = true
     end
@@ -147,7 +148,7 @@ local function report_words(project, is_ordered, problems)
   for _, row in ipairs(project.tasks) do
     local words = words_of_waiting(row)
     local is_lost = words and not is_numbered
-    for number in (words or ""):gmatch("T?%d[%w.]*%f[%W]") do
+    for number in (words or ""):gmatch(NUMBER) do
       is_lost = is_lost or (later[number] or 0) > row.line
     end
     if is_lost then
@@ -167,11 +168,14 @@ function order.apply(project, wanted, problems)
   local children, states = families(project.tasks)
   project.edges = project.edges or {}
   for index = 0, #project.tasks do
-    local stages = stages_of(children[project.tasks[index] or TOP] or {}, states)
-    chain(project.edges, stages, states)
-    for _, stage in ipairs(stages) do
-      if stage[2] then
-        join_named(project.edges, stage)
+    local siblings = children[project.tasks[index] or TOP]
+    if siblings then
+      local stages = stages_of(siblings, states)
+      chain(project.edges, stages, states)
+      for _, stage in ipairs(stages) do
+        if stage[2] then
+          join_named(project.edges, stage)
+        end
       end
     end
   end

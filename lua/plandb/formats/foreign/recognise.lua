@@ -214,8 +214,10 @@ return function(project, format, earlier, path)
   local plan, candidates =
     same_plan(plans, { place = place, name = name, titles = titles, numbering = project.numbering })
   plan = ("%s.%s.%s"):format(place or "0", name, plan and plan:match("%x+$") or digest(table.concat(all)))
-  pair_off(rows, marks, candidates, taken)
-  follow_items(rows, candidates, taken)
+  if candidates[1] then
+    pair_off(rows, marks, candidates, taken)
+    follow_items(rows, candidates, taken)
+  end
 
   local seen = {}
   for index, row in ipairs(rows) do
