@@ -167,6 +167,26 @@ for _, program in ipairs(require "agents.programs") do
       assert.is_nil(box:read("made.txt"))
     end)
 
+    it("mends, in the same session and with no shell, what the check sent back, and lands it #land", function()
+      local resumed
+      local box = stage.new(program, function(turn)
+        if turn.prompts == 1 then
+          return { program.write("code.txt", "x"), done("made the code") }
+        end
+        resumed = turn.prompt
+        return { program.write("test.txt", "x"), done("made both") }
+      end)
+      commit(box)
+      box:ok("plugin", "enable", "land", "check=test ! -e code.txt || cat test.txt")
+      add(box, "a")
+
+      stage.work(box, 0)
+      assert.matches("was not accepted:.*test.txt: No such file", resumed)
+      assert.equal("done sent_back done", stage.outcomes(box:open(), "t-a"))
+      assert.same({ "code.txt", "test.txt" }, box:json("show", "a").files)
+      assert.equal(1, select(2, stage.git(box, "worktree list"):gsub("\n", "")))
+    end)
+
     it("stops the worker at a bad key or a wrong flag, at no cost to the task #setup", function()
       local box = stage.new(program, function()
         return "key"
