@@ -80,7 +80,9 @@ plandb.before("complete", function(db, task, args)
 end)
 
 -- Other clones can go on with unfinished work only if it has reached the remote by then.
-for _, operation in ipairs(settings.remote and { "fail", "split", "decompose", "replan", "pivot", "add" } or {}) do
+for _, operation in
+  ipairs(settings.remote and { "fail", "split", "decompose", "replan", "pivot", "add", "block", "defer" } or {})
+do
   plandb.before(operation, function(db, task)
     if operation == "add" then
       task = type(task.parent_task_id) == "string" and select(2, pcall(db.get, db, task.parent_task_id)) or {}

@@ -59,9 +59,10 @@ function plandb.runner(name, runner) end
 function plandb.wrap(name, wrapper) end
 
 ---@alias plandb.Adaptation "insert"|"amend"|"split"|"decompose"|"replan"|"pivot"
+---@alias plandb.Correction "reopen"|"move"|"delete"|"block"|"defer"|"edit_note"|"remove_note"
 
 ---Runs before an operation. It may change `args`, or refuse.
----@param operation "add"|"claim"|"review"|"complete"|"fail"|"cancel"|plandb.Adaptation
+---@param operation "add"|"claim"|"review"|"complete"|"fail"|"cancel"|plandb.Adaptation|plandb.Correction
 ---@param hook fun(db: plandb.Database, task: plandb.Task, args: table)
 function plandb.before(operation, hook) end
 

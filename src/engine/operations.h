@@ -57,6 +57,9 @@ enum {
   /* memory/ */ \
   X(note, WRITES, "task_id content", "") \
   X(notes, READS, "task_id", "") \
+  X(get_note, READS, "note_id", "") \
+  X(edit_note, WRITES, "note_id content", "") \
+  X(remove_note, WRITES, "note_id", "") \
   X(write_artifact, WRITES | HASHES, "task_id name content", "kind mime_type metadata") \
   X(read_artifact, READS, "task_id name", "") \
   X(get_artifact, READS_FILE, "artifact_id", "") \
@@ -131,6 +134,11 @@ enum {
   X(replan, WRITES, "task_id", "tasks effect") \
   X(pivot, WRITES, "task_id", "tasks keep_done force effect") \
   X(origins, READS, "", "") \
+  X(reopen, WRITES, "task_id", "cascade reason effect") \
+  X(move, WRITES, "task_id", "parent_task_id top effect") \
+  X(delete, WRITES, "task_id", "effect") \
+  X(block, REPORTS, "task_id", TASK_FIELDS " as on note attempt force effect") \
+  X(defer, REPORTS, "task_id", "wake_at note attempt force effect") \
   X(merge, WRITES, "", "tasks project_name project_description context events") \
   X(edges, READS, "", "") \
   X(superseded, READS, "", "") \

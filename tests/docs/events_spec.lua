@@ -76,7 +76,12 @@ local function change_the_plan(db)
     db[operation](db, second, { tasks = { { title = operation } } })
   end
   db:cancel(db:claim())
-  db:note(first, "A note")
+  db:remove_note(db:edit_note(db:note(first, "A note").id, "Another").id)
+  local mistake = db:add { title = "Mistake" }
+  db:move(mistake, { parent_task_id = second.id })
+  db:defer(mistake, { wake_at = db.now + 1 })
+  db:delete(db:add { title = "Needless" })
+  db:reopen(db:add { title = "Wrong", done = true }, { reason = "why" })
   db:write_artifact(first, "log", "bytes")
   db:prune(db:add_context("A fact").id)
   db:register_agent("ana")

@@ -42,9 +42,13 @@ end
 
 -- An effect report must name the tasks whose state has changed.
 function compare.effect(before, after, reply)
+  local statuses = {}
+  for _, task in ipairs(before.tasks) do
+    statuses[task.id] = task.status
+  end
   local function became(status, was)
     return graph.filter(after.tasks, function(task)
-      local earlier = (before.tasks[task.position] or {}).status
+      local earlier = statuses[task.id]
       return task.status == status and earlier ~= status and (not was or earlier == was)
     end)
   end

@@ -81,14 +81,14 @@ function graph.held_back(plan, upstreams)
   end)
 end
 
--- How many dependencies and how many approvals stand in the task's way.
+-- How many dependencies and how many approvals and deferrals stand in the task's way.
 function graph.obstacles(plan, task)
   local unmet, approvals = 0, 0
   for _, member in ipairs(graph.lineage(plan, task)) do
     for from, kind in pairs(member.deps) do
       unmet = unmet + (graph.holds(kind) and not graph.is_done(plan.tasks[from]) and 1 or 0)
     end
-    approvals = approvals + (member.approval_status == "pending" and 1 or 0)
+    approvals = approvals + (member.approval_status == "pending" and 1 or 0) + (member.deferred and 1 or 0)
   end
   return unmet, approvals
 end

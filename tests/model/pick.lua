@@ -67,8 +67,8 @@ function pick.batch(plan, size)
   local batch = {}
   for index = 1, size do
     local fields = pick.fields()
-    fields.id = pick.maybe(0.02, "t-1") or "t-" .. #plan.tasks + index
-    fields.title = "Task " .. #plan.tasks + index
+    fields.id = pick.maybe(0.02, "t-1") or "t-" .. #plan.tasks + plan.deleted + index
+    fields.title = "Task " .. #plan.tasks + plan.deleted + index
     fields.done = pick.maybe(0.06, true)
     fields.result = fields.done and pick.result(0.8)
     fields.parent_task_id = index > 1 and pick.maybe(0.4, math.random(index - 1))

@@ -4,7 +4,7 @@ local graph = require "model.graph"
 local rules = {}
 
 function rules.new_plan(now)
-  return { now = now, tasks = {}, scopes = {}, last_claims = {} }
+  return { now = now, tasks = {}, scopes = {}, last_claims = {}, deleted = 0 }
 end
 
 function rules.copy(value)
@@ -36,7 +36,7 @@ function rules.caller(args)
 end
 
 function rules.set_status(task, status)
-  task.status = status
+  task.status, task.deferred = status, status == "pending" and task.deferred or nil
   task.lease_until = graph.is_held(task) and task.lease_until or nil
   task.question = graph.is_held(task) and task.question or nil
   task.retry_at, task.at_gate, task.review = nil, nil, nil
@@ -96,11 +96,11 @@ local function roll_up(task, children)
   if graph.any(children, graph.is_open) then
     rules.put_back(task)
   elseif task.status == "pending" then
-    task.partial = nil
-    if task.flow or graph.any(children, graph.is_done) then
+    if not (task.flow or graph.any(children, graph.is_done)) then
+      rules.set_status(task, "cancelled")
+    elseif task.approval_status ~= "pending" then
+      task.partial = nil
       rules.hand_in(task)
-    else
-      task.status = "cancelled"
     end
   end
 end
@@ -154,13 +154,24 @@ end
 
 -- Recomputes every composite, children first, and then every task's readiness.
 function rules.settle(plan)
-  local is_composite = {}
-  for position = #plan.tasks, 1, -1 do
-    local task = plan.tasks[position]
-    is_composite[task.parent or 0] = true
-    if (is_composite[position] or task.flow) and task.status ~= "cancelled" and not rules.is_running_flow(task) then
-      roll_up(task, graph.children(plan, task))
+  local is_composite, families = {}, { [0] = {} }
+  for _, task in ipairs(plan.tasks) do
+    local parent = task.parent or 0
+    is_composite[parent], families[parent] = true, families[parent] or {}
+    table.insert(families[parent], task)
+  end
+  local function visit(task)
+    local children = families[task.position] or {}
+    for _, child in ipairs(children) do
+      visit(child)
     end
+    if (children[1] or task.flow) and task.status ~= "cancelled" and not rules.is_running_flow(task) then
+      roll_up(task, children)
+    end
+    task.ended_at = not graph.is_open(task) and (task.ended_at or plan.now) or nil
+  end
+  for _, root in ipairs(families[0]) do
+    visit(root)
   end
   for _, task in ipairs(graph.filter(plan.tasks, graph.is("pending", "ready"))) do
     local unmet, approvals = graph.obstacles(plan, task)
@@ -174,7 +185,15 @@ function rules.settle(plan)
   end
 end
 
-local function adopt(plan, parent)
+function rules.reopen_ancestors(plan, task)
+  for _, ancestor in ipairs(graph.is_open(task) and graph.lineage(plan, plan.tasks[task.parent]) or {}) do
+    if not rules.is_running_flow(ancestor) then -- at once, though the same batch may finish it again
+      rules.put_back(ancestor)
+    end
+  end
+end
+
+function rules.adopt(plan, parent)
   local is_closed = graph.any(graph.lineage(plan, parent), graph.is("cancelled"))
   rules.refuse_if(is_closed, "conflict", "cancelled parent")
   if graph.is_held(parent) then
@@ -189,7 +208,7 @@ end
 -- Without `fields.id`, the task takes the id that the engine gives it.
 function rules.create(plan, fields, parent)
   if parent then
-    adopt(plan, parent)
+    rules.adopt(plan, parent)
   end
   local is_gated = fields.requires_approval or fields.requires_review
   rules.refuse_if(fields.done and is_gated, "bad_request", "done yet gated")
@@ -219,11 +238,7 @@ function rules.create(plan, fields, parent)
   task.deps = {}
   task.flow_stage, task.turn = task.flow and "held", task.flow and 1
   table.insert(plan.tasks, task)
-  for _, ancestor in ipairs(not fields.done and parent and graph.lineage(plan, parent) or {}) do
-    if not rules.is_running_flow(ancestor) then -- at once, though the same batch may finish it again
-      rules.put_back(ancestor)
-    end
-  end
+  rules.reopen_ancestors(plan, task)
   return task
 end
 
@@ -276,6 +291,7 @@ end
 function rules.sweep(plan)
   local swept = { expired = {}, timed_out = {}, retried = {}, reviews_expired = {} }
   for _, task in ipairs(plan.tasks) do
+    task.deferred = task.deferred and task.deferred > plan.now and task.deferred or nil
     if task.wake_at and task.wake_at <= plan.now and task.status == "pending" then
       task.wake_at, task.flow_stage = nil, "held"
     end

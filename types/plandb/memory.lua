@@ -173,3 +173,22 @@ function db:read_log(task_id, args) end
 ---@param args? plandb.args.trim_log
 ---@return integer removed
 function db:trim_log(task_id, args) end
+
+---One note.
+---@param note_id string
+---@param args? plandb.Call
+---@return table
+function db:get_note(note_id, args) end
+
+---Replaces a note's text.
+---@param note_id string
+---@param content string
+---@param args? plandb.Call
+---@return table
+function db:edit_note(note_id, content, args) end
+
+---Removes a note.
+---@param note_id string
+---@param args? plandb.Call
+---@return table
+function db:remove_note(note_id, args) end

@@ -233,3 +233,61 @@ function db:merge(args) end
 ---@param args? plandb.Call
 ---@return table[]
 function db:origins(args) end
+
+---@class plandb.args.reopen: plandb.Call
+---@field cascade? boolean
+---@field reason? string
+---@field effect? boolean
+
+---Makes a done or cancelled task open again.
+---@param task_id plandb.Task|string
+---@param args? plandb.args.reopen
+---@return table
+function db:reopen(task_id, args) end
+
+---@class plandb.args.move: plandb.Call
+---@field parent_task_id? string
+---@field top? boolean
+---@field effect? boolean
+
+---Gives a task another parent, or none.
+---@param task_id plandb.Task|string
+---@param args? plandb.args.move
+---@return table
+function db:move(task_id, args) end
+
+---@class plandb.args.delete: plandb.Call
+---@field effect? boolean
+
+---Removes a task that was never worked on, with its subtree.
+---@param task_id plandb.Task|string
+---@param args? plandb.args.delete
+---@return table
+function db:delete(task_id, args) end
+
+---@class plandb.args.block: plandb.TaskFields
+---@field on? string the blocker, unless the fields describe a new one
+---@field as? string
+---@field note? string
+---@field attempt? integer
+---@field force? boolean
+---@field effect? boolean
+
+---Parks a task behind another.
+---@param task_id? plandb.Task|string
+---@param args? plandb.args.block
+---@return table
+function db:block(task_id, args) end
+
+---@class plandb.args.defer: plandb.Call
+---@field wake_at integer epoch milliseconds
+---@field note? string
+---@field attempt? integer
+---@field force? boolean
+---@field effect? boolean
+
+---Holds a task until a time.
+---@param task_id? plandb.Task|string
+---@param args? plandb.args.defer
+---@return plandb.DeferredTask
+function db:defer(task_id, args) end

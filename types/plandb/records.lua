@@ -43,6 +43,9 @@
 ---@field created_at string
 ---@field updated_at string
 
+---@class plandb.DeferredTask: plandb.Task
+---@field deferred_until? string
+
 ---The fields that only a task with a plugin's gate has.
 ---@class plandb.GatedTask: plandb.Task
 ---@field at_gate? string the gate at which it waits

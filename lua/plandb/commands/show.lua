@@ -67,6 +67,8 @@ end
 local function describe_wait(wait)
   if wait.why == "approval" then
     return "the approval of " .. show.name(wait)
+  elseif wait.why == "deferred" then
+    return ("%s, until which %s is deferred"):format(wait.deferred_until, show.name(wait))
   elseif wait.why == "question" then
     return "the answer to the question of " .. show.name(wait)
   end

@@ -4,7 +4,8 @@ local parameters = require "plandb.runtime.registry.parameters"
 local plandb = require "plandb"
 local registry = require "plandb.runtime.registry"
 
-local ACTIONS = { "cancel", "insert", "amend", "split", "decompose", "replan", "pivot" }
+local ACTIONS =
+  { "cancel", "insert", "amend", "split", "decompose", "replan", "pivot", "reopen", "move", "delete", "block", "defer" }
 
 ---@param command? plandb.Command
 ---@param word string what the caller called it
@@ -60,14 +61,30 @@ plandb.command("what-if", {
       action = action,
       effect = reply.effect,
       project_state = reply.project_state,
+      reopened = reply.reopened,
+      built_on_it = reply.built_on_it,
+      deleted = reply.deleted,
       created = is_insert and { reply.id } or reply.created or {},
-      title_to_id = is_insert and { [reply.title] = reply.id } or reply.title_to_id or json.object(),
+      title_to_id = is_insert and { [reply.title] = reply.id } or action == "block" and reply.created[1] and {
+        [reply.blocker.title] = reply.blocker.id,
+      } or reply.title_to_id or json.object(),
     })
   end,
 
   render = function(report)
     local caveat = #report.created > 0 and "; new tasks may get other ids" or ""
     local headline = ("what if you %s (nothing was changed%s):"):format(report.action, caveat)
+    local tasks, followers = require "plandb.views.tasks", {}
+    for index, task in ipairs(report.built_on_it or {}) do
+      followers[index] = task.id
+    end
+    headline = require("plandb.views.style").join(
+      "\n",
+      headline,
+      tasks.labelled("reopened", report.reopened or {}),
+      tasks.labelled("followed from it", followers),
+      tasks.labelled("deleted", report.deleted or {})
+    )
     return require("plandb.views.effect").report(headline, report)
   end,
 })

@@ -57,6 +57,9 @@ local WAYS_OUT = {
   retry = function(task)
     return "failed, and is retried at " .. task.retry_at
   end,
+  deferred = function(task)
+    return ("is deferred until %s (plandb defer %s --for 0 ends that)"):format(task.deferred_until, task.id)
+  end,
   approval = function(task)
     return "awaits approval", "plandb approve " .. task.id, "reject"
   end,

@@ -50,9 +50,9 @@ void agent_renew_leases(Op *op) {
 /* Read once: no operation looks at these columns again after changing them. */
 static const Map *own_row(Op *op) {
   if (!op->agent_row)
-    op->agent_row =
-        store_row(op->store, SQL("SELECT scope, last_claim, unread FROM agents WHERE project_id = ?1 AND name = ?2",
-                                 op->project_id, op->agent));
+    op->agent_row = store_row(
+        op->store, SQL("SELECT scope, last_claim, unread, has_parked FROM agents WHERE project_id = ?1 AND name = ?2",
+                       op->project_id, op->agent));
   return op->agent_row;
 }
 
@@ -84,4 +84,13 @@ Value op_set_scope(Op *op) {
 
 Value op_held(Op *op) {
   return VALUE(tasks_records(op, agent_held_tasks(op, op->agent)));
+}
+
+bool agent_has_parked(Op *op) {
+  return map_integer(own_row(op), "has_parked") != 0;
+}
+
+void agent_note_parking(Op *op, const char *name) {
+  store_run(op->store,
+            SQL("UPDATE agents SET has_parked = 1 WHERE project_id = ?1 AND name = ?2", op->project_id, name));
 }

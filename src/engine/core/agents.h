@@ -21,5 +21,9 @@ const char *agent_scope(Op *op);
 /* The task that it claimed last, or NULL. */
 Task *agent_last_claim(Op *op);
 
+/* Whether it has ever blocked or deferred a task that it held. It spares all other agents a query at each claim. */
+bool agent_has_parked(Op *op);
+void agent_note_parking(Op *op, const char *name);
+
 /* How many messages it has not acknowledged. */
 int64_t agent_unread(Op *op);

@@ -39,6 +39,9 @@ void events_save(Op *op) {
     if (i == 0)
       op->reply->first_event = op->reply->last_event;
   }
+  /* Whoever reads an event looks its task up. These go last, so that none of their ids is given out again. */
+  EACH_TASK(task, &op->deleted)
+    store_run(op->store, SQL("DELETE FROM events WHERE task_id = ?1", task->id));
 }
 
 #define EVENT_COLUMNS "id, task_id, project_id, agent_id, event_type, payload, timestamp"

@@ -37,7 +37,7 @@ struct Op {
   Tasks unsettled, unsaved;
 
   /* What it has caused so far, for its reply. A later step may have moved a task on again. */
-  Tasks readied, blocked, cancelled, stranded, races_won;
+  Tasks readied, blocked, cancelled, stranded, races_won, deleted;
   const char *claimed_id;
 
   struct Event *events;

@@ -1,5 +1,6 @@
 #include "engine/core/queue.h"
 
+#include "engine/core/agents.h"
 #include "engine/core/relatives.h"
 
 enum { FILTERED_PAGE = 64 };
@@ -94,6 +95,19 @@ static const char *narrowest_lane(const QueueFilter *filter) {
   return kind ? kind : "";
 }
 
+static bool is_parked_by_caller(const Op *op, const Task *task) {
+  return same(task->agent_id, op->agent);
+}
+
+static void take_parked(Op *op, const QueueFilter *filter, const Task *after, size_t limit, Tasks *found) {
+  EACH_TASK(task, tasks_by_ids(op, SQL("SELECT id FROM tasks WHERE project_id = ?1 AND status = 'ready'"
+                                       " AND agent_id = ?2 ORDER BY priority DESC, seq",
+                                       op->project_id, op->agent)))
+    if (found->count < limit && (!after || comes_first(after, task)) && queue_matches(op, task, filter) &&
+        (!task->assignee || same(task->assignee, op->agent)))
+      tasks_push(found, task);
+}
+
 Tasks *queue_head(Op *op, const QueueFilter *filter, const Task *after, size_t limit) {
   Tasks *found = NEW(Tasks);
   Task *scope = filter->scope ? task_get(op, filter->scope) : NULL;
@@ -102,11 +116,16 @@ Tasks *queue_head(Op *op, const QueueFilter *filter, const Task *after, size_t l
       tasks_push(found, scope);
     return found;
   }
+  bool has_parked = agent_has_parked(op);
+  if (has_parked && (!after || is_parked_by_caller(op, after))) {
+    take_parked(op, filter, after, limit, found);
+    after = NULL;
+  }
   const char *lane = narrowest_lane(filter);
   for (size_t size = limit; found->count < limit; size = FILTERED_PAGE) {
     const Tasks *page = read_page(op, lane, after, size);
     EACH_TASK(task, page) {
-      if (found->count < limit && queue_matches(op, task, filter))
+      if (found->count < limit && queue_matches(op, task, filter) && !(has_parked && is_parked_by_caller(op, task)))
         tasks_push(found, task);
       after = task;
     }

@@ -22,5 +22,6 @@ typedef struct QueueFilter {
 /* Whether a task is ready, and passes the filter. */
 bool queue_matches(Op *op, Task *task, const QueueFilter *filter);
 
-/* Up to `limit` tasks that the operation's agent may claim, best first, from those behind `after` (or NULL). */
+/* Up to `limit` tasks that the operation's agent may claim, from those behind `after` (or NULL): first those that it
+ * parked, then the best. */
 Tasks *queue_head(Op *op, const QueueFilter *filter, const Task *after, size_t limit);

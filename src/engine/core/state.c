@@ -19,16 +19,18 @@ static void tell_parent(Op *op, const Task *task, Status old) {
 }
 
 /* A plugin pins a task while it does what cannot be undone, so that the plan cannot come to say otherwise. */
-static void leave_gate(const Op *op, Task *task) {
+void task_check_unpinned(const Op *op, const Task *task) {
   if (task->gate_stage == PINNED_AT_GATE && !op->request->skips_plugins)
     fail(PDB_CONFLICT, "try again in a moment; if no worker runs, plandb go --wait sees it through",
          "%s cannot be changed just now: it is passing the gate %s", task->id, task->gate);
-  task->gate_stage = NOT_AT_GATE;
 }
 
 void task_set_status(Op *op, Task *task, Status status) {
   Status old = task->status;
-  leave_gate(op, task);
+  task_check_unpinned(op, task);
+  task->gate_stage = NOT_AT_GATE;
+  if (status != PENDING && task_is_deferred(task))
+    task_defer(op, task, 0);
   if (task->review_until)
     review_abandon(op, task, "withdrawn", NULL);
   if (task->asking && status != old && !is_held(status))
@@ -97,6 +99,11 @@ void task_add_holds(Op *op, Task *task, int64_t change) {
   task_changed(op, task);
 }
 
+void task_defer(Op *op, Task *task, int64_t wake_at) {
+  task_add_holds(op, task, (wake_at != 0) - task_is_deferred(task));
+  task->wake_at = wake_at;
+}
+
 static void count_outcome(Op *op, Task *task, Status upstream, int change) {
   task_add_holds(op, task, is_done(upstream) ? 0 : change);
   if (upstream != CANCELLED)
@@ -121,16 +128,24 @@ void task_roll_up(Op *op, Task *task) {
       record_event(op, "task_reopened", task, NULL);
     task_return(op, task);
   } else if (task->status == PENDING) {
+    bool has_work_done = task->children_done || task->flow_stage;
+    if (has_work_done && task_awaits_approval(task))
+      return;
     Map *payload = record_of("rolled_up", value_bool(true));
     task->partial =
         task->partial && task->flow_stage; /* else that described its own work, from before it had children */
-    if (task->children_done || task->flow_stage) {
+    if (has_work_done) {
       task_hand_in(op, task, NULL, payload);
     } else {
       task_set_status(op, task, CANCELLED);
       record_event_by(op, NULL, "task_cancelled", task, payload);
     }
   }
+}
+
+void task_reopen_ancestors(Op *op, Task *parent) {
+  for (Task *ancestor = parent; ancestor && ancestor->children_open; ancestor = task_parent(op, ancestor))
+    task_roll_up(op, ancestor);
 }
 
 static void tell_dependents(Op *op, Task *task) {

@@ -24,11 +24,20 @@ void lease_renew(Op *op, Task *task);
 
 void task_add_holds(Op *op, Task *task, int64_t change);
 
+/* Holds a task that is no flow until a time; 0 ends that. */
+void task_defer(Op *op, Task *task, int64_t wake_at);
+
+/* Fails while a plugin has the task pinned at its gate. */
+void task_check_unpinned(const Op *op, const Task *task);
+
 /* Counts (+1) or stops counting (-1) a holding dependency. */
 void task_count_upstream(Op *op, Task *task, const Task *upstream, int change);
 
 /* Makes a composite's state agree with its children's. */
 void task_roll_up(Op *op, Task *task);
+
+/* From `parent` up, which may be NULL. At once, so that settling never sees an ancestor that only looks finished. */
+void task_reopen_ancestors(Op *op, Task *parent);
 
 /* Brings everything in line with the changes so far, and saves it. */
 void settle(Op *op);

@@ -125,6 +125,10 @@ bool task_awaits_answer(const Task *task) {
   return task->asking && task->status == PENDING;
 }
 
+bool task_is_deferred(const Task *task) {
+  return task->wake_at && !task->flow_stage;
+}
+
 bool task_is_stranded(const Task *task) {
   return task->dead_ends > 0 && (task->status == PENDING || task->status == FAILED);
 }
@@ -205,6 +209,8 @@ Map *task_record(Op *op, Task *task) {
     PUT(record, "at_gate", task->gate);
   if (task->flow_stage)
     flow_describe(op, task, record);
+  if (task_is_deferred(task))
+    PUT(record, "deferred_until", value_time(task->wake_at));
   if (task->receipt)
     PUT(record, "receipt", value_json(task->receipt));
   return record;

@@ -61,7 +61,7 @@ typedef enum FlowStage { NO_FLOW, FLOW_HELD, FLOW_DUE, FLOW_LISTENING, FLOW_WAIT
   X(TEXT, pre_condition) X(TEXT, post_condition) X(TEXT, pre_hook) X(TEXT, post_hook) X(JSON, metadata) \
   X(TIME, created_at) X(TIME, updated_at)
 #define TASK_PRIVATE_COLUMNS(X) \
-  X(INTEGER, holds)         /* unmet dependencies, + 1 each for an awaited approval, an answer, a parent with holds */ \
+  X(INTEGER, holds)         /* unmet dependencies, + 1 each for an awaited approval, an answer, a time, a held parent */ \
   X(INTEGER, dead_ends)     /* how many of those dependencies are cancelled */ \
   X(INTEGER, children) X(INTEGER, children_open) X(INTEGER, children_done) \
   X(INTEGER, tag_count) X(INTEGER, file_count) /* spare a query for the many tasks that have none */ \
@@ -77,7 +77,7 @@ typedef enum FlowStage { NO_FLOW, FLOW_HELD, FLOW_DUE, FLOW_LISTENING, FLOW_WAIT
   X(JSON, receipt)          /* what that plugin recorded of its work */ \
   X(TIME, review_until)     /* the lease of the agent that is reviewing it */ \
   X(INTEGER, flow_stage) \
-  X(TIME, wake_at)          /* when a flow that sleeps is due again */ \
+  X(TIME, wake_at)          /* when a flow that sleeps is due again, or a deferral ends */ \
   X(TIME, deadline)         /* when the sweep must next look at it */ \
   X(TEXT, attention)        /* why it needs a person: approval, review, question, failed or stranded */
 #define TASK_CHANGING_COLUMNS(X) TASK_PUBLIC_COLUMNS(X) TASK_PRIVATE_COLUMNS(X)
@@ -145,6 +145,9 @@ bool task_awaits_review(const Task *task);
 
 /* Whether its holder asked a question and left. */
 bool task_awaits_answer(const Task *task);
+
+/* Whether it is held until its `wake_at`. */
+bool task_is_deferred(const Task *task);
 
 /* Whether it waits for a cancelled task. Work already under way is left alone, and so is not stranded. */
 bool task_is_stranded(const Task *task);

@@ -34,6 +34,7 @@
       "review_until IS NOT NULL") " OR review_until IS NOT NULL AND (status <> 'in_review' OR gate_stage <> 0))"
 #define AWAITS_APPROVAL ONE_IF("t.requires_approval <> 0 AND t.approval_status = 'pending'")
 #define AWAITS_ANSWER ONE_IF("t.status = 'pending' AND " IS_ASKING)
+#define AWAITS_TIME ONE_IF("t.wake_at IS NOT NULL AND coalesce(t.flow_stage, 0) = 0")
 #define PARENT_WAITS ONE_IF("t.parent_task_id IN (SELECT id FROM task_readiness WHERE unmet_deps + open_approvals > 0)")
 /* clang-format off */
 #define ROLLED_UP                                                                                      \
@@ -42,6 +43,7 @@
   " WHEN " CHILDREN(" AND c.status" IS_OPEN) " > 0 THEN 'pending'"                                     \
   " WHEN t.status IN ('done', 'done_partial', 'in_review') THEN t.status"                              \
   " WHEN coalesce(t.flow_stage, 0) = 0 AND " CHILDREN(" AND c.status" IS_DONE) " = 0 THEN 'cancelled'" \
+  " WHEN " AWAITS_APPROVAL " = 1 THEN 'pending'"                                                       \
   " WHEN t.requires_review <> 0 OR t.gate IS NOT NULL THEN 'in_review' ELSE 'done' END"
 /* clang-format on */
 _Static_assert(FLOW_HELD == 1 && FLOW_WAITING == 4, "ROLLED_UP knows the stages of a running flow by number");
@@ -60,7 +62,8 @@ static const Check checks[] = {
     COUNTER(tag_count, "(SELECT count(*) FROM task_tags WHERE task_id = t.id)"),
     COUNTER(file_count, "(SELECT count(*) FROM task_files WHERE task_id = t.id)"),
     COUNTER(dead_ends, UPSTREAMS(" = 'cancelled'")),
-    COUNTER(holds, UPSTREAMS(" NOT" IS_DONE) " + " AWAITS_APPROVAL " + " AWAITS_ANSWER " + " PARENT_WAITS),
+    COUNTER(holds,
+            UPSTREAMS(" NOT" IS_DONE) " + " AWAITS_APPROVAL " + " AWAITS_ANSWER " + " AWAITS_TIME " + " PARENT_WAITS),
     {"asking", ASKING_DIFFERENCES, 0},
     {"is_composite", DIFFERENCES("t.is_composite", ONE_IF(CHILDREN("") " > 0")), 0},
     {"readiness",

@@ -34,3 +34,45 @@ Value op_note(Op *op) {
 Value op_notes(Op *op) {
   return VALUE(task_notes(op, op_task(op)));
 }
+
+static Map *named_note(Op *op) {
+  const char *id = arg_content(op->args, "note_id", NAME_LIMIT);
+  Map *note =
+      store_row(op->store, SQL("SELECT " NOTE_COLUMNS " FROM task_notes WHERE id IN (?1, ?2)", id, format("n-%s", id)));
+  if (!note)
+    fail(PDB_NOT_FOUND, "plandb notes TASK lists a task's notes, with their ids", "no note has the id %s", id);
+  const Task *task = task_get(op, map_text(note, "task_id"));
+  if (!same(task->project_id, op->project_id))
+    fail(PDB_NOT_FOUND, format("add --project %s", task->project_id), "the note %s is in another project", id);
+  return as_record(note);
+}
+
+/* Takes it out of the search index, and gives its `seq`. */
+static int64_t withdraw(Op *op, const Map *note, const char *event) {
+  Value id = map_get(note, "id");
+  int64_t seq = store_value(op->store, SQL("SELECT seq FROM task_notes WHERE id = ?1", id)).integer;
+  search_forget(op, SOURCE_NOTE, seq);
+  record_event(op, event, task_get(op, map_text(note, "task_id")), record_of("note_id", id));
+  return seq;
+}
+
+Value op_get_note(Op *op) {
+  return VALUE(named_note(op));
+}
+
+Value op_edit_note(Op *op) {
+  const char *content = arg_content(op->args, "content", TEXT_LIMIT);
+  Map *note = named_note(op);
+  int64_t seq = withdraw(op, note, "note_edited");
+  store_run(op->store, SQL("UPDATE task_notes SET content = ?2 WHERE seq = ?1", seq, content));
+  search_index(op, SOURCE_NOTE, seq, NULL, content);
+  PUT(note, "content", content);
+  return VALUE(note);
+}
+
+Value op_remove_note(Op *op) {
+  Map *note = named_note(op);
+  int64_t seq = withdraw(op, note, "note_removed");
+  store_run(op->store, SQL("DELETE FROM task_notes WHERE seq = ?1", seq));
+  return VALUE(note);
+}

@@ -55,15 +55,15 @@ bool takes_children(Op *op, const Task *parent) {
   return !cancelled_ancestor(op, parent) && level_of(op, parent) < MAX_NESTING;
 }
 
-static void check_takes_children(Op *op, const Task *parent) {
+void check_takes_children(Op *op, const Task *parent, int levels) {
   const Task *cancelled = cancelled_ancestor(op, parent);
   if (cancelled)
     fail(PDB_CONFLICT, "add it under another parent, or none", "%s is cancelled, and takes no children", cancelled->id);
-  if (level_of(op, parent) >= MAX_NESTING)
+  if (level_of(op, parent) + levels > MAX_NESTING)
     fail(PDB_LIMIT, "add it higher up", "tasks nest at most %d levels deep", MAX_NESTING);
 }
 
-static void adopt(Op *op, Task *parent, const Task *child) {
+void task_adopt(Op *op, Task *parent, const Task *child) {
   if (is_held(parent->status)) {
     attempt_record(op, parent, "split", NULL);
     record_event(op, "task_released", parent, record_of("reason", VALUE("it has subtasks now")));
@@ -77,14 +77,26 @@ static void adopt(Op *op, Task *parent, const Task *child) {
   parent->children_open += is_open(child->status);
   parent->children_done += is_done(child->status);
   task_changed(op, parent);
-  /* Reopen at once, so that settling never sees an ancestor that only looks finished. */
-  for (Task *ancestor = parent; ancestor && ancestor->children_open; ancestor = task_parent(op, ancestor))
-    task_roll_up(op, ancestor);
+  task_reopen_ancestors(op, parent);
+}
+
+void task_disown(Op *op, Task *parent, const Task *child) {
+  parent->children--;
+  parent->children_open -= is_open(child->status);
+  parent->children_done -= is_done(child->status);
+  task_changed(op, parent);
+}
+
+void task_check_is_no_step(Op *op, const Task *task, const char *verb) {
+  const Task *parent = task_parent(op, task);
+  if (parent && parent->flow_stage)
+    fail(PDB_CONFLICT, format("plandb cancel %s drops it, and the flow hears of that", task->id),
+         "%s cannot be %s: it is a step of the flow %s", task->id, verb, parent->id);
 }
 
 Task *task_create_avoiding(Op *op, const Map *fields, Task *parent, const Table *reserved) {
   if (parent)
-    check_takes_children(op, parent);
+    check_takes_children(op, parent, 1);
   bool done = arg_flag(fields, "done");
   Task *task = NEW(Task);
   *task = (Task){.project_id = op->project_id,
@@ -122,7 +134,7 @@ Task *task_create_avoiding(Op *op, const Map *fields, Task *parent, const Table 
   task_set_attachments(op, task, fields);
   task_changed(op, task);
   if (parent)
-    adopt(op, parent, task);
+    task_adopt(op, parent, task);
   return task;
 }
 

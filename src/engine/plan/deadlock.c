@@ -35,6 +35,7 @@ struct DeadlockSearch {
   Op *op;
   const Edges *added;
   Table added_by_ends; /* made when the first cycle is found */
+  const Edge *suspect; /* to blame for a cycle on which no added edge lies */
   Walk walks[2];
 };
 
@@ -113,7 +114,7 @@ static const char *label(const Task *task) {
 static const Edge *explain(DeadlockSearch *search, const Walk *walk, const char **cycle) {
   const Step *steps = walk->path + walk->cycle_start;
   size_t count = walk->depth - walk->cycle_start;
-  const Edge *newest = NULL;
+  const Edge *newest = search->suspect;
   Buffer chain = {0};
   Buffer nesting = {0};
   for (size_t i = 0; i < count; i++) {
@@ -158,6 +159,17 @@ const Edge *deadlock_next(DeadlockSearch *search, const char **cycle) {
     if (progress != GOING)
       return progress == FOUND_CYCLE ? explain(search, &search->walks[turn], cycle) : NULL;
   }
+}
+
+/* Each walk enters the task and goes on to its parent, so an edge from it to itself sets both off. */
+const char *deadlock_through(Op *op, Task *task) {
+  Edges roots = {0};
+  edges_push(&roots, (Edge){.from = task, .to = task});
+  DeadlockSearch *search = deadlock_search(op, &roots);
+  search->suspect = roots.items;
+  const char *cycle = NULL;
+  deadlock_next(search, &cycle);
+  return cycle;
 }
 
 void deadlock_refuse(Op *op, const Edges *added) {

@@ -9,6 +9,9 @@
 /* Fails, printing the cycle, if the edges just added close one. */
 void deadlock_refuse(Op *op, const Edges *added);
 
+/* Describes a cycle that a task has closed by getting a new parent; or gives NULL. */
+const char *deadlock_through(Op *op, Task *task);
+
 typedef struct DeadlockSearch DeadlockSearch;
 DeadlockSearch *deadlock_search(Op *op, const Edges *added);
 

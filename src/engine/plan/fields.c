@@ -88,6 +88,9 @@ static void set_flow(Op *op, Task *task, const Map *fields) {
   if (!is_open(task->status) || is_held(task->status) || task->status == IN_REVIEW || task->flow_stage == FLOW_RETURNED)
     fail(PDB_CONFLICT, "add a new task", "flow and input cannot be set on %s: it is %s", task->id,
          task->flow_stage == FLOW_RETURNED ? "a flow that has returned" : status_name(task->status));
+  if (task_is_deferred(task))
+    fail(PDB_CONFLICT, format("plandb defer %s --for 0 ends that", task->id),
+         "%s is deferred, and cannot become a flow", task->id);
   if (!task->flow_stage) {
     task_return(op, task);
     flow_set_stage(op, task, FLOW_HELD);

@@ -58,6 +58,18 @@ void attempt_send_back(Op *op, Task *task, const char *error) {
   retry_at_once(op, task, "sent_back", error);
 }
 
+void attempt_release(Op *op, Task *task, const char *outcome, const char *reason, Map *payload) {
+  attempt_record(op, task, outcome, reason);
+  PUT(payload, "outcome", outcome);
+  PUT(payload, "reason", reason ? text_cut(reason, EVENT_ERROR_BYTES) : NULL);
+  record_event(op, "task_released", task, payload);
+  bool is_asking = task->asking;
+  task->asking = false; /* or returning would withdraw it */
+  task_return(op, task);
+  task->asking = is_asking;
+  task_add_holds(op, task, is_asking);
+}
+
 static void expire_lease(Op *op, Task *task) {
   record_event_by(op, task->agent_id, "task_lease_expired", task, record_of("attempt", VALUE(task->attempt)));
   retry_at_once(op, task, "lease_lost", format("the lease of %s ran out", task->agent_id));
@@ -71,7 +83,9 @@ Map *sweep(Op *op) {
   EACH_TASK(task,
             tasks_by_ids(op, SQL("SELECT id FROM tasks WHERE project_id = ?1 AND deadline <= ?2 ORDER BY deadline",
                                  op->project_id, op->now))) {
-    if (task->wake_at)
+    if (task_is_deferred(task))
+      task_defer(op, task, 0);
+    else if (task->wake_at)
       flow_wake(op, task);
     if (task->review_until) {
       review_abandon(op, task, "lease_lost", NULL);

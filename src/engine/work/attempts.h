@@ -9,5 +9,8 @@ void attempt_fail(Op *op, Task *task, const char *outcome, const char *error, bo
 /* Spends an attempt on work that was handed in. While retries remain, the task can be claimed again at once. */
 void attempt_send_back(Op *op, Task *task, const char *error);
 
+/* Ends an attempt at no cost. An open question stays open, and the task waits for the answer. */
+void attempt_release(Op *op, Task *task, const char *outcome, const char *reason, Map *payload);
+
 /* Expires leases, enforces timeouts, and releases due retries; then settles. Returns what it did. */
 Map *sweep(Op *op);

@@ -101,15 +101,7 @@ Value op_release(Op *op) {
     return hand_back_review(op, review, outcome, reason);
   Map *payload = NULL;
   Task *task = held_task(op, "cannot be released", &payload);
-  attempt_record(op, task, outcome ? outcome : "released", reason);
-  PUT(payload, "outcome", outcome ? outcome : "released");
-  PUT(payload, "reason", reason ? text_cut(reason, EVENT_NOTE_BYTES) : NULL);
-  record_event(op, "task_released", task, payload);
-  bool is_asking = task->asking;
-  task->asking = false; /* or returning would withdraw it */
-  task_return(op, task);
-  task->asking = is_asking;
-  task_add_holds(op, task, is_asking);
+  attempt_release(op, task, outcome ? outcome : "released", reason, payload);
   settle(op);
   return VALUE(task_record(op, task));
 }

@@ -22,6 +22,11 @@ List *waits_of(Op *op, Task *task) {
       PUSH(waits, wait_record(member, "approval", member, task));
     if (task_awaits_answer(member))
       PUSH(waits, wait_record(member, "question", member, task));
+    if (task_is_deferred(member)) {
+      Map *wait = wait_record(member, "deferred", member, task);
+      PUT(wait, "deferred_until", value_time(member->wake_at));
+      PUSH(waits, wait);
+    }
     EACH_TASK(upstream, task_upstreams(op, member))
       if (!is_done(upstream->status))
         PUSH(waits, wait_record(upstream, "dependency", member, task));
@@ -38,6 +43,7 @@ const char *waits_in_words(Op *op, Task *task) {
     const char *why = map_text(wait, "why");
     buffer_join(&words, ", ",
                 same(why, "approval")   ? format("the approval of %s", id)
+                : same(why, "deferred") ? format("the end of the deferral of %s", id)
                 : same(why, "question") ? format("the answer to the question of %s", id)
                                         : format("%s (%s)", id, map_text(wait, "status")));
   }
@@ -53,10 +59,10 @@ static bool is_flow_that_waits_by_itself(const Task *task) {
 }
 
 static bool blocker_is_live(const Task *task) {
-  if (is_flow_that_waits_by_itself(task))
+  if (is_flow_that_waits_by_itself(task) || (task_is_deferred(task) && task->holds == 1))
     return true;
   if (task->status == PENDING) /* a verdict frees it only if nothing else holds it */
-    return (task_awaits_approval(task) || task_awaits_answer(task)) && task->holds == 1;
+    return (task_awaits_approval(task) || task_awaits_answer(task)) && task->holds == 1 + task_is_deferred(task);
   return task->status != FAILED || task->retry_at;
 }
 
@@ -78,7 +84,7 @@ static void add_blocker(Search *search, Task *task) {
 
 static void need_start(Op *op, Search *search, Task *task) {
   for (; task && task->holds && table_add(&search->started, task->id); task = task_parent(op, task)) {
-    if (task_awaits_approval(task) || task_awaits_answer(task) || task->dead_ends)
+    if (task_awaits_approval(task) || task_awaits_answer(task) || task_is_deferred(task) || task->dead_ends)
       add_blocker(search, task);
     EACH_TASK(upstream, task_upstreams(op, task))
       need_finish(search, upstream);
@@ -115,6 +121,8 @@ static const char *why_it_blocks(const Task *task) {
     return "gate";
   if (flow_is_in_queue(task))
     return "flow";
+  if (task_is_deferred(task))
+    return "deferred";
   return task->status == FAILED ? "retry" : is_held(task->status) ? "running" : "ready";
 }
 
@@ -145,6 +153,8 @@ List *blockers_records(Op *op, const Tasks *tasks) {
     PUT(record, "error", shows_error ? text_cut(task->error, EXCERPT_BYTES) : NULL);
     if (task->gate_stage)
       PUT(record, "at_gate", task->gate);
+    if (task_is_deferred(task))
+      PUT(record, "deferred_until", value_time(task->wake_at));
     if (task->flow_stage) {
       flow_describe(op, task, record);
       PUT(record, "progress_note", task->progress_note);

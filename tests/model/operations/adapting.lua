@@ -20,7 +20,7 @@ operations.insert = {
       return before.deps[task.position] or pick.chance(0.1)
     end)
     args.before_task = before and pick.maybe(0.8, before.id)
-    args.title, args.as = "Task " .. #plan.tasks + 1, tostring(#plan.tasks + 1)
+    args.title, args.as = "Task " .. #plan.tasks + plan.deleted + 1, tostring(#plan.tasks + plan.deleted + 1)
     return args
   end,
   apply = function(plan, args)

@@ -11,12 +11,22 @@ local function is_open_to(task, agent)
   return not task.assignee or task.assignee == agent
 end
 
+-- What an agent has parked comes before anything else.
+local function rank(task, agent)
+  return task.priority + (task.agent_id == agent and math.maxinteger // 2 or 0)
+end
+
 local function next_task(plan, args)
   local agent, best = rules.caller(args), nil
   local scope = plan.tasks[plan.scopes[agent]]
   for _, task in ipairs(scope and graph.subtree(plan, scope) or plan.tasks) do
     local suits = (not args.kind or task.kind == args.kind) and (not args.tag or graph.contains(task.tags, args.tag))
-    if task.status == "ready" and suits and is_open_to(task, agent) and (not best or task.priority > best.priority) then
+    if
+      task.status == "ready"
+      and suits
+      and is_open_to(task, agent)
+      and (not best or rank(task, agent) > rank(best, agent))
+    then
       best = task
     end
   end
@@ -44,7 +54,12 @@ operations.claim = {
   choose = function(plan)
     local args = { lease = pick.maybe(0.8, 30, 30, 60, 600), start = pick.maybe(0.5, true), agent = pick.agent(0.9) }
     args.gate = pick.maybe(0.15, "land")
-    if pick.chance(0.3) then
+    local lapsed = pick.one(graph.filter(plan.tasks, function(task)
+      return task.lapsed and task.status == "ready" or task.lease_until and task.lease_until <= plan.now
+    end))
+    if lapsed and pick.chance(0.4) then -- so that tasks change hands
+      args.task_id = lapsed.id
+    elseif pick.chance(0.3) then
       args.task_id, args.force = pick.id(plan, graph.is("ready")), pick.maybe(0.2, true)
     else
       args.kind, args.tag = pick.kind(0.2), pick.tag(0.2)

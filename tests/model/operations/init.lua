@@ -8,7 +8,7 @@
 --   renews    whether it renews all its caller's leases
 local operations = {}
 
-for topic in ("planning adapting claims reports verdicts reviews gates flows team"):gmatch("%S+") do
+for topic in ("planning adapting claims reports verdicts reviews gates flows team mistakes"):gmatch("%S+") do
   for name, operation in pairs(require("model.operations." .. topic)) do
     operation.name = name
     table.insert(operations, operation)

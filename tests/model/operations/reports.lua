@@ -184,6 +184,7 @@ operations.ask = {
 }
 
 local function credit(task, args)
+  task.is_tried = true
   if not graph.is_held(task) then
     task.agent_id = args.agent or task.agent_id or "default"
   end

@@ -3,6 +3,15 @@ local plandb = require "plandb"
 
 local options, show = kit.options, kit.show
 
+---With the id that `note edit` and `note rm` take.
+---@param note table
+---@return string line
+---@return string body
+local function describe(note)
+  local line, body = show.note(note)
+  return ("%s, %s"):format(note.id, line), body
+end
+
 plandb.command("task notes", {
   summary = "List a task's notes, oldest first",
   group = "Remember",
@@ -13,6 +22,6 @@ plandb.command("task notes", {
   end,
 
   render = function(notes)
-    return show.section { heading = "notes", entries = notes, describe = show.note } or "no notes"
+    return show.section { heading = "notes", entries = notes, describe = describe } or "no notes"
   end,
 })

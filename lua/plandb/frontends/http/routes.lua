@@ -43,6 +43,13 @@ local TABLE = [[
   POST    /tasks/{task_id}/decompose              task decompose
   POST    /tasks/{task_id}/replan                 task replan
   POST    /tasks/{task_id}/pivot                  task pivot
+  POST    /tasks/{task_id}/reopen                 task reopen
+  POST    /tasks/{task_id}/move                   task move
+  POST    /tasks/{task_id}/block                  task block
+  POST    /tasks/{task_id}/defer                  task defer
+  DELETE  /tasks/{task_id}                        task delete
+  PATCH   /notes/{note_id}                        note edit
+  DELETE  /notes/{note_id}                        note rm
   POST    /tasks/{task_id}/notes                  task note           201
   GET     /tasks/{task_id}/notes                  task notes
   POST    /tasks/{task_id}/artifacts              artifact write      201

@@ -17,7 +17,7 @@ for operation in
   ([[use_project set_scope add add_many merge update add_dep remove_dep cancel insert amend split decompose replan pivot
   note write_artifact add_context prune set_data claim start heartbeat progress pause release complete fail retry
   record_usage sweep ask collect_answer register_agent deregister_agent agent_heartbeat send broadcast ack
-  cancel_message claim_review signal]]):gmatch("%S+")
+  cancel_message claim_review signal reopen move delete block defer edit_note remove_note]]):gmatch("%S+")
 do
   EVERYDAY[operation] = true
 end
@@ -102,6 +102,25 @@ local function tie_to_review(db, operation, args)
   end
 end
 
+---A parent finishes without the parts that are taken from it, and so without their verdicts.
+---@param db plandb.Database
+---@param operation "move"|"delete"
+---@param args table
+local function take_no_gate(db, operation, args)
+  local task = db:get(args.task_id or args.id or args.task)
+  if operation == "move" and not task.parent_task_id then
+    return
+  end
+  local members = db:list { within = task.id, project = task.project_id }
+  members[#members + 1] = task
+  for _, member in ipairs(members) do
+    local is_done = member.status == "done" or member.status == "done_partial"
+    if not is_done and (member.approval_status == "pending" or member.requires_review or member.at_gate) then
+      refuse(db.bearer, ("%s %s before its verdict"):format(operation, member.id))
+    end
+  end
+end
+
 ---@param db plandb.Database
 ---@param bearer plandb.Bearer not an admin
 ---@param operation string
@@ -118,6 +137,12 @@ local function check_everyday(db, bearer, operation, args)
     refuse(bearer, DEEDS.create_project)
   elseif (operation == "register_agent" or operation == "deregister_agent") and args.name then
     rights.check_name(bearer, args.name)
+  elseif operation == "move" or operation == "delete" then
+    take_no_gate(db, operation, args)
+  elseif
+    (operation == "edit_note" or operation == "remove_note") and db:get_note(args.note_id).agent_id ~= bearer.name
+  then
+    refuse(bearer, "change another's note")
   end
   local tasks = records_in(args.tasks or args.subtasks)
   check_task(bearer, args)
@@ -178,7 +203,7 @@ local function check_gates_above(db, reply)
 end
 
 ---The operations that cancel tasks, and whether each reports its effect unasked.
-local CANCELLING = { cancel = false, replan = true, pivot = true }
+local CANCELLING = { cancel = false, replan = true, pivot = true, move = true, delete = true }
 
 ---A parent finishes without its cancelled parts, so cancelling a gate would stand in for its verdict.
 ---@param db plandb.Database

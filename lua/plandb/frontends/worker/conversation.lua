@@ -11,7 +11,8 @@ local text = require "plandb.base.text"
 local USAGE = { "cost", "input_tokens", "output_tokens" }
 
 ---The ends of an attempt after which its session goes on.
-local INTERRUPTIONS = { asked = true, outage = true, released = true, lease_lost = true, sent_back = true }
+local INTERRUPTIONS =
+  { asked = true, outage = true, released = true, lease_lost = true, sent_back = true, blocked = true, deferred = true }
 
 ---@class plandb.Conversation
 ---@field private job plandb.WorkJob

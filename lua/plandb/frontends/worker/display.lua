@@ -133,6 +133,7 @@ function Display:waiting(blockers, reviewer)
     gated[#gated + 1] = (
       GATES[task.why]
       or task.why == "flow" and task.flow_stage ~= "due"
+      or task.why == "deferred"
       or task.at_gate and task.error
       or task.why == "ready" and task.assignee
     )

@@ -6,6 +6,7 @@ local registry = require "plandb.runtime.registry"
 local api = {}
 
 local BEFORE = "add claim review complete fail cancel insert amend split decompose replan pivot"
+  .. " reopen move delete block defer edit_note remove_note"
 local TYPES = "string integer number boolean duration json list path"
 
 ---@param ok any

@@ -136,6 +136,11 @@ local ON_A_TASK = {
   decompose = false,
   replan = false,
   pivot = false,
+  reopen = false,
+  move = false,
+  delete = false,
+  block = true,
+  defer = true,
 }
 
 ---@param args table
@@ -164,7 +169,7 @@ local function before_changing(db, operation, args)
 end
 
 ---The operations that can cancel other tasks than the one that they name.
-local CANCELLING = { cancel = true, replan = true, pivot = true, reject = true }
+local CANCELLING = { cancel = true, replan = true, pivot = true, reject = true, move = true, delete = true }
 
 ---Previews an operation, to learn which tasks the `before cancel` hooks have yet to see.
 ---@param db plandb.Database
@@ -174,13 +179,40 @@ local function before_cancelling(db, operation, args)
   if #hooks.matching(db, "before", "cancel") == 0 then
     return
   end
-  local preview = json.merge(json.merge({}, args), { dry_run = true, effect = operation == "cancel" or nil })
+  local preview = json.merge(json.merge({}, args), { dry_run = true, effect = operation ~= "reject" or nil })
   local reply = db:perform(operation, preview)
   local seen = operation == "cancel" and db:get(named_task(args)).id
   for _, id in ipairs((reply.effect or reply).cancelled) do
     if id ~= seen then
       hooks.before(db, "cancel", db:get(id), { task_id = id, dry_run = args.dry_run })
     end
+  end
+  for _, id in ipairs(reply.deleted or {}) do -- or deleting would be a way round them
+    local task = db:get(id)
+    if task.status ~= "cancelled" then
+      hooks.before(db, "cancel", task, { task_id = id, dry_run = args.dry_run })
+    end
+  end
+end
+
+---Likewise for the subtasks and dependents that reopen with a task.
+---@param db plandb.Database
+---@param args table
+local function before_reopening(db, args)
+  if hooks.matching(db, "before", "reopen")[1] then
+    local reopened = db:perform("reopen", json.merge(json.merge({}, args), { dry_run = true, effect = false })).reopened
+    for index = 2, #reopened do
+      hooks.before(db, "reopen", db:get(reopened[index]), { task_id = reopened[index], dry_run = args.dry_run })
+    end
+  end
+end
+
+---@param db plandb.Database
+---@param operation "edit_note"|"remove_note"
+---@param args table
+local function before_changing_note(db, operation, args)
+  if hooks.matching(db, "before", operation)[1] then
+    hooks.before(db, operation, db:get(db:get_note(args.note_id).task_id), args)
   end
 end
 
@@ -200,7 +232,11 @@ function hooks.vet(db, operation, args)
   if ON_A_TASK[operation] ~= nil then
     before_changing(db, operation, args)
   end
-  if operation == "add" or operation == "insert" then
+  if operation == "reopen" then
+    before_reopening(db, args)
+  elseif operation == "edit_note" or operation == "remove_note" then
+    before_changing_note(db, operation, args)
+  elseif operation == "add" or operation == "insert" or operation == "block" and args.title then
     before_adding(db, args)
   else
     before_adding_each(db, args)

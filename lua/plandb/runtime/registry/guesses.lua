@@ -30,7 +30,7 @@ local COMMANDS = {
 
 ---Options that one command lacks because another does the job.
 local OPTIONS = {
-  ["dry-run"] = "plandb what-if COMMAND ... previews cancel, insert, amend, split, decompose, replan and pivot",
+  ["dry-run"] = "plandb what-if COMMAND ... previews cancel, insert, split, replan, reopen, move, delete and the like",
   dep = "plandb add-dep ID --after OTHER makes a task wait for another",
   parent = "plandb add TITLE --parent ID makes a subtask; plandb list --within ID shows them",
   status = "a task's state changes by go, done, fail, pause, retry and cancel",

@@ -104,6 +104,13 @@ local NEWCOMERS = {
   ["token list"] = true,
   ["token revoke"] = true,
   ["task answer"] = true,
+  ["task block"] = true,
+  ["task defer"] = true,
+  ["task delete"] = true,
+  ["task move"] = true,
+  ["task reopen"] = true,
+  ["note edit"] = true,
+  ["note rm"] = true,
 }
 
 ---@param name string

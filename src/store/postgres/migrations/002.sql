@@ -54,6 +54,8 @@ ALTER TABLE projects ADD COLUMN flows_due BIGINT;
 ALTER TABLE tasks ADD COLUMN flow_stage BIGINT;
 ALTER TABLE tasks ADD COLUMN wake_at BIGINT;
 
+ALTER TABLE agents ADD COLUMN has_parked BIGINT;
+
 CREATE TABLE flow_records (
   task_id TEXT COLLATE "C" REFERENCES tasks (id),
   name TEXT COLLATE "C",
@@ -87,7 +89,8 @@ WITH RECURSIVE lineage (id, member) AS (
     sum((SELECT count(*) FROM dependencies d JOIN tasks u ON u.id = d.from_task
          WHERE d.to_task = m.id AND d.kind <> 'suggests' AND u.status NOT IN ('done', 'done_partial')))::bigint AS unmet_deps,
     count(*) FILTER (WHERE m.requires_approval <> 0 AND m.approval_status = 'pending')
-      + count(*) FILTER (WHERE m.asking <> 0 AND m.status = 'pending') AS open_approvals
+      + count(*) FILTER (WHERE m.asking <> 0 AND m.status = 'pending')
+      + count(*) FILTER (WHERE m.wake_at IS NOT NULL AND coalesce(m.flow_stage, 0) = 0) AS open_approvals
   FROM lineage l JOIN tasks m ON m.id = l.member GROUP BY l.id
 )
 SELECT t.id, t.project_id, t.status, unmet_deps, open_approvals,

@@ -51,6 +51,8 @@ ALTER TABLE projects ADD COLUMN flows_due INTEGER;
 ALTER TABLE tasks ADD COLUMN flow_stage INTEGER;
 ALTER TABLE tasks ADD COLUMN wake_at INTEGER;
 
+ALTER TABLE agents ADD COLUMN has_parked INTEGER;
+
 CREATE TABLE flow_records (
   task_id TEXT REFERENCES tasks (id),
   name TEXT,
@@ -83,7 +85,8 @@ WITH RECURSIVE lineage (id, member) AS (
   SELECT l.id,
     sum((SELECT count(*) FROM dependencies d JOIN tasks u ON u.id = d.from_task
          WHERE d.to_task = m.id AND d.kind <> 'suggests' AND u.status NOT IN ('done', 'done_partial'))) AS unmet_deps,
-    sum((m.requires_approval AND m.approval_status = 'pending') + (m.asking AND m.status = 'pending')) AS open_approvals
+    sum((m.requires_approval AND m.approval_status = 'pending') + (m.asking AND m.status = 'pending')
+      + (m.wake_at IS NOT NULL AND coalesce(m.flow_stage, 0) = 0)) AS open_approvals
   FROM lineage l JOIN tasks m ON m.id = l.member GROUP BY l.id
 )
 SELECT t.id, t.project_id, t.status, unmet_deps, open_approvals,

@@ -1,0 +1,42 @@
+local kit = require "plandb.kit"
+local plandb = require "plandb"
+
+local options, show = kit.options, kit.show
+
+local fields = {
+  cascade = { type = "boolean", help = "Also reopen the tasks that built on it, or were cancelled with it" },
+  reason = { aliases = { "comment", "note" }, long = true, help = "What was wrong, for whoever does it again" },
+}
+
+plandb.command("task reopen", {
+  summary = "Make a done or cancelled task open again",
+  description = "Its old result leaves the handoff, and stays as a note. It needs any approval or review anew.",
+  example = 'plandb reopen ID --reason "It misses the empty case"',
+  group = "Adapt",
+  writes = true,
+  destructive = true,
+  arguments = { options.task },
+  options = fields,
+
+  run = function(db, args)
+    return db:reopen(args.task_id, options.pick(args, fields))
+  end,
+
+  render = function(task)
+    local is_reopened, left = {}, {}
+    for _, id in ipairs(task.reopened) do
+      is_reopened[id] = true
+    end
+    for _, follower in ipairs(task.built_on_it) do
+      left[#left + 1] = not is_reopened[follower.id] and follower.id or nil
+    end
+    local headline = show.join(
+      "\n",
+      show.outcome("reopened", task),
+      task.approval_status == "pending" and "it waits for: plandb approve " .. task.id,
+      show.labelled("also reopened", table.move(task.reopened, 2, #task.reopened, 1, {})),
+      show.labelled("followed from it, and left as they are (plandb reopen ID --cascade)", left)
+    )
+    return show.effect(headline, task)
+  end,
+})

@@ -1,0 +1,138 @@
+local plan = require "support.plan"
+local rights = require "plandb.frontends.server.rights"
+
+local pluck, refusal = plan.pluck, plan.refusal
+
+describe("correcting a plan", function()
+  local db
+
+  local function add(id, fields)
+    return db:add(require("plandb").json.merge({ title = "Task " .. id, as = id }, fields or {}))
+  end
+
+  local function status(id)
+    return db:get(id).status
+  end
+
+  before_each(function()
+    db = plan.new():without_hooks()
+  end)
+
+  it("takes a reopened task's result out of the handoff, and names what built on it", function()
+    db:complete(add("a"), { result = "wrong" })
+    db:complete(add("b", { deps = { "a" } }))
+    db:claim(add("c", { deps = { "b" } }))
+    add("d", { deps = { "a" } })
+    local reply = db:reopen("a")
+    assert.same({ "t-b" }, pluck(reply.built_on_it))
+    assert.same({ "t-c" }, reply.effect.running_affected)
+    assert.same({ "ready", "done", "pending" }, { status("a"), status("b"), status("d") })
+    assert.same({}, db:work_order("d").handoff)
+    assert.matches("wrong", db:notes("a")[1].content)
+    db:complete("a")
+    assert.same({ "t-a", "t-b" }, db:reopen("a", { cascade = true }).reopened)
+  end)
+
+  it("undoes a cascading cancel, but not an earlier one", function()
+    add("p")
+    add("old", { parent = "p" })
+    add("new", { parent = "p" })
+    add("next", { deps = { "p" } })
+    db:cancel("old")
+    db.now = db.now + 1
+    db:cancel("p", { cascade = true })
+    assert.same({ "t-p", "t-new", "t-next" }, db:reopen("p", { cascade = true }).reopened)
+  end)
+
+  it("has a reopened task pass its gates anew", function()
+    db:reject(add("a", { requires_approval = true }), { by = "boss" })
+    assert.equal("pending", db:reopen("a").approval_status)
+    db:complete(add("b"), { gate = "test" })
+    db:pass_gate("b", { receipt = { commit = "abc" } })
+    assert.is_nil(db:reopen("b").receipt)
+  end)
+
+  it("leaves a flow its steps, and lets a cancelled one go on", function()
+    add("f", { flow = "any" })
+    db:advance_flow("f", { turn = 1, tasks = { { title = "Step", id = "t-s" } }, awaits = { "t-s" } })
+    assert.matches("step of the flow", refusal(db.move, db, "s", { top = true }).message)
+    assert.matches("step of the flow", refusal(db.delete, db, "s").message)
+    db:cancel("f")
+    assert.equal("conflict", refusal(db.reopen, db, "s").code)
+    assert.equal("due", db:reopen("f").flow_stage)
+    assert.equal("ready", status("s"))
+    assert.same({}, db:audit())
+  end)
+
+  it("moves no task into a deadlock, out of a gate, or while it is pinned", function()
+    add("a", { requires_approval = true })
+    add("part", { parent = "a" })
+    add("b", { deps = { "a" } })
+    assert.equal("cycle", refusal(db.move, db, "b", { parent = "a" }).code)
+    assert.equal("refused", refusal(db.move, db, "part", { top = true }).code)
+    db:complete(add("c"), { gate = "test" })
+    db:keep_at_gate("c", { pin = true })
+    assert.matches("passing the gate", refusal(db.move, db, "c", { parent = "b" }).message)
+  end)
+
+  it("deletes all that refers to a task, and frees its id", function()
+    add("a", { tags = { "x" }, files = { "f" }, description = "zebra" })
+    add("part", { parent = "a" })
+    add("b", { deps = { "part" } })
+    db:note("a", "zebra")
+    db:write_artifact("a", "log", "bytes")
+    db:add_context("A fact", { task_id = "a" })
+    db:set_scope("a")
+    assert.same({ "t-b" }, db:delete("a").effect.ready_now)
+    assert.same({ 0, 1 }, { #db:search("zebra"), #db:contexts() })
+    assert.same({}, db:audit())
+    assert.same({ "task_created", "task_ready" }, pluck(db:events { task_id = add("a").id }, "event_type"))
+    assert.matches("plandb cancel", refusal(db.delete, db, db:claim("b")).hint)
+  end)
+
+  it("offers a blocked task first to the agent that parked it", function()
+    local ann = db:with { agent = "ann" }
+    ann:claim(add("a"))
+    add("urgent", { priority = 9 })
+    db:complete(ann:block(nil, { title = "Bug" }).blocker.id, { result = "fixed" })
+    assert.same({ "t-urgent", "t-a" }, pluck(db:candidates { limit = 5 }))
+    assert.same({ "t-a", "t-urgent" }, pluck(ann:candidates { limit = 5 }))
+    assert.same({ "t-urgent" }, pluck(ann:candidates { limit = 5, after = "t-a" }))
+    assert.same({}, ann:candidates { limit = 5, after = "t-urgent" })
+    assert.equal(0, ann:claim().retry_count)
+    assert.equal("fixed", ann:work_order("a").handoff[1].result)
+  end)
+
+  it("holds a deferred subtree, and tells a waiter when to look again", function()
+    add("part", { parent = add("a").id })
+    db:defer("a", { wake_at = db.now + 5000 })
+    local outlook = db:outlook()
+    assert.same({ "waiting", 5, "deferred" }, { outlook.reason, outlook.wake_in, outlook.blockers[1].why })
+    assert.is_nil(db:claim())
+    db.now = db.now + 5000
+    assert.equal("t-part", db:claim().id)
+  end)
+
+  it("keeps the search index in step with a note", function()
+    local note = db:edit_note(db:note(add("a"), "zebra").id, "giraffe")
+    assert.same({ 0, 1 }, { #db:search("zebra"), #db:search("giraffe") })
+    db:remove_note(note.id)
+    assert.same({ 0, 0 }, { #db:search("giraffe"), #db:notes("a") })
+  end)
+
+  it("does not finish a parent that awaits approval with a part that is done", function()
+    add("part", { parent = add("a", { requires_approval = true }).id, done = true })
+    assert.equal("pending", status("a"))
+    assert.equal("done", db:approve("a", { by = "boss" }).status)
+  end)
+
+  it("lets no agent's token take a gate from its parent, or change another's note", function()
+    local agent = rights.handle_for(db, { bearer = { name = "ann", admin = false } })
+    add("gate", { parent = add("a").id, requires_review = true })
+    assert.equal("refused", refusal(agent.delete, agent, "a").code)
+    assert.equal("refused", refusal(agent.move, agent, "gate", { top = true }).code)
+    assert.equal("refused", refusal(agent.remove_note, agent, db:note("a", "Mine").id).code)
+    agent:remove_note(agent:note("a", "Hers").id)
+    agent:delete(add("b"))
+  end)
+end)
