@@ -8,6 +8,16 @@ local function plan()
   return cli.plan("p", "a --parent p", "b --parent p --dep a", "last --dep b")
 end
 
+describe("note edit and note rm", function()
+  it("leave a task that is called edit or rm its notes", function()
+    local box = cli.plan("edit", "rm")
+    local note = box:json("note", "edit", "First")
+    assert.equal("Second", box:json("note", "edit", note.id, "Second").content)
+    assert.matches("^added note .* to t%-rm", box:ok("note", "rm", "Third"))
+    assert.matches("^removed note .* from t%-edit", box:ok("note", "rm", note.id))
+  end)
+end)
+
 describe("split", function()
   -- The titles of the parts, each followed by those that it waits for.
   local function parts(written)

@@ -43,6 +43,7 @@ describe("a before hook", function()
       "replan gate --subtasks X",
       "pivot gate --subtasks X",
       "reject gate",
+      "delete gate",
     } do
       has("not that one", box:refused(cli.words(line)).message)
     end

@@ -96,6 +96,16 @@ describe("under a runner", function()
     assert.equal(2, box:open({ plugins = false }):attempts("a")[2].usage.cost)
   end)
 
+  it("a task that blocks itself costs no attempt, and its session goes on with the blocker's result", function()
+    local model = [[say hm; if [ $PLANDB_TASK_ID$RESUMED = t-a ]; then report block --title Bug --as bug
+      else report done --result '"mended"'; fi]]
+    local box = plan(model, "a --max-retries 0")
+    assert.equal("finished", work(box).reason)
+    assert.equal("t-a new\nt-bug new\nt-a s1\n", box:read("runs"))
+    has("mended", box:read("t-a.prompt"))
+    assert.equal("blocked done", outcomes(box, "a"))
+  end)
+
   it("an answer that comes before the process has ended is not lost", function()
     local model = [[say hm; [ -z "$RESUMED" ] || { report done; exit; }
       report ask "Which port?"; report approve t-a --by ann --comment 8080]]

@@ -1,3 +1,4 @@
+local kit = require "plandb.kit"
 local plandb = require "plandb"
 
 plandb.command("note rm", {
@@ -8,10 +9,14 @@ plandb.command("note rm", {
   arguments = { { name = "note_id", required = true, help = "The note; plandb notes TASK shows the ids" } },
 
   run = function(db, args)
-    return db:remove_note(args.note_id)
+    if args.note_id:find("^n%-%w+$") or not pcall(db.get, db, "rm") then
+      return db:remove_note(args.note_id)
+    end
+    local note = db:run("task note", { task_id = "rm", content = args.note_id }) -- it was `note ID TEXT`
+    return plandb.json.merge(note, { added = true })
   end,
 
   render = function(note)
-    return ("removed note %s from %s"):format(note.id, note.task_id)
+    return note.added and kit.render("task note", note) or ("removed note %s from %s"):format(note.id, note.task_id)
   end,
 })

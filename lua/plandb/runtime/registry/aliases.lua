@@ -23,8 +23,6 @@ return {
   ["context rm"] = { "prune" },
   ["context search"] = { "search" },
   ["context show"] = { "contexts" },
-  ["note delete"] = { "note", "rm" },
-  ["note remove"] = { "note", "rm" },
   ["project create"] = { "init" },
   ["project use"] = { "use" },
   agents = { "agent", "list" },

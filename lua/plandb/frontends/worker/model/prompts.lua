@@ -52,6 +52,7 @@ You ended your turn without a report, so the task %s is not done, and nobody has
 If work is left, do it now. This is the only reminder: with no report, the attempt fails.]]
 
 local AFTER_ANSWER = "You asked about the task %s:\n%s\n\n%s\n\nGo on with the task."
+local AFTER_PARKING = "You set the task %s aside (%s), and that wait is over. Go on with it, and report as before."
 local AFTER_BREAK = "Your work on the task %s was interrupted. Check what is already in place, and go on from there."
 local AFTER_GATE =
   "Your work on the task %s was not accepted:\n%s\n\nMend that, and report again with the whole result."
@@ -108,6 +109,8 @@ local function news(order)
   local attempt, ask = attempts[#attempts], asks[#asks]
   if attempt and attempt.outcome == "sent_back" then
     return AFTER_GATE:format(order.task.id, text.indent(attempt.error, "  "))
+  elseif attempt and (attempt.outcome == "blocked" or attempt.outcome == "deferred") then
+    return AFTER_PARKING:format(order.task.id, attempt.error)
   elseif not (attempt and attempt.outcome == "asked" and ask and VERDICTS[ask.status]) then
     return AFTER_BREAK:format(order.task.id)
   end
