@@ -121,6 +121,9 @@ end
 -- It favours the operations of the cases that are `missing`.
 function Walk:step(missing)
   local wanted = pick.chance(#missing > 0 and 0.25 or 0) and pick.one(missing):gsub("^what%-if ", ""):match("^[%w_]+")
+  if (wanted == "approve" or wanted == "reject") and pick.chance(0.5) then -- a verdict's cases need a review
+    wanted = pick.one { "complete", "claim_review", "claim_review" }
+  end
   if pick.chance(0.12) then
     self:jump()
   end

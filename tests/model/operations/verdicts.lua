@@ -56,6 +56,11 @@ local function verdict(weight, approves, suits)
     refusals = { "awaits none", "own work", "review ended" },
     choose = function(plan)
       local reviewed = pick.chance(0.5) and pick.one(graph.filter(plan.tasks, was_claimed_for_review))
+      reviewed = reviewed
+        or pick.chance(0.3)
+          and pick.one(graph.filter(plan.tasks, function(task)
+            return next(task.reviewers) and not task.review
+          end))
       local comment = pick.maybe(0.7, "see above")
       if reviewed then
         local reviewers = require("plandb.base.json").keys(reviewed.reviewers)
