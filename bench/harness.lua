@@ -33,6 +33,19 @@ function harness.workspace()
   })
 end
 
+local RELEASE = "4f7f843"
+
+---Builds 1.0.0 from the history, once, to compare with.
+---@return string folder that holds its `plandb` and `plandb.so`
+function harness.released()
+  local source = harness.build .. "/release-" .. RELEASE
+  if not uv.fs_stat(source .. "/build/plandb.so") then
+    harness.shell(("mkdir -p '%s' && git archive %s | tar -x -C '%s'"):format(source, RELEASE, source))
+    harness.shell(("cd '%s' && cmake -B build && cmake --build build -j 2 --target plandb module"):format(source))
+  end
+  return source .. "/build"
+end
+
 local made = 0
 
 ---@return string folder a new, empty one
