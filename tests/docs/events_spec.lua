@@ -1,4 +1,5 @@
 local cli = require "support.cli"
+local faults = require "support.faults"
 local plan = require "support.plan"
 local plandb = require "plandb"
 local sandbox = require "support.sandbox"
@@ -138,7 +139,8 @@ describe("the page on events", function()
     end
     box:write("spec/twice_spec.lua", box:read("spec/follow_up_spec.lua")) -- busted loads the module again for each file
     box:write(box.env.XDG_CONFIG_HOME .. "/plandb/plugins/own.lua", "error('a personal plugin was loaded')")
-    local done = box:spawn({ "busted", "--lua=lua5.4" }, { env = { LUA_CPATH_5_4 = package.cpath } }):wait()
+    local env = { LUA_CPATH_5_4 = package.cpath, LD_PRELOAD = faults.sanitizer(box) }
+    local done = box:spawn({ "busted", "--lua=lua5.4" }, { env = env }):wait()
     assert.matches("%d successes / 0 failures / 0 errors", done.stdout .. done.stderr)
     assert.equal(0, done.code)
   end)
