@@ -124,6 +124,16 @@ describe("what-if", function()
     end)
   end
 
+  it("foretells a change to a note, and leaves it as it was", function()
+    local box = plan()
+    local note = box:json("note", "a", "First")
+    local before = cli.state(box)
+    assert.matches("on t%-a:\ngoes: First\ncomes: Second\n$", box:ok("what-if", "note", "edit", note.id, "Second"))
+    assert.matches("on t%-a:\ngoes: First\n$", box:ok("what-if", "note", "rm", note.id))
+    assert.equal("First", box:open():run("what-if", { mutation_type = "note_rm", note_id = note.id }).was.content)
+    assert.same({ before, { note } }, { cli.state(box), box:json("notes", "a") })
+  end)
+
   it("takes the command's own flags and other names", function()
     local box = plan()
     local report = box:json("what-if", "ta", "canc", "--id", "b", "--cascade")

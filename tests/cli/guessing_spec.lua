@@ -65,6 +65,7 @@ describe("a guessed command", function()
       ["msg send admin"] = "plandb msg send TO TEXT",
       ["show a --parent b"] = "--parent ID makes a subtask",
       ["stauts"] = "plandb status",
+      ["rm a"] = "plandb delete ID",
       ["cancel a --dry-run"] = "plandb what-if",
       ["cancel a --reason x"] = "it takes --cascade",
       ["add X --retries 1"] = "--max-retries",

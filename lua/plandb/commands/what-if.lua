@@ -4,15 +4,35 @@ local parameters = require "plandb.runtime.registry.parameters"
 local plandb = require "plandb"
 local registry = require "plandb.runtime.registry"
 
-local ACTIONS =
-  { "cancel", "insert", "amend", "split", "decompose", "replan", "pivot", "reopen", "move", "delete", "block", "defer" }
+local ACTIONS = {
+  "cancel",
+  "insert",
+  "amend",
+  "split",
+  "decompose",
+  "replan",
+  "pivot",
+  "reopen",
+  "move",
+  "delete",
+  "block",
+  "defer",
+  "note edit",
+  "note rm",
+}
+
+---@param action string
+---@return plandb.Command
+local function command_of(action)
+  return registry.command(action:find(" ") and action or "task " .. action)
+end
 
 ---@param command? plandb.Command
 ---@param word string what the caller called it
 ---@return string action
 local function action_of(command, word)
   for _, action in ipairs(ACTIONS) do
-    if command == registry.command("task " .. action) then
+    if command == command_of(action) then
       return action
     end
   end
@@ -27,7 +47,7 @@ end
 local function previewed_parameters()
   local all = {}
   for _, action in ipairs(ACTIONS) do
-    for name, parameter in pairs(parameters.of(registry.command("task " .. action))) do
+    for name, parameter in pairs(parameters.of(command_of(action))) do
       if not all[name] and not parameters.common[name] and name ~= "task_id" then
         all[name] = json.merge({}, parameter)
         all[name].name, all[name].required, all[name].default = nil, nil, nil
@@ -36,6 +56,18 @@ local function previewed_parameters()
   end
   all.parent_id = { help = "The task to pivot" }
   return all
+end
+
+---@param report {action: string, was?: table, becomes?: table}
+---@return string
+local function render_note(report)
+  local style = require "plandb.views.style"
+  return style.join(
+    "\n",
+    ("what if you %s (nothing was changed), on %s:"):format(report.action, (report.was or report.becomes).task_id),
+    report.was and "goes: " .. report.was.content,
+    report.becomes and "comes: " .. report.becomes.content
+  )
 end
 
 plandb.command("what-if", {
@@ -50,12 +82,17 @@ plandb.command("what-if", {
   forwards = action_of,
 
   run = function(db, args)
-    local command = require("plandb.runtime.registry.names").resolve {
-      args.mutation_type:match("^task[ _](.+)") or args.mutation_type,
-    }
+    local of_note = args.mutation_type:match("^note[ _](.+)")
+    local words = of_note and { "note", of_note } or { args.mutation_type:match("^task[ _](.+)") or args.mutation_type }
+    local command = require("plandb.runtime.registry.names").resolve(words)
     local action, given = action_of(command, args.mutation_type), json.merge({}, args)
     given.mutation_type = nil
     local reply = db:with({ dry_run = true }):run(command.name, given)
+    if of_note then
+      local was = not reply.added and db:get_note(reply.id) or nil
+      local becomes = (reply.added or action == "note edit") and reply or nil
+      return json.record("action was becomes", { action = action, was = was, becomes = becomes })
+    end
     local is_insert = action == "insert"
     return json.record("action effect project_state created title_to_id", {
       action = action,
@@ -72,6 +109,9 @@ plandb.command("what-if", {
   end,
 
   render = function(report)
+    if report.action:find("^note ") then
+      return render_note(report)
+    end
     local caveat = #report.created > 0 and "; new tasks may get other ids" or ""
     local headline = ("what if you %s (nothing was changed%s):"):format(report.action, caveat)
     local tasks, followers = require "plandb.views.tasks", {}

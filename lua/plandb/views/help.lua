@@ -19,7 +19,8 @@ plandb: one plan that many agents share, in one file (.plandb.db)
                                         report it, and claim the next (--wait sleeps for one)
   plandb fail --agent ME --error WHY    give up on it; it is retried
   plandb status                         see how far the plan is, and what holds it up
-  plandb work --runner claude -j4       let coding agents work through it; plandb report sums up]]
+  plandb work --runner claude -j4       let coding agents work through it; plandb report sums up
+  plandb plugin enable land check=CMD   in git: a task is done only once it is tested and merged]]
 
 local FOOTER = [[
 Options: --json, -c (compact JSON), --agent NAME (or PLANDB_AGENT), --project, --db
@@ -59,12 +60,13 @@ end
 ---@param commands plandb.Command[]
 ---@return string[]
 local function short_names(commands)
-  local words = {}
+  local words, seen = {}, {}
   for _, command in ipairs(commands) do
     local word = command.name:match("^task (.*)") or command.name:match("^%S+")
     word = registry.alias(word) and word ~= "update" and command.name or word
-    words[#words + 1] = word ~= words[#words] and word or nil
+    words[#words + 1], seen[word] = not seen[word] and word or nil, true
   end
+  table.sort(words)
   return words
 end
 
