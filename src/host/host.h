@@ -9,6 +9,9 @@
 /* A Lua state tuned for short runs, or NULL. One a process. */
 lua_State *new_interpreter(void);
 
+/* Lua waits for its memory to double before it collects. This weighs it down first, so that short runs never do. */
+void put_off_collection(lua_State *L);
+
 /* Makes `require` find the native modules and the embedded scripts, ahead of any file. */
 void install_modules(lua_State *L);
 

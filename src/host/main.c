@@ -57,6 +57,7 @@ static void end_after_finalizers(lua_State *L) {
 static int run(lua_State *L) {
   static const luaL_Reg libraries[] = {{"cjson", luaopen_cjson}, {"yaml", luaopen_yaml}, {NULL, NULL}};
   char **argv = lua_touserdata(L, 1);
+  put_off_collection(L);
   end_after_finalizers(L);
   luaL_openlibs(L);
   keep_absolute_paths(L, "path");
