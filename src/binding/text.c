@@ -45,6 +45,17 @@ static int fit(lua_State *L) {
   return 2;
 }
 
+/* is_plain(text) -> whether it has only printable ASCII, tabs and line feeds */
+static int is_plain(lua_State *L) {
+  size_t size = 0;
+  const char *text = luaL_checklstring(L, 1, &size);
+  const char *end = text + size;
+  while (text < end && ((*text >= ' ' && *text <= '~') || *text == '\n' || *text == '\t'))
+    text++;
+  lua_pushboolean(L, text == end);
+  return 1;
+}
+
 /* distance(a, b) -> edits */
 static int distance(lua_State *L) {
   lua_pushinteger(L, (lua_Integer)text_distance(luaL_checkstring(L, 1), luaL_checkstring(L, 2)));
@@ -77,8 +88,8 @@ static int join(lua_State *L) {
 }
 
 int open_text_module(lua_State *L) {
-  static const luaL_Reg functions[] = {
-      {"fit", fit}, {"distance", distance}, {"sha256", sha256}, {"join", join}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"fit", fit},       {"is_plain", is_plain}, {"distance", distance},
+                                       {"sha256", sha256}, {"join", join},         {NULL, NULL}};
   luaL_newlib(L, functions);
   return 1;
 }

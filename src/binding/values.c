@@ -197,6 +197,16 @@ static void push_time(lua_State *L, int64_t milliseconds) {
   lua_pushstring(L, text);
 }
 
+static void push_new_shape(lua_State *L, const Map *map) {
+  lua_createtable(L, 0, 1);
+  lua_createtable(L, (int)map->count, 0);
+  for (size_t i = 0; i < map->count; i++) {
+    lua_pushstring(L, map->keys[i]);
+    lua_rawseti(L, -2, (lua_Integer)i + 1);
+  }
+  lua_setfield(L, -2, "keys");
+}
+
 /* The metatable that remembers a record's keys: their order, and those that are null. */
 static void push_shape(lua_State *L, const Map *map) {
   push_from_module(L, "plandb.base.json", "shapes");
@@ -207,8 +217,16 @@ static void push_shape(lua_State *L, const Map *map) {
     luaL_addchar(&keys, ' ');
   }
   luaL_pushresult(&keys);
-  lua_gettable(L, -2);
-  lua_remove(L, -2);
+  int names = lua_gettop(L);
+  lua_pushvalue(L, names);
+  if (lua_rawget(L, names - 1) == LUA_TNIL) {
+    lua_pushvalue(L, names);
+    push_new_shape(L, map);
+    lua_copy(L, -1, names + 1);
+    lua_rawset(L, names - 1);
+  }
+  lua_replace(L, names - 1);
+  lua_pop(L, 1);
 }
 
 static void push_map(lua_State *L, const Map *map) {

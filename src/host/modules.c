@@ -13,6 +13,8 @@ extern const EmbeddedFolder embedded_scripts;
 /* As text: what `plugin eject` copies out, the bundled plugins, and the board. */
 extern const EmbeddedFolder command_sources, parser_sources, runner_sources, plugin_sources, web_files;
 
+enum { LONGEST_NAME = 200 };
+
 static const luaL_Reg native_modules[] = {
     {"plandb.native.channel", open_channel_module},
     {"plandb.native.http", open_http_module},
@@ -37,12 +39,21 @@ static const EmbeddedFile *find_file(const EmbeddedFolder *folder, const char *n
   return bsearch(name, folder->files, folder->count, sizeof(EmbeddedFile), compare_name);
 }
 
+/* The script of a module, whose name has dots between its parts. */
+static const EmbeddedFile *find_script(const char *module) {
+  char path[LONGEST_NAME + sizeof "/init.lua"];
+  size_t size = 0;
+  for (; module[size] && size < LONGEST_NAME; size++)
+    path[size] = (char)(module[size] == '.' ? '/' : module[size]);
+  memcpy(path + size, ".lua", sizeof ".lua");
+  const EmbeddedFile *script = find_file(&embedded_scripts, path);
+  memcpy(path + size, "/init.lua", sizeof "/init.lua");
+  return script ? script : find_file(&embedded_scripts, path);
+}
+
 /* A searcher, as in package.searchers. */
 static int search_scripts(lua_State *L) {
-  const char *stem = luaL_gsub(L, luaL_checkstring(L, 1), ".", "/");
-  const EmbeddedFile *script = find_file(&embedded_scripts, lua_pushfstring(L, "%s.lua", stem));
-  if (!script)
-    script = find_file(&embedded_scripts, lua_pushfstring(L, "%s/init.lua", stem));
+  const EmbeddedFile *script = find_script(luaL_checkstring(L, 1));
   if (!script)
     return 0;
   if (luaL_loadbufferx(L, script->bytes, script->size, script->name, "b") != LUA_OK)
@@ -86,6 +97,15 @@ static int names_in(lua_State *L) {
   return 1;
 }
 
+/* has("plandb/commands/", "task claim") -> whether names_in has it */
+static int has(lua_State *L) {
+  size_t size = 0;
+  const char *name = luaL_checklstring(L, 2, &size);
+  const char *path = lua_pushfstring(L, "%s%s.lua", luaL_checkstring(L, 1), luaL_gsub(L, name, " ", "/"));
+  lua_pushboolean(L, strcspn(name, "/") == size && find_file(&embedded_scripts, path));
+  return 1;
+}
+
 static const EmbeddedFolder *check_sources(lua_State *L) {
   static const char *const names[] = {"commands", "parsers", "runners", "plugins", "web", NULL};
   static const EmbeddedFolder *const folders[] = {&command_sources, &parser_sources, &runner_sources, &plugin_sources,
@@ -114,7 +134,7 @@ static int source(lua_State *L) {
 
 int open_scripts_module(lua_State *L) {
   static const luaL_Reg functions[] = {
-      {"names_in", names_in}, {"list_sources", list_sources}, {"source", source}, {NULL, NULL}};
+      {"names_in", names_in}, {"has", has}, {"list_sources", list_sources}, {"source", source}, {NULL, NULL}};
   luaL_newlib(L, functions);
   return 1;
 }

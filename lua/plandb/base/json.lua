@@ -182,8 +182,14 @@ end
 ---@param from table
 ---@return table to
 function json.merge(to, from)
-  for _, key in ipairs(json.keys(from)) do
-    json.carry(to, from, key)
+  for key, value in next, from do
+    to[key] = value
+  end
+  local meta = getmetatable(from)
+  if meta and meta.texts then
+    for key in next, meta.texts do
+      json.carry(to, from, key)
+    end
   end
   return to
 end

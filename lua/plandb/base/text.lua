@@ -66,7 +66,7 @@ end
 ---@param raw string
 ---@return string
 function text.safe(raw)
-  if not raw:find("[^\t\n -~]") then
+  if native.is_plain(raw) then
     return raw
   end
   local safe = text.valid(raw):gsub("\r\n", "\n"):gsub("[\0-\8\11-\31\127]", visible):gsub("\xc2[\x80-\x9f]", visible)

@@ -149,6 +149,7 @@ plandb.command("done", {
       local next_step = is_job and "stop; plandb work goes on" or show.follow_up(go, args)
       return render_completion(data, args) .. "\nnext: " .. next_step
     end
-    return render_completion(data.completed, args) .. "\n\n" .. kit.render("go", data.next, args)
+    local order = kit.is_built_in("go") and show.order(data.next, args) or kit.render("go", data.next, args)
+    return render_completion(data.completed, args) .. "\n\n" .. order
   end,
 })

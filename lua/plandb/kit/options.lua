@@ -20,8 +20,10 @@ end
 ---@return table
 function options.pick(args, ...)
   local picked = {}
-  for name in pairs(options.join(...)) do
-    json.carry(picked, args, name)
+  for _, set in ipairs { ... } do
+    for name in pairs(set) do
+      json.carry(picked, args, name)
+    end
   end
   return picked
 end

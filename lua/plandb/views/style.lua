@@ -83,9 +83,14 @@ function style.finish(marked, descriptor)
     and (os.getenv("NO_COLOR") or "") == ""
     and os.getenv("TERM") ~= "dumb"
   local parts, start = {}, 1
-  for first, code, after in marked:gmatch("()" .. MARK .. "(%d+m)()") do
-    parts[#parts + 1] = text.safe(marked:sub(start, first - 1)) .. (coloured and "\27[" .. code or "")
-    start = after
+  local first = marked:find(MARK, 1, true)
+  while first do
+    local code = marked:match("^%d+m", first + 1)
+    if code then
+      parts[#parts + 1] = text.safe(marked:sub(start, first - 1)) .. (coloured and "\27[" .. code or "")
+      start = first + 1 + #code
+    end
+    first = marked:find(MARK, first + 1, true)
   end
   return table.concat(parts) .. text.safe(marked:sub(start))
 end

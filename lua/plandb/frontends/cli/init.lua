@@ -3,7 +3,6 @@ local command_line = require "plandb.runtime.registry.command_line"
 local dispatch = require "plandb.runtime.database.dispatch"
 local errors = require "plandb.base.errors"
 local invocation = require "plandb.base.invocation"
-local names = require "plandb.runtime.registry.names"
 local output = require "plandb.frontends.cli.output"
 local parameters = require "plandb.runtime.registry.parameters"
 local plandb = require "plandb"
@@ -18,6 +17,17 @@ local cli = { launch = invocation } -- where commands that were ejected from 1.0
 ---@class plandb.Command
 ---@field forwards? fun(target: plandb.Command?, word: string): string
 
+---@param words string[]
+---@return plandb.Command? command nil if the words name only a group
+---@return string[] rest
+local function resolve(words)
+  local command, rest = registry.named_exactly(words)
+  if command then
+    return command, rest
+  end
+  return require("plandb.runtime.registry.names").resolve(words)
+end
+
 ---Reads a line such as `what-if cancel ID --cascade`, where all but the first word is another command's line.
 ---@param command plandb.Command
 ---@param words string[] after its name
@@ -28,7 +38,7 @@ local function parse_forwarded(command, words, globals)
   if not words[1] or globals.help then
     return {}
   end
-  local target, rest = names.resolve(words)
+  local target, rest = resolve(words)
   local name = command.forwards(target, words[1])
   local given = command_line.parse(target, rest, globals)
   if not globals.help then
@@ -51,7 +61,7 @@ local function choose_command(words, globals)
   end
   local command, rest
   if #words > 0 then
-    command, rest = names.resolve(words)
+    command, rest = resolve(words)
   end
   local given = command and command.forwards and parse_forwarded(command, rest, globals)
     or command_line.parse(command, rest and table.move(rest, command and 1 or 2, #rest, 1, {}) or {}, globals)

@@ -59,7 +59,7 @@ function output.reply(command, data, args, globals)
   end
   return write(
     require("plandb.views.style").finish(shown, stdout.descriptor)
-      .. ((shown == "" or shown:find("\n$")) and "" or "\n")
+      .. ((shown == "" or shown:sub(-1) == "\n") and "" or "\n")
   )
 end
 

@@ -96,6 +96,13 @@ local function exists(path)
   return path ~= nil and files.kind(path) ~= nil
 end
 
+---A folder that was trusted matters even when it is gone.
+---@param folder string
+---@return boolean
+local function was_trusted(folder)
+  return exists(plugins.trust_folder()) and require("plandb.runtime.plugins.trust").approved(folder) ~= nil
+end
+
 local user_scope, scopes = nil, {}
 
 ---Loads the user's plugins and those of a database, each once.
@@ -115,8 +122,7 @@ function plugins.load(location)
     local scope = folder and scopes[folder] or { folder = folder, blocked = user_scope.blocked }
     local is_new = folder and not scopes[folder]
     scopes[location], scopes[folder or location] = scope, scope
-    -- A folder that was trusted matters even when it is gone.
-    if is_new and (exists(folder) or exists(plugins.trust_folder())) then
+    if is_new and (exists(folder) or was_trusted(folder)) then
       require("plandb.runtime.plugins.loader").load_project(folder, scope)
     end
   end

@@ -81,7 +81,23 @@ local registry = {
 ---@param folder string
 ---@return plandb.Shelf
 local function new_shelf(kind, folder)
-  return { kind = kind, folder = folder, slots = scripts.names_in("plandb/" .. folder .. "/"), owners = {} }
+  local function is_built_in(_, name)
+    return type(name) == "string" and scripts.has("plandb/" .. folder .. "/", name) or nil
+  end
+  return { kind = kind, folder = folder, slots = setmetatable({}, { __index = is_built_in }), owners = {} }
+end
+
+---A step asks for one or two names, so the built-ins get their slots only when all are listed, or one may be taken.
+---@param shelf plandb.Shelf
+---@return table slots
+local function filled(shelf)
+  if getmetatable(shelf.slots) then
+    setmetatable(shelf.slots, nil)
+    for name in pairs(scripts.names_in("plandb/" .. shelf.folder .. "/")) do
+      shelf.slots[name] = shelf.slots[name] or true
+    end
+  end
+  return shelf.slots
 end
 
 local commands = new_shelf("command", "commands")
@@ -144,7 +160,7 @@ end
 ---@return string[] sorted
 local function names_on(shelf)
   local names = {}
-  for name in pairs(shelf.slots) do
+  for name in pairs(filled(shelf)) do
     names[#names + 1] = name
   end
   table.sort(names)
@@ -170,7 +186,7 @@ local function clear_group(group)
   local cleared = {}
   for name in pairs(NEWCOMERS) do
     if group ~= "task" and name:match("^(%S+) ") == group and yields(name) then
-      cleared[name], commands.slots[name] = commands.slots[name], nil
+      cleared[name], commands.slots[name] = filled(commands)[name], nil
     end
   end
   return function()
@@ -191,7 +207,7 @@ local function put(shelf, name, entry, replace)
     return
   end
   local rival = shelf == commands and aliases or shelf == aliases and commands or shelf
-  local holder = shelf.slots[name] and shelf or rival.slots[name] and rival or shelf
+  local holder = filled(shelf)[name] and shelf or filled(rival)[name] and rival or shelf
   local old, old_owner = holder.slots[name], holder.owners[name]
   local replaces = old and ("the %s %s"):format(old_owner or "built-in", holder.kind)
   if old and not replace and not (holder == commands and yields(name)) then
@@ -281,6 +297,17 @@ function registry.command(name)
   return find(commands, name)
 end
 
+---The command whose own name the words begin with.
+---@param words string[] at least one
+---@return plandb.Command?
+---@return string[] rest the words after its name
+function registry.named_exactly(words)
+  local pair = words[2] and words[1] .. " " .. words[2]
+  local member = pair and find(commands, pair)
+  local command = member or not (pair and aliases.slots[pair]) and find(commands, words[1]) or nil
+  return command, table.move(words, member and 3 or 2, #words, 1, {})
+end
+
 ---Whether a command is plandb's own, neither replaced nor wrapped.
 ---@param name string
 ---@return boolean
@@ -309,7 +336,7 @@ function registry.is_newcomer(word)
   if commands.slots[name] then
     return yields(name)
   end
-  for member in pairs(commands.slots) do
+  for member in pairs(filled(commands)) do
     if member:match("^(%S+) ") == word and not yields(member) then
       return false
     end

@@ -128,14 +128,9 @@ end
 function names.resolve(words)
   local chain, seen = {}, {}
   while true do
-    local pair = words[2] and words[1] .. " " .. words[2]
-    local command = pair and registry.command(pair)
+    local command, rest = registry.named_exactly(words)
     if command then
-      return command, from(words, 3)
-    end
-    command = not (pair and registry.alias(pair)) and registry.command(words[1])
-    if command then
-      return command, from(words, 2)
+      return command, rest
     end
     local step = (registry.alias(words[1]) and "" or #words) .. words[1]
     chain[#chain + 1] = words[1]

@@ -33,18 +33,28 @@ function parameters.flag(name, parameter)
   return parameter.flag or (name:gsub("_", "-"))
 end
 
+---@param word string
+---@param key string with underscores
+---@return boolean
+local function spells(word, key)
+  return #word == #key and word:gsub("%-", "_") == key
+end
+
 ---The parameter that a caller means by `word`: its name, its flag or an alias, with dashes or underscores.
 ---@param declared table<string, plandb.Parameter>
 ---@param word string
 ---@return string? name
 function parameters.lookup(declared, word)
-  local key = word:gsub("%-", "_")
+  local key = word:find("-", 1, true) and word:gsub("%-", "_") or word
   if declared[key] then
     return key
   end
   for name, parameter in pairs(declared) do
-    for _, other in ipairs { parameter.flag or name, table.unpack(parameter.aliases or {}) } do
-      if other:gsub("%-", "_") == key then
+    if spells(parameter.flag or name, key) then
+      return name
+    end
+    for index = 1, parameter.aliases and #parameter.aliases or 0 do
+      if spells(parameter.aliases[index], key) then
         return name
       end
     end
