@@ -44,50 +44,6 @@ function work.idle(outlook)
   })
 end
 
----How the note begins that a model's refused report leaves.
-work.REFUSED = "A report was refused: "
-
----The model may give up, and then the note is how its worker and the next attempt learn why.
----@param db plandb.Database
----@param task_id string
----@param refusal plandb.Error
-local function note_refusal(db, task_id, refusal)
-  local notes, content = db:notes(task_id), work.REFUSED .. refusal.message
-  local last = notes[#notes]
-  if not (last and last.content == content and last.created_at >= db:get(task_id).claimed_at) then
-    db:note(task_id, content)
-  end
-end
-
----A result with no id, under a name that has never claimed, is most likely from a holder that has forgotten its own.
----If only one task is held, the result is kept there.
----@param db plandb.Database
----@param report table
----@param failure plandb.Error
----@return plandb.Error? # that says so
-local function keep_stray_result(db, report, failure)
-  local result, agent = json.text(report, "result"), db.agent or "default"
-  local holders = result and db:holdings { limit = 2 } or {}
-  if #holders ~= 1 or db:held_reviews()[1] then
-    return nil
-  end
-  for _, attempt in ipairs(db:attempts()) do
-    if attempt.agent_id == agent then
-      return nil
-    end
-  end
-  local task = holders[1]
-  local note = db:note(task.id, ("A result from %s, who held no task, may be for this one: %s"):format(agent, result))
-  local holder = require("plandb.base.text").shell_word(task.agent_id)
-  failure.message = failure.message
-    .. ("; your result is kept as note %s on %s, which %s holds"):format(note.id, task.id, holder)
-  failure.hint = ("if that is you, report again with --agent %s; to take it over, with %s --force"):format(
-    holder,
-    task.id
-  )
-  return failure
-end
-
 ---Makes a report that may carry `usage`. What the attempt took is spent even if the report is refused.
 ---@param db plandb.Database
 ---@param operation "complete"|"fail"
@@ -98,24 +54,10 @@ function work.report(db, operation, task_id, report)
   local usage = report.usage
   report.usage = usage -- as a value now, no longer as JSON text
   local ok, reply = pcall(db[operation], db, task_id, report)
-  if ok then
-    return reply
+  if not ok then
+    error(require("plandb.kit.refusal").keep(db, task_id, report, reply), 0)
   end
-  local failure = require("plandb.base.errors").from(reply)
-  if not task_id and failure.code == "not_found" then
-    local looked, kept = pcall(keep_stray_result, db, report, failure)
-    reply = looked and kept or reply
-  end
-  pcall(function()
-    local id = task_id or db:own_task().id
-    if usage ~= nil then
-      db:record_usage(id, { attempt = report.attempt, usage = usage })
-    end
-    if failure.code == "refused" and (os.getenv("PLANDB_RUNNER") or "") ~= "" then
-      note_refusal(db, id, failure)
-    end
-  end)
-  error(reply, 0)
+  return reply
 end
 
 ---A function that gives the seconds left of a --wait: none without one, and no end to them for a bare one.

@@ -1,6 +1,5 @@
 -- The work order that `go` and `resume` print.
 local json = require "plandb.base.json"
-local progress = require "plandb.views.progress"
 local style = require "plandb.views.style"
 local tasks = require "plandb.views.tasks"
 local text = require "plandb.base.text"
@@ -216,9 +215,9 @@ local function idle(data, args)
         tasks.follow_up("resume", args)
       ),
     tasks.labelled("your own work, which only another --agent may review", data.own_work),
-    progress.blockers(data.blockers or {}),
+    require("plandb.views.progress").blockers(data.blockers or {}),
     order.mail(data, args),
-    ("[%s]"):format(progress.counts(counts))
+    ("[%s]"):format(tasks.counts(counts))
   )
 end
 
@@ -271,7 +270,7 @@ function order.render(data, args)
     review and review.change(data.change),
     order.mail(data, args),
     ("[%s]\n%s"):format(
-      progress.counts(data.remaining),
+      tasks.counts(data.remaining),
       args.closing or review and review.next_step(data.review) or next_step(task)
     )
   )

@@ -3,17 +3,7 @@ local style = require "plandb.views.style"
 local tasks = require "plandb.views.tasks"
 local text = require "plandb.base.text"
 
-local progress = {}
-
----@param counts table COUNTS
----@return string # "2/5 done, 1 ready, 1 running, 1 pending"
-function progress.counts(counts)
-  local parts = { ("%d/%d done"):format(counts.done, counts.total) }
-  for _, status in ipairs { "ready", "running", "in_review", "pending", "failed", "cancelled" } do
-    parts[#parts + 1] = counts[status] > 0 and ("%d %s"):format(counts[status], (status:gsub("_", " "))) or nil
-  end
-  return table.concat(parts, ", ")
-end
+local progress = { counts = tasks.counts }
 
 ---What agents have made of a task that awaits review, where there is anything to say.
 ---@param task table a blocker

@@ -181,7 +181,7 @@ end
 ---@private
 ---@return string? # why the model's report in this attempt did not count
 function Conversation:last_refusal()
-  local beginning, refusal = require("plandb.kit.loop").REFUSED, nil
+  local beginning, refusal = require("plandb.kit.refusal").NOTE, nil
   for _, note in ipairs(self.job.db:notes(self.job.task.id)) do
     if note.created_at >= self.order.task.claimed_at and note.content:sub(1, #beginning) == beginning then
       refusal = "the model's report was refused: " .. note.content:sub(#beginning + 1)
