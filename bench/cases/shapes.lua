@@ -68,3 +68,17 @@ local function go_at_the_deepest(bytes)
 end
 
 harness.ratio("go under 63 descriptions: 1 MiB / 20 KB each", go_at_the_deepest(1 << 20), go_at_the_deepest(20000), 1.2)
+
+local STEPS = 50000
+
+local behind = plans.new(function(db)
+  plans.add(db, 1 + STEPS + OWN, function(index)
+    if index > 1 + STEPS then
+      return { title = "Task", deps = { 1 } }
+    end
+    return index == 1 and { title = "All" } or { title = "Step", parent = 1, done = true, result = { files = index } }
+  end)
+end)
+local text, whole = plans.command(behind, "go --agent a1"), plans.command(behind, "go --json --agent a1")
+harness.ratio("go behind 50,000 finished steps: its text / all of it as JSON", text, whole, 0.2, 9)
+harness.report("resident MB for that text", (harness.peak_memory(text)))

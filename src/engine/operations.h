@@ -103,7 +103,7 @@ enum {
   X(candidates, READS, "", "kind tag after limit") \
   X(claim, REPORTS, "task_id", "kind tag lease start force routed max_running max_held gate") \
   X(claim_review, REPORTS, "task_id", "kind tag lease except") \
-  X(work_order, READS, "task_id", "full") \
+  X(work_order, READS, "task_id", "full room") \
   X(start, REPORTS, "task_id", "attempt force") \
   X(heartbeat, REPORTS, "task_id", "attempt review force lease") \
   X(progress, REPORTS, "task_id percent", "attempt force note") \
@@ -159,7 +159,7 @@ enum {
   X(send_back, MAINTAINS, "task_id reason", "attempt receipt") \
   /* insight/ */ \
   X(get, READS, "task_id", "") \
-  X(show, READS, "task_id", "") \
+  X(show, READS, "task_id", "limit") \
   X(list, READS, "", TASK_FILTERS " order limit offset cards") \
   X(count, READS, "", TASK_FILTERS) \
   X(critical_path, READS, "", "") \

@@ -42,8 +42,9 @@ function db:snapshot(body) end
 ---Runs any command, and gives its data.
 ---@param name string
 ---@param args? table
+---@param will_cut? boolean only its text will be shown, so it may leave out what that cuts
 ---@return any
-function db:run(name, args) end
+function db:run(name, args, will_cut) end
 
 ---Runs an operation by name.
 ---@param operation string

@@ -11,9 +11,12 @@ local db = {}
 ---@return plandb.Task
 function db:get(task_id, args) end
 
+---@class plandb.args.show: plandb.Call
+---@field limit? integer of its `children`; if it has more, `child_counts` has their `total`, `open` and `done`
+
 ---A task with its edges, children and why it waits.
 ---@param task_id plandb.Task|string
----@param args? plandb.Call
+---@param args? plandb.args.show
 ---@return plandb.Task
 function db:show(task_id, args) end
 

@@ -78,8 +78,9 @@ function kit.mark_unknown_flows(db, tasks) end
 ---@param db plandb.Database
 ---@param task table as it was claimed
 ---@param full? boolean to cut nothing from its brief
+---@param will_cut? boolean to leave out what its text cuts
 ---@return table
-function kit.order(db, task, full) end
+function kit.order(db, task, full, will_cut) end
 
 ---What `go` gives without one.
 ---@param outlook table from db:outlook

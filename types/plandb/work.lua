@@ -41,6 +41,7 @@ function db:held(args) end
 
 ---@class plandb.args.work_order: plandb.Call
 ---@field full? boolean cut nothing from its `brief`
+---@field room? integer bytes at which `handoff`, `artifacts` and `parts` stop; `omitted` then counts the rest
 
 ---A task with its handoff, notes and context, as `go` gives it.
 ---@param task_id plandb.Task|string

@@ -21,7 +21,7 @@ local following = options.join(options.lease, options.claim_filters, {
 ---@param args table
 ---@return table
 local function claim_next(db, args)
-  local ok, order = pcall(db.run, db, "go", options.pick(args, following))
+  local ok, order = pcall(db.run, db, "go", options.pick(args, following), args.will_cut)
   if ok then
     return order
   end
@@ -107,6 +107,7 @@ plandb.command("done", {
   example = [[plandb done ID --result '{"files": 3}' --next]],
   group = "The loop",
   writes = true,
+  cuts = true,
   arguments = { options.own_task },
   options = options.join(outcome, options.holder, following, {
     next = { type = "boolean", help = "Then claim the next task, as go does" },
@@ -134,7 +135,8 @@ plandb.command("done", {
       receipt = task.receipt,
       post_condition = not json.text(task, "result") and task.post_condition or nil,
     })
-    local order = task.next and kit.order(db, task.next) or claim_next(db:with { project = task.project_id }, args)
+    local order = task.next and kit.order(db, task.next, false, args.will_cut)
+      or claim_next(db:with { project = task.project_id }, args)
     return json.record("completed next", { completed = completed, next = order })
   end,
 

@@ -132,6 +132,7 @@ plandb.command("go", {
     .. "finished, waiting or stuck, and exits 0. Each call claims another task; resume shows the one you hold.",
   group = "The loop",
   writes = true,
+  cuts = true,
   arguments = { { name = "task_id", flag = "task", aliases = { "id" }, help = "A certain task, not the next one" } },
   options = options.join(options.lease, options.claim_filters, {
     wait = { type = "duration", bare = true, help = "Sleep until a task is ready, or none ever can be" },
@@ -156,7 +157,7 @@ plandb.command("go", {
         task, outlook = (args.review and claim_review or claim)(db, wanted, args, time_left)
       end
       if task then
-        return with_held(db, kit.order(db, task, args.full))
+        return with_held(db, kit.order(db, task, args.full, args.will_cut))
       end
       if outlook.flows_due then
         kit.mark_unknown_flows(db, outlook.blockers)

@@ -56,6 +56,7 @@ plandb.command("resume", {
   description = "It claims nothing. With an id, it shows that task's order, whoever holds it.\n"
     .. "If you hold nothing, it lists who holds what, and how to take a task over.",
   group = "The loop",
+  cuts = true,
   arguments = { options.own_task },
   options = {
     full = { type = "boolean", help = "Cut nothing from a long work order" },
@@ -70,7 +71,7 @@ plandb.command("resume", {
       idle.holders = not args.review and db:holdings { limit = HOLDERS_SHOWN } or nil
       return idle
     end
-    local order = kit.order(db, task, args.full)
+    local order = kit.order(db, task, args.full, args.will_cut)
     order.also_held = {}
     for _, other in ipairs(held) do
       order.also_held[#order.also_held + 1] = other.id ~= task.id and other.id or nil

@@ -15,7 +15,12 @@ local function facts(task)
   local function line(value)
     return value and plandb.text.line(value)
   end
-  add("status", show.join(", ", show.status(task), show.tally(task.children), task.progress and task.progress .. "%"))
+  local counts = task.child_counts
+  local tally = show.tally(task.children)
+  if counts then
+    tally = counts.done + counts.open > 0 and ("%d/%d done"):format(counts.done, counts.done + counts.open)
+  end
+  add("status", show.join(", ", show.status(task), tally, task.progress and task.progress .. "%"))
   add("kind", ("%s, priority %d"):format(line(task.kind), task.priority))
   add("flow", task.flow and ("%s, which %s"):format(line(task.flow), show.flow(task)))
   add("parent", task.parent_task_id)
@@ -51,14 +56,16 @@ end
 
 ---@param heading string
 ---@param list table[]
+---@param total? integer if the list is only the start
 ---@return string?
-local function relatives(heading, list)
+local function relatives(heading, list, total)
+  total = total or #list
   local rows = {}
   for index = 1, math.min(#list, LISTED) do
     local task = list[index]
     rows[index] = { task.id, show.status(task), show.title(task.title), task.kind ~= "feeds_into" and task.kind or "" }
   end
-  local more = #list > LISTED and ("  showing %d of %d; --json gives every one"):format(LISTED, #list)
+  local more = total > LISTED and ("  showing %d of %d; --json gives every one"):format(LISTED, total)
   return #list > 0 and show.join("\n", heading .. ":", show.columns(rows, "  "), more) or nil
 end
 
@@ -111,11 +118,12 @@ end
 plandb.command("show", {
   summary = "Show a task: its fields, edges, children and notes, and why it waits",
   group = "The loop",
+  cuts = true,
   arguments = { options.task },
 
   run = function(db, args)
     return db:snapshot(function()
-      local task = db:show(args.task_id)
+      local task = db:show(args.task_id, { limit = args.will_cut and LISTED })
       task.ledger = kit.ledger(db:with { project = task.project_id }, { task_id = task.id })
       task.reviews = db:reviews(task.id)
       task.usage =
@@ -148,7 +156,7 @@ plandb.command("show", {
       #task.blockers > 0 and "what would free it:\n" .. show.blockers(task.blockers),
       relatives("depends on", task.dependencies),
       relatives("needed by", task.dependents),
-      relatives("subtasks", task.children),
+      relatives("subtasks", task.children, task.child_counts and task.child_counts.total),
       show.section { heading = "attempts", entries = task.ledger, describe = describe_attempt },
       show.section { heading = "reviews", entries = task.reviews, describe = describe_review },
       show.section { heading = "artifacts", entries = task.artifacts, describe = show.offer },

@@ -13,9 +13,17 @@ end
 ---@param db plandb.Database
 ---@param task table as it was claimed
 ---@param full? boolean to cut nothing from its brief
+---@param will_cut? boolean to leave out what its text cuts; a list that is short of its end then has a `total`
 ---@return table
-function work.order(db, task, full)
-  local order = db:work_order(task.id, { full = full })
+function work.order(db, task, full, will_cut)
+  local room = will_cut and not full and require("plandb.views.order").LIST_BYTES or nil
+  local order = db:work_order(task.id, { full = full, room = room })
+  if order.omitted then
+    for key, count in pairs(order.omitted) do
+      json.array(order[key]).total = #order[key] + count
+    end
+    order.omitted = nil
+  end
   order.task, order.progress = task, work.percent(order.remaining)
   if task.review or order.review then
     order.review, order.change = task.review or order.review, require "plandb.kit.change"(db, task, full)

@@ -16,6 +16,9 @@ end
 ---What one section may take of a model's context, in bytes, and the least that one entry of it gets.
 local SECTION_BYTES, ENTRY_BYTES = 24000, 400
 
+---Past this, the rest of a section's entries are only counted. The engine's `room` rests on these three sizes.
+order.LIST_BYTES = 36000
+
 ---@param whole string
 ---@param size number
 ---@param command string that prints all of it
@@ -78,15 +81,18 @@ end
 ---@param rest? string the command that prints what is cut; nil to cut nothing
 ---@return string?
 function order.section(section, rest)
-  local entries, described, sizes = section.entries or {}, {}, {}
+  local entries = section.entries
+  if not (entries and entries[1]) then
+    return nil
+  end
+  local described, sizes = {}, {}
   for index, entry in ipairs(entries) do
     described[index] = { section.describe(entry) }
     sizes[index] = #(described[index][2] or "")
   end
   local share, lines, used = rest and fair_share(sizes) or math.huge, { section.heading .. ":" }, 0
-  for index, parts in ipairs(described) do
-    if rest and used > SECTION_BYTES * 1.5 then
-      lines[#lines + 1] = ("  [cut: %d of %d shown; all of them: %s]"):format(index - 1, #entries, rest)
+  for _, parts in ipairs(described) do
+    if rest and used > order.LIST_BYTES then
       break
     end
     local line, body, source = table.unpack(parts, 1, 3)
@@ -94,7 +100,11 @@ function order.section(section, rest)
     lines[#lines + 1] = "  " .. line .. (body and ":\n" .. text.indent(body, "    ") or "")
     used = used + #lines[#lines]
   end
-  return #entries > 0 and table.concat(lines, "\n") or nil
+  local shown, total = #lines - 1, entries.total or #entries
+  if rest and used > order.LIST_BYTES and shown < total then
+    lines[#lines + 1] = ("  [cut: %d of %d shown; all of them: %s]"):format(shown, total, rest)
+  end
+  return table.concat(lines, "\n")
 end
 
 ---@param note table
@@ -145,7 +155,9 @@ local function work_to_judge(data)
   local own = { from_task = task.id, from_title = task.title, agent_id = task.agent_id }
   json.carry(own, task, "result")
   own.status = data.review.partial and "done_partial" or nil
-  return table.move(parts, 1, #parts, parts[1] and not json.text(task, "result") and 1 or 2, { own })
+  local work = table.move(parts, 1, #parts, parts[1] and not json.text(task, "result") and 1 or 2, { own })
+  work.total = parts.total and parts.total + #work - #parts
+  return work
 end
 
 ---@param conflict table

@@ -18,6 +18,13 @@ Value op_get(Op *op) {
   return VALUE(task_record(op, op_task(op)));
 }
 
+static Map *child_counts(const Task *task) {
+  Map *counts = record_of("total", VALUE(task->children));
+  PUT(counts, "open", task->children_open);
+  PUT(counts, "done", task->children_done);
+  return counts;
+}
+
 Value op_show(Op *op) {
   Task *task = op_task(op);
   bool waits = task->status == PENDING && task->holds;
@@ -35,8 +42,10 @@ Value op_show(Op *op) {
                      " WHERE d.from_task = ?1 ORDER BY t.seq",
                      task->id)));
   PUT(record, "children",
-      store_rows(op->store,
-                 SQL("SELECT id, title, status FROM tasks WHERE parent_task_id = ?1 ORDER BY seq", task->id)));
+      store_rows(op->store, SQL("SELECT id, title, status FROM tasks WHERE parent_task_id = ?1 ORDER BY seq LIMIT ?2",
+                                task->id, arg_limit(op->args))));
+  if (task->children > arg_limit(op->args))
+    PUT(record, "child_counts", child_counts(task));
   if (task->flow_stage)
     PUT(record, "input", value_json(flow_read(op, task, "input")));
   PUT(record, "notes", task_notes(op, task));

@@ -9,5 +9,7 @@ int64_t context_add(Op *op, const Map *fields, const Task *task, const char *age
 /* The entry with this key in the search index, or NULL. */
 Map *context_at(Op *op, int64_t seq);
 
-/* The few entries that a task's holder most needs to read. `upstream` are the tasks that feed it. */
+enum { UPSTREAMS_READ = 8 };
+
+/* The few entries that a task's holder most needs to read. `upstream` are the last UPSTREAMS_READ that feed it. */
 List *relevant_context(Op *op, Task *task, const Tasks *upstream);

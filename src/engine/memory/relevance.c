@@ -8,7 +8,7 @@
 
 #include <stdlib.h>
 
-enum { BROUGHT = 5, MAX_WORDS = 12, MATCHES_READ = 16, UPSTREAMS_READ = 8, DESCRIPTION_READ = 600 };
+enum { BROUGHT = 5, MAX_WORDS = 12, MATCHES_READ = 16, DESCRIPTION_READ = 600 };
 
 static const double OWN_WEIGHT = 100, RELATIVE_WEIGHT = 3, TITLE_WEIGHT = 2, DESCRIPTION_WEIGHT = 1;
 
@@ -77,8 +77,8 @@ List *relevant_context(Op *op, Task *task, const Tasks *upstream) {
   credit_attached(op, &ranking, task->id, OWN_WEIGHT);
   EACH(id, task_ancestor_ids(op, task))
     credit_attached(op, &ranking, id->text, RELATIVE_WEIGHT);
-  for (size_t i = 0; i < upstream->count && i < UPSTREAMS_READ; i++)
-    credit_attached(op, &ranking, upstream->items[upstream->count - 1 - i]->id, RELATIVE_WEIGHT);
+  EACH_TASK(source, upstream)
+    credit_attached(op, &ranking, source->id, RELATIVE_WEIGHT);
   credit_words(op, &ranking, task->title, TITLE_WEIGHT);
   EACH(tag, task_tags(op, task))
     credit_words(op, &ranking, tag->text, TITLE_WEIGHT);

@@ -13,57 +13,41 @@
 #include "engine/operations.h"
 #include "engine/team/messages.h"
 #include "engine/work/brief.h"
+#include "engine/work/sources.h"
 
 enum { CONFLICTS_PER_FILE = 10 };
 
-typedef struct Sources {
-  Tasks feeding; /* finished tasks whose results flow in */
-  Tasks related; /* across `suggests` edges */
-  Table seen;
-} Sources;
-
-/* A composite stands for its leaves. It has a result of its own only if it was done before it had children; or if it is
- * a flow, and then that stands for the whole. */
-static void add_feeding(Op *op, Sources *sources, Task *upstream) {
-  Tasks found = {0};
-  tasks_push(&found, upstream);
-  EACH_TASK(task, &found) {
-    if (!table_add(&sources->seen, task->id))
-      continue;
-    if (is_done(task->status) && (!task->children || task->result))
-      tasks_push(&sources->feeding, task);
-    if (task->flow_stage && task->result)
-      continue;
-    EACH_TASK(child, task_children(op, task))
-      if (!child->superseded)
-        tasks_push(&found, child);
-  }
-}
-
-static void add_upstreams(Op *op, Sources *sources, const char *task_id) {
+/* `related` gets the tasks across `suggests` edges. */
+static void add_upstreams(Op *op, const char *task_id, Sources *sources, Tasks *related) {
   EACH(edge,
        store_rows(op->store,
                   SQL("SELECT from_task, kind FROM dependencies WHERE to_task = ?1 AND kind <> 'blocks'", task_id))) {
     Task *upstream = task_get(op, map_text(edge->map, "from_task"));
     if (same(map_text(edge->map, "kind"), "suggests"))
-      tasks_push(&sources->related, upstream);
+      tasks_push(related, upstream);
     else
-      add_feeding(op, sources, upstream);
+      sources_add(op, sources, upstream);
   }
 }
 
-static Sources find_sources(Op *op, const Task *task) {
-  Sources sources = {0};
-  add_upstreams(op, &sources, task->id);
+static void find_sources(Op *op, const Task *task, Sources *sources, Tasks *related) {
+  add_upstreams(op, task->id, sources, related);
   EACH(id, task_ancestor_ids(op, task))
-    add_upstreams(op, &sources, id->text);
-  tasks_oldest_first(&sources.feeding);
-  return sources;
+    add_upstreams(op, id->text, sources, related);
+  sources_sort(sources);
 }
 
-static List *handoff(const Tasks *feeding) {
+static void note_omitted(Map *order, const char *key, int64_t count) {
+  if (!count)
+    return;
+  if (map_get(order, "omitted").type != VALUE_MAP)
+    PUT(order, "omitted", map_new());
+  PUT(map_get(order, "omitted").map, key, count);
+}
+
+static void put_results(Op *op, Map *order, const char *key, Sources *sources, bool beside_long) {
   List *entries = list_new();
-  EACH_TASK(task, feeding) {
+  EACH_TASK(task, sources_shown(op, sources, beside_long)) {
     Map *entry = record_of("from_task", VALUE(task->id));
     PUT(entry, "from_title", task->title);
     PUT(entry, "result", value_json(task->result));
@@ -73,7 +57,8 @@ static List *handoff(const Tasks *feeding) {
       PUT(entry, "receipt", value_json(task->receipt));
     PUSH(entries, entry);
   }
-  return entries;
+  PUT(order, key, entries);
+  note_omitted(order, key, (int64_t)(sources->count - entries->count));
 }
 
 static List *file_conflicts(Op *op, const Task *task, const List *files) {
@@ -94,11 +79,10 @@ static List *file_conflicts(Op *op, const Task *task, const List *files) {
 }
 
 /* Those upstream, then any that an earlier attempt left. */
-static List *artifacts(Op *op, const Task *task, const Tasks *feeding) {
+static void put_artifacts(Op *op, Map *order, const Task *task, Sources *sources) {
   List *found = list_new();
-  EACH_TASK(upstream, feeding)
-    task_artifacts(op, upstream, found);
-  return task_artifacts(op, task, found);
+  note_omitted(order, "artifacts", sources_artifacts(op, sources, found));
+  PUT(order, "artifacts", task_artifacts(op, task, found));
 }
 
 /* Nearest first. */
@@ -115,36 +99,39 @@ static List *ancestors(Op *op, const Task *task) {
 }
 
 /* A composite's work is its parts'. */
-static void put_review(Op *op, Map *order, const Review *review) {
-  Sources parts = {0};
-  add_feeding(op, &parts, review->task);
+static void put_review(Op *op, Map *order, const Review *review, int64_t room) {
+  Sources parts = {.room = room};
+  sources_add(op, &parts, review->task);
+  sources_sort(&parts);
   PUT(order, "review", review_record(op, review));
-  PUT(order, "parts", handoff(tasks_oldest_first(&parts.feeding)));
+  put_results(op, order, "parts", &parts, review->task->result != NULL);
 }
 
 Value op_work_order(Op *op) {
   Task *task = op_task(op);
-  Sources sources = find_sources(op, task);
+  Sources sources = {.room = arg_integer(op->args, "room", 1, INT32_MAX, 0)};
+  Tasks related = {0};
+  find_sources(op, task, &sources, &related);
   List *files = task_files(op, task);
   bool is_untried = task->attempt == is_held(task->status) && !task->retry_count && !task->approved_by;
   bool is_untouched = is_untried && !task->asking && task->updated_at == task->claimed_at;
 
   Map *order = record_of("task", VALUE(task_record(op, task)));
-  PUT(order, "handoff", handoff(&sources.feeding));
+  put_results(op, order, "handoff", &sources, false);
   PUT(order, "notes", task_notes(op, task));
   PUT(order, "file_conflicts", file_conflicts(op, task, files));
-  PUT(order, "relevant_context", relevant_context(op, task, &sources.feeding));
+  PUT(order, "relevant_context", relevant_context(op, task, sources_latest(op, &sources, UPSTREAMS_READ)));
   mention_messages(op, order);
   PUT(order, "attempts", is_untried ? list_new() : task_attempts(op, task));
   PUT(order, "asks", is_untouched ? list_new() : task_asks(op, task));
-  PUT(order, "artifacts", artifacts(op, task, &sources.feeding));
+  put_artifacts(op, order, task, &sources);
   PUT(order, "files", files);
   PUT(order, "ancestors", ancestors(op, task));
   PUT(order, "brief", task_briefing(op, task, arg_flag(op->args, "full")));
-  PUT(order, "related", tasks_briefs(&sources.related));
+  PUT(order, "related", tasks_briefs(&related));
   PUT(order, "remaining", project_counts(op));
   const Review *review = task_open_review(op, task);
   if (review && same(review->agent, op->agent)) /* to anybody else it would be an invitation to judge */
-    put_review(op, order, review);
+    put_review(op, order, review, sources.room);
   return VALUE(order);
 }

@@ -133,7 +133,7 @@ local function run(argv, globals)
   if command.shortens and not output.is_json(globals) then
     args.limit = args.limit or not args.all and command.shortens or nil
   end
-  local data = dispatch.invoke(db, command, args)
+  local data = dispatch.invoke(db, command, args, not output.is_json(globals))
   if command.silent then
     return 0
   elseif not command.streams then

@@ -66,7 +66,7 @@ local function run_with_claims(db, session, command, given, page)
     given.lease = session.lease -- a short one, since the server renews it
   end
   local reported = reports.address(db, claims, command, given)
-  local ok, data, args = pcall(remote.run, db, command, given)
+  local ok, data, args = pcall(remote.run, db, command, given, not page.repeatable)
   -- The call has had its effect, so a failure to look again must not be taken for its own.
   local is_known, is_held = false, nil
   if session and reported then
@@ -105,7 +105,8 @@ local function run(db, header, command, given)
   elseif header.tools == "task" then
     in_job.confine(header.job, command, given)
   end
-  return {}, paging.fit(page, (remote.run(db, in_job.assume(header.job, db, command, given))))
+  command, given = in_job.assume(header.job, db, command, given)
+  return {}, paging.fit(page, (remote.run(db, command, given, not page.repeatable)))
 end
 
 ---@param db plandb.Database

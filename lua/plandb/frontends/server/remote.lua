@@ -144,9 +144,10 @@ end
 ---@param db plandb.Database
 ---@param command plandb.Command from `resolve`
 ---@param given table
+---@param will_cut? boolean
 ---@return any data
 ---@return table args
-function remote.run(db, command, given)
+function remote.run(db, command, given, will_cut)
   local args = parameters.check(command, given)
   for name, parameter in pairs(parameters.of(command)) do
     if parameter.type == "path" and args[name] ~= parameter.default then
@@ -167,7 +168,7 @@ function remote.run(db, command, given)
     end
     require("plandb").open(db.path, { create = true }):close()
   end
-  return dispatch.invoke(db, command, args), args
+  return dispatch.invoke(db, command, args, will_cut), args
 end
 
 return remote

@@ -117,7 +117,7 @@ end
 ---@return string
 local function describe_order(db, task)
   local order = db:with({ agent = task.review and task.review.agent_id or task.agent_id, project = task.project_id })
-    :run("resume", { task_id = task.id })
+    :run("resume", { task_id = task.id }, true)
   order.also_held = nil
   local closing = order.review
       and "Give your verdict with plandb_task_approve or plandb_task_reject, or through plandb_command."

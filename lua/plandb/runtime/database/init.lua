@@ -428,10 +428,11 @@ end
 ---Runs any command, and returns its data.
 ---@param name string
 ---@param args? table
+---@param will_cut? boolean only its text will be shown, so it may leave out what that cuts
 ---@return any
-function Database:run(name, args)
+function Database:run(name, args, will_cut)
   self:scope_of_plugins()
-  return require("plandb.runtime.database.dispatch").run(self, name, args or {})
+  return require("plandb.runtime.database.dispatch").run(self, name, args or {}, will_cut)
 end
 
 ---@param value any

@@ -47,6 +47,7 @@ local registry = {
 ---@field streams? boolean `run` returns an iterator, and each of its items is printed as it comes
 ---@field hidden? boolean help leaves it out
 ---@field silent? boolean it prints by itself, if at all
+---@field cuts? boolean its text cuts long lists; where only that will be shown, `run` gets `args.will_cut`
 ---@field shortens? integer the `limit` that its text has when none is given
 ---@field replace? boolean it takes the place of another of its name
 
