@@ -11,7 +11,7 @@ function(embed_folder symbol folder pattern)
   add_custom_command(
     OUTPUT "${output}"
     COMMAND "${LUA_PROGRAM}" "${script}" "${output}" ${symbol} "${root}" "MODE=${ARGV3}" ${names}
-    DEPENDS "${script}" "${PROJECT_SOURCE_DIR}/cmake/bytecode.lua" "${output}.list" ${paths}
+    DEPENDS "${LUA_PROGRAM}" "${script}" "${PROJECT_SOURCE_DIR}/cmake/bytecode.lua" "${output}.list" ${paths}
     COMMENT "Embedding ${folder}"
     VERBATIM)
   set(EMBEDDED_SOURCES ${EMBEDDED_SOURCES} "${output}" PARENT_SCOPE)

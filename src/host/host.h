@@ -42,5 +42,9 @@ int open_scripts_module(lua_State *L);
 int open_signals_module(lua_State *L);
 int open_system_module(lua_State *L);
 
-/* The entry point of `require "plandb"` in a stock Lua. */
-__attribute__((visibility("default"))) int luaopen_plandb(lua_State *L);
+/* lua-cjson's and lyaml's, which have no headers. */
+int luaopen_cjson(lua_State *L);
+int luaopen_yaml(lua_State *L);
+
+/* Installs the modules, and gives what `require "plandb"` does. */
+int open_plandb(lua_State *L);

@@ -3,8 +3,6 @@
 #include "host/host.h"
 
 #include <fcntl.h>
-#include <lua-cjson.h>
-#include <lua-yaml.h>
 #include <lualib.h>
 #include <signal.h>
 #include <stdio.h>

@@ -150,7 +150,7 @@ void install_modules(lua_State *L) {
   lua_pop(L, 1);
 }
 
-int luaopen_plandb(lua_State *L) {
+int open_plandb(lua_State *L) {
   install_modules(L);
   lua_pushcfunction(L, search_scripts);
   lua_pushliteral(L, "plandb");
