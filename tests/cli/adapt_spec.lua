@@ -124,6 +124,16 @@ describe("what-if", function()
     end)
   end
 
+  it("says what a correction would move, hold or leave alone", function()
+    local box = plan()
+    assert.matches("\nmoved: t%-b, from t%-p to the top\n", box:ok("what-if", "move", "b", "--top"))
+    assert.matches("\ndeferred until %d", box:ok("what-if", "defer", "b", "2h"))
+    box:ok("done", "a")
+    box:ok("done", "b")
+    assert.matches("left as they are %(plandb reopen ID %-%-cascade%): t%-b\n", box:ok("what-if", "reopen", "a"))
+    assert.not_matches("left as they are", box:ok("what-if", "reopen", "a", "--cascade"))
+  end)
+
   it("foretells a change to a note, and leaves it as it was", function()
     local box = plan()
     local note = box:json("note", "a", "First")

@@ -348,6 +348,11 @@ function show.effect(headline, report) end
 ---@return string
 function show.subtasks(verb, report) end
 
+---The tasks that followed from a reopened one, and were not reopened with it.
+---@param reply table of `reopen`
+---@return string?
+function show.left_alone(reply) end
+
 ---An agent's cells.
 ---@param agent table
 ---@return string[] cells

@@ -8,7 +8,7 @@ local OUTCOMES = {
   answered = "go on as the answer says",
   rejected = "do not take that step",
   withdrawn = "the task is no longer yours; stop",
-  open = "do not take that step yet: the same ask with --wait sleeps until the answer",
+  open = "do nothing yet that rests on it; the same ask with --wait sleeps for the answer (exit 0 means approved)",
 }
 
 plandb.command("ask", {

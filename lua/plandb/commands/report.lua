@@ -46,6 +46,8 @@ local function by_agent(attempts)
   return agents
 end
 
+local HANDED_IN = { done = true, done_partial = true, in_review = true, cancelled = true }
+
 ---Says of each attempt what has become of its task, and of a finished one what it gave.
 ---@param db plandb.Database
 ---@param attempts table[]
@@ -54,8 +56,10 @@ local function add_sequels(db, attempts)
   for _, attempt in ipairs(attempts) do
     local task = db:get(attempt.task_id)
     attempt.task_status, attempt.at_gate = task.status, task.at_gate
-    attempt.receipt = attempt.outcome == "done" and task.completed_at and task.receipt or nil
-    attempt.summary = attempt.outcome == "done" and gist(task) or nil
+    local is_last = attempt.outcome == "done" and attempt.attempt == task.attempt -- or the task's result is another's
+    attempt.reopened = attempt.outcome == "done" and not (is_last and HANDED_IN[task.status]) or nil
+    attempt.receipt = is_last and task.completed_at and task.receipt or nil
+    attempt.summary = is_last and gist(task) or nil
   end
 end
 

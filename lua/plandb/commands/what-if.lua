@@ -101,6 +101,10 @@ plandb.command("what-if", {
       reopened = reply.reopened,
       built_on_it = reply.built_on_it,
       deleted = reply.deleted,
+      moved = reply.moved
+          and { id = reply.id, from = reply.old_parent and reply.old_parent.id, to = reply.parent_task_id }
+        or nil,
+      deferred_until = action == "defer" and reply.deferred_until or nil,
       created = is_insert and { reply.id } or reply.created or {},
       title_to_id = is_insert and { [reply.title] = reply.id } or action == "block" and reply.created[1] and {
         [reply.blocker.title] = reply.blocker.id,
@@ -114,15 +118,14 @@ plandb.command("what-if", {
     end
     local caveat = #report.created > 0 and "; new tasks may get other ids" or ""
     local headline = ("what if you %s (nothing was changed%s):"):format(report.action, caveat)
-    local tasks, followers = require "plandb.views.tasks", {}
-    for index, task in ipairs(report.built_on_it or {}) do
-      followers[index] = task.id
-    end
+    local tasks, moved = require "plandb.views.tasks", report.moved
     headline = require("plandb.views.style").join(
       "\n",
       headline,
       tasks.labelled("reopened", report.reopened or {}),
-      tasks.labelled("followed from it", followers),
+      report.built_on_it and require("plandb.views.effect").left_alone(report),
+      moved and ("moved: %s, from %s to %s"):format(moved.id, moved.from or "the top", moved.to or "the top"),
+      report.deferred_until and "deferred until " .. report.deferred_until,
       tasks.labelled("deleted", report.deleted or {})
     )
     return require("plandb.views.effect").report(headline, report)

@@ -60,6 +60,7 @@ local VIEWS = {
   hooks = "views.hooks states",
   receipt = "views.order receipt",
   effect = "views.effect report",
+  left_alone = "views.effect left_alone",
   subtasks = "views.effect subtasks",
   agent = "views.agents row",
   holdings = "views.agents holdings",

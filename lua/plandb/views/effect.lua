@@ -64,4 +64,18 @@ function effect.subtasks(verb, report)
   return effect.report(headline, report)
 end
 
+---The tasks that followed from a reopened one, and were not reopened with it.
+---@param reply {reopened: string[], built_on_it: {id: string}[]}
+---@return string?
+function effect.left_alone(reply)
+  local is_reopened, left = {}, {}
+  for _, id in ipairs(reply.reopened) do
+    is_reopened[id] = true
+  end
+  for _, follower in ipairs(reply.built_on_it) do
+    left[#left + 1] = not is_reopened[follower.id] and follower.id or nil
+  end
+  return tasks.labelled("followed from it, and left as they are (plandb reopen ID --cascade)", left)
+end
+
 return effect

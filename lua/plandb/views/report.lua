@@ -54,12 +54,14 @@ local function attempt_row(attempt, remark, ...)
 end
 
 ---What has become of a task whose attempt was done, where that is news.
-local CAVEATS = { in_review = "awaits review", done_partial = "only partly done", pending = "reopened since" }
+local CAVEATS = { in_review = "awaits review", done_partial = "only partly done" }
 
 ---@param attempt table
 ---@return table
 local function done_row(attempt)
-  local caveat = attempt.at_gate and "waits at the gate " .. attempt.at_gate or CAVEATS[attempt.task_status]
+  local caveat = attempt.reopened and "reopened since"
+    or attempt.at_gate and "waits at the gate " .. attempt.at_gate
+    or CAVEATS[attempt.task_status]
   return attempt_row(attempt, style.join("; ", caveat, require("plandb.views.order").receipt(attempt), attempt.summary))
 end
 

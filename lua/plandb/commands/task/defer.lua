@@ -30,7 +30,7 @@ plandb.command("task defer", {
   arguments = { options.own_task },
   options = options.join(fields, options.holder, {
     ["until"] = { help = "A date, or a date and time; in UTC unless it has an offset" },
-    ["for"] = { type = "duration", help = "How long, as in 90s or 2h" },
+    ["for"] = { type = "duration", unflagged = true, help = "How long, as in 90s or 2h" },
   }),
 
   run = function(db, args)

@@ -23,19 +23,12 @@ plandb.command("task reopen", {
   end,
 
   render = function(task)
-    local is_reopened, left = {}, {}
-    for _, id in ipairs(task.reopened) do
-      is_reopened[id] = true
-    end
-    for _, follower in ipairs(task.built_on_it) do
-      left[#left + 1] = not is_reopened[follower.id] and follower.id or nil
-    end
     local headline = show.join(
       "\n",
       show.outcome("reopened", task),
       task.approval_status == "pending" and "it waits for: plandb approve " .. task.id,
       show.labelled("also reopened", table.move(task.reopened, 2, #task.reopened, 1, {})),
-      show.labelled("followed from it, and left as they are (plandb reopen ID --cascade)", left)
+      show.left_alone(task)
     )
     return show.effect(headline, task)
   end,

@@ -5,7 +5,7 @@ local registry = require "plandb.runtime.registry"
 local names = {}
 
 ---What a word runs if nothing else has it. Unlike an alias, it takes no name or abbreviation from a plugin.
-local LAST_RESORTS = { summary = "report" }
+local LAST_RESORTS = { summary = "report", whoami = "resume" }
 
 ---@param words string[]
 ---@param first integer
