@@ -211,7 +211,7 @@ describe("importing from the Rust plandb", function()
     box:ok("doctor")
   end)
 
-  it("gives a hint that works when such a database is opened", function()
+  it("gives a hint that works when such a database is opened #sqlite", function()
     local box = with_database(".plandb.db")
     local hint = box:refused("status").hint
     assert.equal(0, box:shell(hint).code)
