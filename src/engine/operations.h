@@ -13,6 +13,7 @@ enum {
   BY_AGENT = 1 << 3,     /* registers its caller */
   RENEWS = 1 << 4,       /* renews all its caller's leases */
   HASHES = 1 << 5,       /* stores its `content` argument by hash */
+  IS_STEP = 1 << 6,      /* claims a task or reports on one, and so mostly changes TASK_STEP_COLUMNS alone */
 
   READS_FILE = 0,
   WRITES_FILE = CHANGES,
@@ -20,9 +21,9 @@ enum {
   MAINTAINS = CHANGES | IN_PROJECT,
   WRITES_SETTINGS = MAINTAINS | RENEWS,
   /* Two agents may share a name, so claiming or reporting one task says nothing about the name's other tasks. */
-  REPORTS = MAINTAINS | NEEDS_ACTIVE | BY_AGENT,
+  REPORTS = MAINTAINS | NEEDS_ACTIVE | BY_AGENT | IS_STEP,
   WRITES_FOR_AGENT = MAINTAINS | NEEDS_ACTIVE, /* about an agent that need not be the caller */
-  WRITES = REPORTS | RENEWS,
+  WRITES = WRITES_FOR_AGENT | BY_AGENT | RENEWS,
 };
 
 #define TASK_FIELDS                                                                                                  \

@@ -5,7 +5,7 @@
 #include "store/store.h"
 
 enum {
-  MAX_COLUMNS = 64,
+  MAX_COLUMNS = 80,
   STATEMENT_SLOTS = 512, /* in a driver's cache; well above the number of statements in the program */
   SHORTEST_PREFIX = 3,   /* a searched word this long also finds longer words */
 };

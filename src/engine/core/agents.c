@@ -30,14 +30,16 @@ void fail_unknown_agent(Op *op, const char *name) {
        has_left ? "the agent '%s' has been deregistered" : "no agent is named '%s'", name);
 }
 
+/* Given `status IN`, PostgreSQL may walk the whole project's index instead. */
+#define HELD_IDS "SELECT id FROM tasks WHERE project_id = ?1 AND status = ?2 AND agent_id = ?3"
+
 Tasks *agent_held_tasks(Op *op, const char *agent) {
-  if (!op->counts[CLAIMED] && !op->counts[RUNNING])
-    return NEW(Tasks);
-  /* Given `status IN`, PostgreSQL may walk the whole project's index instead. */
-  return tasks_oldest_first(tasks_by_ids(
-      op, SQL("SELECT id FROM tasks WHERE project_id = ?1 AND status = 'claimed' AND agent_id = ?2 UNION ALL"
-              " SELECT id FROM tasks WHERE project_id = ?1 AND status = 'running' AND agent_id = ?2",
-              op->project_id, agent)));
+  Tasks *held = NEW(Tasks);
+  for (Status status = CLAIMED; status <= RUNNING; status++)
+    if (op->counts[status])
+      EACH_TASK(task, tasks_by_ids(op, SQL(HELD_IDS, op->project_id, status_name(status), agent)))
+        tasks_push(held, task);
+  return tasks_oldest_first(held);
 }
 
 void agent_renew_leases(Op *op) {

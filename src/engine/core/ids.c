@@ -138,13 +138,18 @@ static _Noreturn void fail_unknown(Op *op, const char *id) {
   fail(PDB_NOT_FOUND, hint, "no task has the id '%s'", id);
 }
 
+/* What is read before a write has its lock may change, so it cannot be kept. */
+static const char *project_of(Op *op, const char *id) {
+  if (!op->in_transaction)
+    return store_value(op->store, SQL("SELECT project_id FROM tasks WHERE id = ?1", id)).text;
+  const Task *task = task_find(op, id);
+  return task ? task->project_id : NULL;
+}
+
 const char *id_resolve(Op *op, const char **id) {
   const char *spellings[] = {*id, format("t-%s", *id)};
   for (size_t i = 0; i < COUNT_OF(spellings); i++) {
-    const Task *loaded = table_get(&op->loaded, spellings[i]);
-    const char *project_id =
-        loaded ? loaded->project_id
-               : store_value(op->store, SQL("SELECT project_id FROM tasks WHERE id = ?1", spellings[i])).text;
+    const char *project_id = project_of(op, spellings[i]);
     if (project_id) {
       *id = spellings[i];
       return project_id;

@@ -42,11 +42,13 @@ static const char *id_of(Op *op, const char *id_or_name) {
   fail(PDB_NOT_FOUND, hint ? hint : "plandb project list", "no project has the id or name '%s'", id_or_name);
 }
 
+static const char *chosen_by(Op *op, const char *agent) {
+  return store_value(op->store, SQL("SELECT project_id FROM current_projects WHERE agent_id = ?1", agent)).text;
+}
+
 static const char *current_id(Op *op) {
-  return store_value(op->store, SQL("SELECT coalesce((SELECT project_id FROM current_projects WHERE agent_id = ?1),"
-                                    " (SELECT project_id FROM current_projects WHERE agent_id = ''))",
-                                    op->named ? op->agent : ""))
-      .text;
+  const char *own = op->named ? chosen_by(op, op->agent) : NULL;
+  return own ? own : chosen_by(op, "");
 }
 
 /* `agent` is "" for the whole file. */
@@ -125,9 +127,11 @@ Map *project_counts(const Op *op) {
 void project_save_counts(Op *op) {
   const int64_t *n = op->counts;
   if (op->counts_changed)
-    store_run(op->store,
-              SQL("UPDATE projects SET (" COUNT_COLUMNS ", flows_due) = (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) WHERE seq = ?",
-                  n[0], n[1], n[2], n[3], n[4], n[5], n[6], n[7], n[8], op->flows_due, op->project_seq));
+    store_run(
+        op->store,
+        SQL("UPDATE projects SET pending = ?, ready = ?, claimed = ?, running = ?, in_review = ?, failed = ?, done = ?,"
+            " done_partial = ?, cancelled = ?, flows_due = ? WHERE seq = ?",
+            n[0], n[1], n[2], n[3], n[4], n[5], n[6], n[7], n[8], op->flows_due, op->project_seq));
 }
 
 /* Agents repeat themselves, and a second project of the same name would hide the first: so this finds that one. */

@@ -54,12 +54,14 @@ static bool comes_first(const Task *a, const Task *b) {
   return a->priority != b->priority ? a->priority > b->priority : a->seq < b->seq;
 }
 
+#define IN_LANE "SELECT task_id FROM queue WHERE project_id = ?1 AND lane = ?2 AND assignee = ?3"
+#define FIRST_FEW " ORDER BY rank, task_seq LIMIT ?4"
+
 static Tasks *read_lane(Op *op, const char *lane, const char *assignee, const Task *after, size_t limit) {
-  return tasks_by_ids(op, SQL("SELECT task_id FROM queue"
-                              " WHERE project_id = ?1 AND lane = ?2 AND assignee = ?3 AND (rank, task_seq) > (?4, ?5)"
-                              " ORDER BY rank, task_seq LIMIT ?6",
-                              op->project_id, lane, assignee, after ? -after->priority : INT64_MIN,
-                              after ? after->seq : 0, limit));
+  if (!after)
+    return tasks_by_ids(op, SQL(IN_LANE FIRST_FEW, op->project_id, lane, assignee, limit));
+  return tasks_by_ids(op, SQL(IN_LANE " AND (rank, task_seq) > (?5, ?6)" FIRST_FEW, op->project_id, lane, assignee,
+                              limit, -after->priority, after->seq));
 }
 
 /* A lane's unassigned tasks and the agent's own, merged. Those assigned to others are never read. */

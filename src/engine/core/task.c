@@ -1,6 +1,7 @@
 /* Loading, saving and presenting tasks. */
 #include "engine/core/flows.h"
 #include "engine/core/op.h"
+#include "engine/operations.h"
 
 #include <string.h>
 
@@ -60,11 +61,15 @@ static Value to_MAYBE(int64_t number) {
 #define COLUMN_KEY(kind, name) #name,
 #define COLUMN_PLACEHOLDER(kind, name) ", ?"
 #define COLUMN_ASSIGNMENT(kind, name) " " #name " = ?,"
+#define COPY_COLUMN(kind, name) expected.name = task->name;
+#define AND_SAME_COLUMN(kind, name) &(expected.name == task->name)
 
 static void remember(Op *op, Task *task) {
   task->told_status = task->status;
   task->told_blocked = task->holds > 0;
   table_set(&op->loaded, task->id, task);
+  if (op->access & IS_STEP)
+    task->as_saved = memcpy(NEW(Task), task, sizeof *task);
 }
 
 typedef struct Loading {
@@ -178,14 +183,32 @@ void task_changed(Op *op, Task *task) {
   task->unsettled = task->unsaved = true;
 }
 
+/* Texts are compared by address: one that was set anew counts as changed. */
+static bool has_only_stepped(const Task *task) {
+  if (!task->as_saved)
+    return false;
+  Task expected = *task->as_saved;
+  TASK_STEP_COLUMNS(COPY_COLUMN)
+  return true TASK_CHANGING_COLUMNS(AND_SAME_COLUMN);
+}
+
+#define SAVE(op, task, COLUMNS)                                                                                     \
+  do {                                                                                                              \
+    Value values[] = {COLUMNS(COLUMN_VALUE) value_bool((task)->children > 0), VALUE((task)->seq)};                  \
+    store_run((op)->store, (Query){"UPDATE tasks SET" COLUMNS(COLUMN_ASSIGNMENT) " is_composite = ? WHERE seq = ?", \
+                                   values, COUNT_OF(values)});                                                      \
+  } while (0)
+
 void tasks_save(Op *op) {
-  static const char sql[] =
-      "UPDATE tasks SET" TASK_CHANGING_COLUMNS(COLUMN_ASSIGNMENT) " is_composite = ? WHERE seq = ?";
   EACH_TASK(task, &op->unsaved) {
     task_derive_columns(task);
-    Value values[] = {TASK_CHANGING_COLUMNS(COLUMN_VALUE) value_bool(task->children > 0), VALUE(task->seq)};
-    store_run(op->store, (Query){sql, values, COUNT_OF(values)});
+    if (has_only_stepped(task))
+      SAVE(op, task, TASK_STEP_COLUMNS);
+    else
+      SAVE(op, task, TASK_CHANGING_COLUMNS);
     task->unsaved = false;
+    if (task->as_saved)
+      *task->as_saved = *task;
   }
   op->unsaved.count = 0;
 }

@@ -65,6 +65,7 @@ typedef enum FlowStage { NO_FLOW, FLOW_HELD, FLOW_DUE, FLOW_LISTENING, FLOW_WAIT
   X(INTEGER, dead_ends)     /* how many of those dependencies are cancelled */ \
   X(INTEGER, children) X(INTEGER, children_open) X(INTEGER, children_done) \
   X(INTEGER, tag_count) X(INTEGER, file_count) /* spare a query for the many tasks that have none */ \
+  X(INTEGER, has_notes) X(INTEGER, has_artifacts) /* likewise; they stay set when the last one is removed */ \
   X(INTEGER, lease_ms)      /* how far each sign of life extends the lease */ \
   X(FLAG, lapsed)           /* the sweep ended its last claim, and nobody has claimed it since */ \
   X(FLAG, contested)        /* it was claimed again after a lapse, so two agents may believe they hold it */ \
@@ -82,6 +83,12 @@ typedef enum FlowStage { NO_FLOW, FLOW_HELD, FLOW_DUE, FLOW_LISTENING, FLOW_WAIT
   X(TEXT, attention)        /* why it needs a person: approval, review, question, failed or stranded */
 #define TASK_CHANGING_COLUMNS(X) TASK_PUBLIC_COLUMNS(X) TASK_PRIVATE_COLUMNS(X)
 #define TASK_COLUMNS(X) TASK_FIXED_COLUMNS(X) TASK_CHANGING_COLUMNS(X)
+/* Those of them that an ordinary claim or completion changes. A statement for these costs half as much to compile. */
+#define TASK_STEP_COLUMNS(X) \
+  X(STATUS, status) X(TEXT, agent_id) X(INTEGER, attempt) X(TIME, claimed_at) X(TIME, started_at) \
+  X(TIME, completed_at) X(JSON, result) X(TEXT, error) X(MAYBE, progress) X(TIME, last_heartbeat) X(TIME, lease_until) \
+  X(TIME, updated_at) X(INTEGER, holds) X(INTEGER, children_open) X(INTEGER, children_done) X(INTEGER, file_count) \
+  X(INTEGER, lease_ms) X(TEXT, gate) X(INTEGER, gate_stage) X(TIME, deadline) X(TEXT, attention)
 /* clang-format on */
 
 enum { ABSENT = -1 };
@@ -102,6 +109,7 @@ typedef struct Task {
   bool id_is_new;          /* this operation generated it, so the caller has never seen it */
   bool unsaved, unsettled; /* whether it is in the operation's list of that name */
   List *tags;              /* NULL until task_tags loads them */
+  struct Task *as_saved;   /* what the file holds; kept only in a step */
 } Task;
 
 typedef struct Tasks {

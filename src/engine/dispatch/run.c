@@ -48,16 +48,24 @@ static void read_request(Op *op, const Operation *operation) {
     op->content_hash = blob_hash(artifact_content(op->args));
 }
 
+static void begin(Op *op) {
+  store_begin(op->store, op->access & CHANGES);
+  op->in_transaction = true;
+}
+
 void op_run(Op *op) {
   const Operation *operation = find_operation(op->request->operation);
   read_request(op, operation);
 
-  /* A task never changes project, and a mistyped id is slow to answer: so this comes before the lock. */
+  /* A task never changes project, and a mistyped id is slow to answer: so a write finds it before the lock. */
+  bool writes = op->access & CHANGES;
+  if (!writes)
+    begin(op);
   const char *task_id = arg_text(op->args, "task_id", TITLE_LIMIT);
   const char *home = task_id ? id_resolve(op, &task_id) : NULL;
+  if (writes)
+    begin(op);
 
-  store_begin(op->store, op->access & CHANGES);
-  op->in_transaction = true;
   if (op->access & IN_PROJECT) {
     project_enter(op, home, task_id);
   } else {
@@ -71,7 +79,7 @@ void op_run(Op *op) {
 
   op->reply->value = operation->run(op);
   flows_end_races(op);
-  if (op->request->rules && op->project_id && (op->access & CHANGES))
+  if (op->request->rules && op->project_id && writes)
     requirements_learn(op);
   op_commit(op);
 }

@@ -25,6 +25,9 @@
   " WHERE stored IS NULL OR stored <> expected"
 #define COUNTER(name, right) \
   { #name, DIFFERENCES("t." #name, right), offsetof(Task, name) }
+#define SET_IF_ANY(name, table) \
+  COUNTER(name,                 \
+          "CASE WHEN EXISTS (SELECT 1 FROM " table " WHERE task_id = t.id) THEN 1 ELSE coalesce(t." #name ", 0) END")
 #define IS_ASKING "EXISTS (SELECT 1 FROM asks WHERE task_id = t.id AND status = 'open')"
 #define ASKING_DIFFERENCES DIFFERENCES("t.asking", ONE_IF(IS_ASKING))
 #define OPEN_REVIEWS "(SELECT count(*) FROM reviews WHERE task_id = t.id AND outcome = 'running')"
@@ -56,6 +59,8 @@ typedef struct Check {
 } Check;
 
 static const Check checks[] = {
+    SET_IF_ANY(has_notes, "task_notes"),
+    SET_IF_ANY(has_artifacts, "artifacts"),
     COUNTER(children, CHILDREN("")),
     COUNTER(children_open, CHILDREN(" AND c.status" IS_OPEN)),
     COUNTER(children_done, CHILDREN(" AND c.status" IS_DONE)),

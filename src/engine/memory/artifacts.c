@@ -39,6 +39,9 @@ Map *artifact_write(Op *op, const Task *task, const Map *fields, const char *has
                      " RETURNING " ARTIFACT_COLUMNS,
                      id, task->id, name, arg_name(fields, "kind"), (int64_t)content.size, arg_name(fields, "mime_type"),
                      hash, arg_json_object(fields, "metadata"), op->now)));
+  if (!task->has_artifacts)
+    store_run(op->store, SQL("UPDATE tasks SET has_artifacts = 1 WHERE seq = ?1", task->seq));
+  task_get(op, task->id)->has_artifacts = true;
   Map *payload = record_of("artifact_id", map_get(artifact, "id"));
   PUT(payload, "name", name);
   record_event(op, "artifact_created", task, payload);
@@ -46,6 +49,8 @@ Map *artifact_write(Op *op, const Task *task, const Map *fields, const char *has
 }
 
 List *task_artifacts(Op *op, const Task *task, List *into) {
+  if (!task->has_artifacts)
+    return into;
   EACH(row, store_rows(op->store,
                        SQL("SELECT " ARTIFACT_COLUMNS " FROM artifacts WHERE task_id = ?1 ORDER BY name", task->id)))
     PUSH(into, as_record(row->map));

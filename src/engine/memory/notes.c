@@ -14,6 +14,9 @@ Map *note_add_by(Op *op, const Task *task, const char *content, const char *agen
                                        " RETURNING " NOTE_COLUMNS,
                                        id, task->id, agent, content, created_at));
   search_index(op, SOURCE_NOTE, store_last_key(op->store), NULL, content);
+  if (!task->has_notes)
+    store_run(op->store, SQL("UPDATE tasks SET has_notes = 1 WHERE seq = ?1", task->seq));
+  task_get(op, task->id)->has_notes = true;
   record_event(op, "note_added", task, record_of("note_id", VALUE(id)));
   return as_record(note);
 }
@@ -23,6 +26,8 @@ Map *note_add(Op *op, const Task *task, const char *content) {
 }
 
 List *task_notes(Op *op, const Task *task) {
+  if (!task->has_notes)
+    return list_new();
   return as_records(
       store_rows(op->store, SQL("SELECT " NOTE_COLUMNS " FROM task_notes WHERE task_id = ?1 ORDER BY seq", task->id)));
 }

@@ -56,6 +56,11 @@ ALTER TABLE tasks ADD COLUMN wake_at BIGINT;
 
 ALTER TABLE agents ADD COLUMN has_parked BIGINT;
 
+ALTER TABLE tasks ADD COLUMN has_notes BIGINT DEFAULT 0;
+ALTER TABLE tasks ADD COLUMN has_artifacts BIGINT DEFAULT 0;
+UPDATE tasks SET has_notes = 1 WHERE id IN (SELECT task_id FROM task_notes);
+UPDATE tasks SET has_artifacts = 1 WHERE id IN (SELECT task_id FROM artifacts);
+
 CREATE TABLE flow_records (
   task_id TEXT COLLATE "C" REFERENCES tasks (id),
   name TEXT COLLATE "C",

@@ -53,6 +53,11 @@ ALTER TABLE tasks ADD COLUMN wake_at INTEGER;
 
 ALTER TABLE agents ADD COLUMN has_parked INTEGER;
 
+ALTER TABLE tasks ADD COLUMN has_notes INTEGER DEFAULT 0;
+ALTER TABLE tasks ADD COLUMN has_artifacts INTEGER DEFAULT 0;
+UPDATE tasks SET has_notes = 1 WHERE id IN (SELECT task_id FROM task_notes);
+UPDATE tasks SET has_artifacts = 1 WHERE id IN (SELECT task_id FROM artifacts);
+
 CREATE TABLE flow_records (
   task_id TEXT REFERENCES tasks (id),
   name TEXT,
