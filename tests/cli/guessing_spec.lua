@@ -66,7 +66,7 @@ describe("a guessed command", function()
       ["show a --parent b"] = "--parent ID makes a subtask",
       ["stauts"] = "plandb status",
       ["rm a"] = "plandb delete ID",
-      ["cancel a --dry-run"] = "plandb what-if",
+      ["done a --dry-run"] = "it previews cancel",
       ["cancel a --reason x"] = "it takes --cascade",
       ["add X --retries 1"] = "--max-retries",
       ["add X --needs-approval"] = "--requires-approval",
@@ -192,5 +192,23 @@ describe("a first guess", function()
     assert.is_string(box:json("defer", "b", "2h").deferred_until)
     box:ok("go", "a", "--agent", "ann")
     assert.matches("ann", box:ok("whoami"))
+  end)
+
+  it("works for a preview, which changes nothing", function()
+    local box = cli.plan("a")
+    local before = cli.state(box)
+    assert.matches("nothing was changed.*deleted: t%-a", box:ok("delete", "a", "--dry-run"))
+    assert.equal(2, box:run("done", "a", "--dry-run").code)
+    assert.equal(before, cli.state(box))
+  end)
+
+  it("works for a message to all, unless an agent has that name", function()
+    local box = cli.plan()
+    box:ok("agent", "register", "ann")
+    box:ok("msg", "send", "all", "First")
+    box:ok("agent", "register", "all")
+    box:ok("msg", "send", "all", "Second")
+    local inbox = box:ok("inbox", "--agent", "ann")
+    assert.same({ true, false }, { inbox:find("First") ~= nil, inbox:find("Second") ~= nil })
   end)
 end)

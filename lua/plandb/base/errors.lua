@@ -20,6 +20,7 @@ local errors = {
 ---@field message string what went wrong, and why
 ---@field hint? string what to try next
 ---@field usage? boolean the call was malformed, so the CLI exits with 2
+---@field unknown_option? string the word of the command line that was none of its options
 ---@field item? integer in a batch, the task at fault
 ---@field dep? integer and which of its dependencies
 ---@field unconfirmed? any what the operation would have given, if it was its commit that failed

@@ -43,7 +43,8 @@ end
 ---@param entry table
 ---@return string
 local function next_step(entry)
-  return ("next: plandb approve %s, or plandb reject %s --comment WHY"):format(entry.id, entry.id)
+  local answer = entry.question and ("plandb answer %s TEXT, "):format(entry.id) or ""
+  return ("next: %splandb approve %s, or plandb reject %s --comment WHY"):format(answer, entry.id, entry.id)
 end
 
 plandb.command("approvals", {

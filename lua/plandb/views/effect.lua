@@ -75,7 +75,7 @@ function effect.left_alone(reply)
   for _, follower in ipairs(reply.built_on_it) do
     left[#left + 1] = not is_reopened[follower.id] and follower.id or nil
   end
-  return tasks.labelled("followed from it, and left as they are (plandb reopen ID --cascade)", left)
+  return tasks.labelled("these followed from it, and stay as they are without --cascade", left)
 end
 
 return effect

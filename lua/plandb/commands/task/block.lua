@@ -25,11 +25,13 @@ plandb.command("task block", {
     return db:block(args.task_id, options.pick(args, fields, options.holder))
   end,
 
-  render = function(task)
-    return ("blocked %s; it waits for %s, which is %s"):format(
+  render = function(task, args)
+    local is_job = task.id == os.getenv("PLANDB_TASK_ID") and os.getenv("PLANDB_ATTEMPT")
+    return ("blocked %s; it waits for %s, which is %s\nnext: %s"):format(
       show.name(task),
       show.name(task.blocker),
-      task.blocker.status
+      task.blocker.status,
+      is_job and "stop; plandb work goes on" or show.follow_up("go --wait", args)
     )
   end,
 })

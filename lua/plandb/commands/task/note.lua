@@ -5,6 +5,7 @@ local options = kit.options
 
 plandb.command("task note", {
   summary = "Leave a note on a task, for whoever works on it",
+  description = "plandb notes ID lists them; note edit and note rm change one.",
   example = 'plandb note ID "Use base62 codes"',
   group = "Remember",
   writes = true,

@@ -118,7 +118,10 @@ local function run(argv, globals)
   local words = command_line.leading_globals(argv, globals)
   leave_cleared_worktree()
   load_plugins(words, globals)
-  local command, given = choose_command(words, globals)
+  local is_read, command, given = pcall(choose_command, words, globals)
+  if not is_read then
+    command, given = choose_command(require "plandb.frontends.cli.dry_run"(words, command), globals)
+  end
   local db <close> = plandb.open(globals.db, { create = command.creates, lazy = true })
   local _ <close> = registry.has_durable and require("plandb.runtime.plugins.durable").after_command(db)
   local job = assignment and assignment.current()

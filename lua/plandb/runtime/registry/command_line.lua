@@ -68,11 +68,14 @@ local function fail_unknown(command, declared, word)
     table.insert(command and command.options[name] and own or shared, parameters.flag(name, parameter))
   end
   local flag = word:match("^[^=]*")
-  errors.usage(
+  local failure = errors.new(
+    "bad_request",
     ("%s takes no option %s"):format(command and command.name or "plandb", flag),
     require("plandb.runtime.registry.guesses").option(flag:match("^%-*(.*)"), own, shared)
       or parameters.how_to_call(command)
   )
+  failure.usage, failure.unknown_option = true, word
+  error(failure)
 end
 
 ---@param given table
