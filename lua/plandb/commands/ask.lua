@@ -5,7 +5,7 @@ local options = kit.options
 
 local OUTCOMES = {
   approved = "go ahead",
-  answered = "go on as the answer says",
+  answered = "go on as the answer says (exit 1 only means that it is no approval)",
   rejected = "do not take that step",
   withdrawn = "the task is no longer yours; stop",
   open = "do nothing yet that rests on it; the same ask with --wait sleeps for the answer (exit 0 means approved)",
