@@ -15,6 +15,14 @@ int open_engine_module(lua_State *L);
 int open_json_module(lua_State *L);
 int open_text_module(lua_State *L);
 
+/* The name of the metatable of arrays. */
+#define JSON_ARRAY "plandb.json.array"
+
+/* encoder(Raw, sources, other_keys, respell) -> a function from a value to its JSON text */
+int new_json_encoder(lua_State *L);
+
+size_t count_fields(lua_State *L, int table);
+
 /* Pushes a new arena, which Lua frees when the calling C function ends, however it ends. */
 Arena *push_arena(lua_State *L);
 

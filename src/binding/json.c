@@ -9,7 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define ARRAY "plandb.json.array"
 #define OBJECT "plandb.json.object"
 
 /* check(text) -> true | nil, problem, position */
@@ -75,7 +74,7 @@ static const char *push_decoded(lua_State *L, const char *at) {
     lua_rawset(L, -3);
     at += *at == ',';
   }
-  luaL_setmetatable(L, is_object ? OBJECT : ARRAY);
+  luaL_setmetatable(L, is_object ? OBJECT : JSON_ARRAY);
   return at + 1;
 }
 
@@ -117,54 +116,13 @@ static int members(lua_State *L) {
   return 1;
 }
 
-/* quote(string) -> its JSON text */
-static int quote(lua_State *L) {
-  size_t size = 0;
-  const char *text = luaL_checklstring(L, 1, &size);
-  luaL_Buffer out;
-  luaL_buffinit(L, &out);
-  luaL_addchar(&out, '"');
-  for (size_t at = 0, taken = 0; at < size; at += taken) {
-    char spare[8];
-    const char *escape = json_escape(text + at, spare, &taken);
-    if (escape)
-      luaL_addstring(&out, escape);
-    else
-      luaL_addchar(&out, text[at]);
-  }
-  luaL_addchar(&out, '"');
-  luaL_pushresult(&out);
-  return 1;
-}
-
-/* one_line(text) -> the same JSON, with its line breaks and their indents gone and nothing that a terminal acts on */
-static int one_line(lua_State *L) {
-  const char *at = luaL_checkstring(L, 1);
-  luaL_Buffer out;
-  luaL_buffinit(L, &out);
-  while (*at) {
-    char spare[8];
-    size_t taken = 1;
-    const char *escape = (unsigned char)*at >= 0x7f ? json_escape(at, spare, &taken) : NULL;
-    if (*at == '\n' || *at == '\r' || *at == '\t') /* these never stand raw inside a string */
-      taken = (size_t)(json_skip_space(at) - at);
-    else if (escape)
-      luaL_addstring(&out, escape);
-    else
-      luaL_addchar(&out, *at);
-    at += taken;
-  }
-  luaL_pushresult(&out);
-  return 1;
-}
-
 int open_json_module(lua_State *L) {
-  static const luaL_Reg functions[] = {{"check", check}, {"decode", decode},     {"members", members},
-                                       {"quote", quote}, {"one_line", one_line}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"check", check}, {"decode", decode}, {"members", members}, {"encoder", new_json_encoder}, {NULL, NULL}};
   luaL_newlib(L, functions);
   lua_pushlightuserdata(L, NULL);
   lua_setfield(L, -2, "null");
-  luaL_newmetatable(L, ARRAY);
+  luaL_newmetatable(L, JSON_ARRAY);
   lua_setfield(L, -2, "Array");
   luaL_newmetatable(L, OBJECT);
   lua_setfield(L, -2, "Object");

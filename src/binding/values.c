@@ -105,7 +105,7 @@ static void read_json_field(lua_State *L, int table, const char *key, Map *map, 
 
 static Value read_value(lua_State *L, int index, const char *key, Arena *arena, int depth);
 
-static size_t count_fields(lua_State *L, int table) {
+size_t count_fields(lua_State *L, int table) {
   size_t count = 0;
   for (lua_pushnil(L); lua_next(L, table); lua_pop(L, 1))
     count++;

@@ -3,12 +3,9 @@
 local errors = require "plandb.base.errors"
 local native = require "plandb.native.json"
 
-local MAX_DEPTH = 256 + 16 -- a user's deepest value, inside our own replies
-
 local Array, Object, Raw = native.Array, native.Object, {}
-local null, quote, one_line = native.null, native.quote, native.one_line
 
-local json = { null = null, check = native.check, members = native.members }
+local json = { null = native.null, check = native.check, members = native.members }
 
 ---The text that each decoded table came from.
 local sources = setmetatable({}, { __mode = "k" })
@@ -194,106 +191,32 @@ function json.merge(to, from)
   return to
 end
 
-local encode
-
----@param number number
----@return string
-local function encode_number(number)
-  if math.type(number) == "integer" then
-    return ("%d"):format(number)
-  elseif number ~= number or math.abs(number) == math.huge then
-    errors.raise("bad_request", "JSON has no way to write " .. tostring(number))
-  end
-  local short = ("%.15g"):format(number)
-  return tonumber(short) == number and short or ("%.17g"):format(number)
-end
-
----@param meta? table
----@return string[] keys
----@return table<string, string> labels each key as it is written
-local function declared_keys(meta)
-  local keys = meta and meta.keys or json.shapes[""].keys
-  if not keys.labels then
-    keys.labels = {}
-    for _, key in ipairs(keys) do
-      keys.labels[key] = quote(key) .. ":"
-    end
-  end
-  return keys, keys.labels
-end
-
 local function by_spelling(a, b)
   return tostring(a) < tostring(b)
 end
 
 ---@param fields table
----@param depth integer
----@return string
-local function encode_object(fields, depth)
-  local meta = getmetatable(fields)
-  local keys, labels = declared_keys(meta)
-  local others = {}
+---@param declared? string[]
+---@return any[] sorted
+local function other_keys(fields, declared)
+  local is_declared, others = {}, {}
+  for _, key in ipairs(declared or {}) do
+    is_declared[key] = true
+  end
   for _, key in ipairs(json.keys(fields)) do
-    if not labels[key] then
+    if not is_declared[key] then
       others[#others + 1] = key
     end
   end
   table.sort(others, by_spelling)
-
-  local members, texts = {}, meta and meta.texts
-  for index = 1, #keys + #others do
-    local key = keys[index] or others[index - #keys]
-    local text = texts and untouched_text(meta, key)
-    members[index] = (labels[key] or quote(tostring(key)) .. ":")
-      .. (text and one_line(text) or encode(fields[key], depth))
-  end
-  return "{" .. table.concat(members, ",") .. "}"
-end
-
----@param value table
----@param depth integer
----@return string
-local function encode_table(value, depth)
-  if depth > MAX_DEPTH then
-    errors.raise("limit", "a value is nested more than 256 levels deep, or contains itself")
-  elseif not json.is_array(value) then
-    return encode_object(value, depth)
-  end
-  local items = {}
-  for index = 1, #value do
-    items[index] = encode(value[index], depth)
-  end
-  return "[" .. table.concat(items, ",") .. "]"
-end
-
----@param value any
----@param depth integer
----@return string
-function encode(value, depth)
-  local kind = type(value)
-  if value == nil or value == null then
-    return "null"
-  elseif kind == "string" then
-    return quote(value)
-  elseif kind == "number" then
-    return encode_number(value)
-  elseif kind == "boolean" then
-    return tostring(value)
-  elseif kind ~= "table" then
-    errors.raise("bad_request", ("a %s cannot be written as JSON"):format(kind))
-  elseif getmetatable(value) == Raw then
-    return one_line(value.text)
-  end
-  local text = encode_table(value, depth + 1)
-  return sources[value] and require "plandb.base.json_spelling"(text, sources[value]) or text
+  return others
 end
 
 ---One line of JSON. Keys are sorted, except those of a record.
----@param value any
----@return string
-function json.encode(value)
-  return encode(value, 0)
-end
+---@type fun(value: any): string
+json.encode = native.encoder(Raw, sources, other_keys, function(fresh, source)
+  return require "plandb.base.json_spelling"(fresh, source)
+end)
 
 ---The JSON text of `fields[key]`, exactly as it was given where that is known; nil if the field is.
 ---@param fields table
@@ -308,7 +231,7 @@ function json.text(fields, key)
   if getmetatable(value) == Raw then
     return value.text
   end
-  return value ~= nil and encode(value, 0) or nil
+  return value ~= nil and json.encode(value) or nil
 end
 
 return json

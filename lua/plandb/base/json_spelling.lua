@@ -1,6 +1,5 @@
 -- Decoding loses key order and the spelling of numbers. This puts them back in whatever a script left as it was.
 local json = require "plandb.base.json"
-local one_line = require("plandb.native.json").one_line
 
 ---@param text string an object or array
 ---@return (string|integer)[] keys in order
@@ -20,7 +19,7 @@ end
 local function respell(fresh, source)
   local opening = fresh:match("^[[{]")
   if fresh == select(2, pcall(json.encode, json.decode(source))) then
-    return one_line(source)
+    return json.encode(json.raw(source))
   elseif not opening or opening ~= source:match("%S") then
     return fresh
   end
