@@ -45,3 +45,33 @@ describe("json", function()
     end
   end)
 end)
+
+describe("encoding", function()
+  local json = require("plandb").json
+
+  it("gives back whatever decoding reads, in seeded random values", function()
+    math.randomseed(math.tointeger(os.getenv("PLANDB_TEST_SEED")) or 1)
+    local pieces = { "a", "{", '"', "\\", "\n", "\1", "\127", "\u{85}", "é", ("long"):rep(700) }
+    local function random(depth)
+      local kind, value = math.random(depth > 0 and 6 or 4), {}
+      for index = 1, math.random(4) do
+        local piece = pieces[math.random(#pieces)]
+        value[kind == 6 and piece or index] = kind > 4 and random(depth - 1) or piece
+      end
+      return ({ math.random(math.mininteger, math.maxinteger), math.random() + 0.5, true })[kind]
+        or kind == 4 and table.concat(value)
+        or value
+    end
+    for _ = 1, 300 do
+      local value = random(4)
+      assert.same(value, json.decode(json.encode(value)))
+    end
+  end)
+
+  it("writes a record's own keys first, and each key once", function()
+    local record = json.record("z missing text", { z = false, b = 1, [2] = "\0" })
+    json.attach(record, "text", "[1.10,\n  2]")
+    json.attach(record, "a", "{}")
+    assert.equal('{"z":false,"missing":null,"text":[1.10,2],"2":"\\u0000","a":{},"b":1}', json.encode(record))
+  end)
+end)

@@ -358,43 +358,12 @@ function Database:store(plugin)
   return require "plandb.runtime.database.plugin_data"(self, plugin)
 end
 
----@param connection userdata
----@param writes boolean
----@param body function
----@return any ... what the body returns
-local function atomically(connection, writes, body, ...)
-  connection:begin(writes)
-  local open = true
-  local _ <close> = setmetatable({}, {
-    __close = function()
-      if open then
-        connection:rollback()
-      end
-    end,
-  })
-  local results = table.pack(body(...))
-  open = false
-  connection:commit()
-  return table.unpack(results, 1, results.n)
-end
-
 ---Runs `body` as one transaction, which an error rolls back. It nests. Other writers wait until it ends, and so do the
 ---`on` hooks of what it did.
 ---@param body fun(db: plandb.Database): ...
 ---@return any ...
 function Database:transaction(body)
-  local link, ranges = self.link, {}
-  local results
-  do
-    local outer = link.uncommitted
-    local _ <close> = setmetatable({}, {
-      __close = function()
-        link.uncommitted = outer
-      end,
-    })
-    link.uncommitted = ranges
-    results = table.pack(atomically(self:connection(), true, body, self))
-  end
+  local results, ranges = require("plandb.runtime.database.transactions").write(self, body)
   for _, range in ipairs(ranges) do
     announce(self, range)
   end
@@ -406,7 +375,7 @@ end
 ---@param body fun(db: plandb.Database): ...
 ---@return any ...
 function Database:snapshot(body)
-  return atomically(self:connection(), false, body, self)
+  return require("plandb.runtime.database.transactions").read(self, body)
 end
 
 ---Sleeps until another connection has committed since the last wait. The first wait is over at once.
