@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(plandb VERSION 1.0.0 LANGUAGES C DESCRIPTION "A shared plan for many agents, in one binary and one file")
+project(plandb VERSION 1.1.0 LANGUAGES C DESCRIPTION "A shared plan for many agents, in one binary and one file")
 
 option(PLANDB_STATIC "Link libraries statically where archives exist: start-up is most of a command's time" ON)
 option(PLANDB_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
