@@ -65,6 +65,14 @@ function plans.command(path, words)
   return ("'%s' --db '%s' %s"):format(harness.binary, path, words)
 end
 
+---@param plugin string a bundled one
+---@return string folder whose plans have it
+function plans.folder_with(plugin)
+  local folder = harness.new_folder()
+  harness.shell(plans.command(folder .. "/.plandb.db", "plugin enable " .. plugin))
+  return folder
+end
+
 ---Claims a first task, and gives the command that completes one and claims the next.
 ---@param path string
 ---@return string

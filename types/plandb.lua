@@ -75,7 +75,9 @@ function plandb.on(event_type, hook, options) end
 ---Chooses an agent's next task: a task to claim it, false for none, or nil to ask the next router.
 ---@param name string
 ---@param router fun(db: plandb.Database, agent: string, candidates: fun(): plandb.Task?): plandb.Task|false|nil
-function plandb.router(name, router) end
+---@param options? {order?: plandb.Order} of its candidates
+---@overload fun(name: string, options: {order: plandb.Order}) takes the first of them
+function plandb.router(name, router, options) end
 
 ---Limits what an agent may be handed: false for nothing now, a test of each task, or nil for no objection.
 ---@param name string

@@ -101,8 +101,8 @@ enum {
   X(tokens, READS_FILE, "", "sha256") \
   X(revoke_token, WRITES_FILE, "name", "") \
   /* work/ */ \
-  X(candidates, READS, "", "kind tag after limit") \
-  X(claim, REPORTS, "task_id", "kind tag lease start force routed max_running max_held gate") \
+  X(candidates, READS, "", "kind tag order after limit") \
+  X(claim, REPORTS, "task_id", "kind tag order lease start force routed max_running max_held gate") \
   X(claim_review, REPORTS, "task_id", "kind tag lease except") \
   X(work_order, READS, "task_id", "full room") \
   X(start, REPORTS, "task_id", "attempt force") \
@@ -115,6 +115,7 @@ enum {
   X(own_task, READS, "", "") \
   X(retry, WRITES, "task_id", "") \
   X(excuse, REPORTS, "task_id", "attempt review") \
+  X(keep_chains, MAINTAINS, "", "") \
   X(is_due, READS, "", "") \
   X(sweep, MAINTAINS, "", "") \
   X(require_plugin, MAINTAINS, "name", "") \

@@ -103,6 +103,21 @@ describe("a failed allocation, a failed write, a full disk or a kill #sqlite", f
     end)
   end
 
+  it("leaves the critical-path router's order sound, as it is first made and as it is kept up", function()
+    local box = cli.plan("short", "a", "b --dep a", "c --dep b", "other")
+    box:ok("plugin", "enable", "critical-path")
+    for _, step in ipairs { { "go", "t-a", "t-short" }, { "done --next", "t-other", "t-b" } } do
+      strike_each_step(box, { sandbox.binary, cli.words(step[1]) }, "kill", function(_, is_whole, doctor, context)
+        assert.equal(0, doctor.code, context .. doctor.stdout)
+        assert.matches(is_whole and step[3] or step[2], box:ok("task", "next"), 1, true)
+      end)
+      if not box:ok("resume"):find(step[2], 1, true) then
+        box:ok(cli.words(step[1]))
+      end
+      box:ok("add", "After", "--dep", box:json("add", "Next", "--dep", "other").id)
+    end
+  end)
+
   it("leaves a migration whole or absent, and the next run finishes it", function()
     local box, argv = busy_plan(), { sandbox.build .. "/tests/plandb-next", "doctor" }
     local before = read_state(box)

@@ -5,9 +5,13 @@
 ---@class plandb.Database
 local db = {}
 
+---By priority and age; or with first the task that begins the longest remaining chain.
+---@alias plandb.Order "queue"|"chain"
+
 ---@class plandb.args.candidates: plandb.Call
 ---@field kind? string
 ---@field tag? string
+---@field order? plandb.Order
 ---@field after? integer|string
 ---@field limit? integer
 
@@ -19,6 +23,7 @@ function db:candidates(args) end
 ---@class plandb.args.claim: plandb.Call
 ---@field kind? string
 ---@field tag? string
+---@field order? plandb.Order
 ---@field lease? number
 ---@field start? boolean
 ---@field force? boolean
@@ -213,6 +218,11 @@ function db:usage(args) end
 ---@return plandb.Attempt[]
 ---@overload fun(self: plandb.Database, args: plandb.args.attempts): plandb.Attempt[]
 function db:attempts(task_id, args) end
+
+---Brings the order by chains up to date in the file, as a claim in that order does.
+---@param args? plandb.Call
+---@return boolean
+function db:keep_chains(args) end
 
 ---Whether a sweep has anything to do.
 ---@param args? plandb.Call

@@ -26,6 +26,17 @@ void backdate_last_event(Op *op, int64_t timestamp) {
   op->events[op->event_count - 1].timestamp = timestamp;
 }
 
+List *events_unsaved(const Op *op) {
+  List *events = list_new();
+  for (size_t i = 0; i < op->event_count; i++) {
+    Map *event = record_of("event_type", VALUE(op->events[i].type));
+    PUT(event, "task_id", op->events[i].task_id);
+    PUT(event, "payload", op->events[i].payload);
+    PUSH(events, event);
+  }
+  return events;
+}
+
 void events_save(Op *op) {
   for (size_t i = 0; i < op->event_count; i++) {
     const Event *event = &op->events[i];

@@ -10,4 +10,7 @@ void record_event_by(Op *op, const char *agent, const char *type, const Task *ta
 
 void backdate_last_event(Op *op, int64_t timestamp);
 
+/* The `event_type`, `task_id` and `payload` of those that this operation has recorded so far. */
+List *events_unsaved(const Op *op);
+
 void events_save(Op *op);

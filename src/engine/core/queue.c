@@ -88,7 +88,7 @@ bool queue_matches(Op *op, Task *task, const QueueFilter *filter) {
   return false;
 }
 
-static const char *narrowest_lane(const QueueFilter *filter) {
+const char *queue_narrowest_lane(const QueueFilter *filter) {
   if (filter->scope)
     return filter->scope;
   if (filter->tag)
@@ -101,10 +101,16 @@ static bool is_parked_by_caller(const Op *op, const Task *task) {
   return same(task->agent_id, op->agent);
 }
 
+Tasks *queue_parked(Op *op) {
+  if (!agent_has_parked(op))
+    return NEW(Tasks);
+  return tasks_by_ids(op, SQL("SELECT id FROM tasks WHERE project_id = ?1 AND status = 'ready'"
+                              " AND agent_id = ?2 ORDER BY priority DESC, seq",
+                              op->project_id, op->agent));
+}
+
 static void take_parked(Op *op, const QueueFilter *filter, const Task *after, size_t limit, Tasks *found) {
-  EACH_TASK(task, tasks_by_ids(op, SQL("SELECT id FROM tasks WHERE project_id = ?1 AND status = 'ready'"
-                                       " AND agent_id = ?2 ORDER BY priority DESC, seq",
-                                       op->project_id, op->agent)))
+  EACH_TASK(task, queue_parked(op))
     if (found->count < limit && (!after || comes_first(after, task)) && queue_matches(op, task, filter) &&
         (!task->assignee || same(task->assignee, op->agent)))
       tasks_push(found, task);
@@ -123,7 +129,7 @@ Tasks *queue_head(Op *op, const QueueFilter *filter, const Task *after, size_t l
     take_parked(op, filter, after, limit, found);
     after = NULL;
   }
-  const char *lane = narrowest_lane(filter);
+  const char *lane = queue_narrowest_lane(filter);
   for (size_t size = limit; found->count < limit; size = FILTERED_PAGE) {
     const Tasks *page = read_page(op, lane, after, size);
     EACH_TASK(task, page) {

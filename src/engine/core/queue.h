@@ -22,6 +22,12 @@ typedef struct QueueFilter {
 /* Whether a task is ready, and passes the filter. */
 bool queue_matches(Op *op, Task *task, const QueueFilter *filter);
 
+/* The shortest lane that holds all that can pass the filter. */
+const char *queue_narrowest_lane(const QueueFilter *filter);
+
+/* The ready tasks that the operation's agent parked. */
+Tasks *queue_parked(Op *op);
+
 /* Up to `limit` tasks that the operation's agent may claim, from those behind `after` (or NULL): first those that it
  * parked, then the best. */
 Tasks *queue_head(Op *op, const QueueFilter *filter, const Task *after, size_t limit);

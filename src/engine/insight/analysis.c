@@ -1,9 +1,9 @@
 /* Questions about the shape of the remaining work. */
 #include "engine/core/args.h"
+#include "engine/core/graph.h"
 #include "engine/core/records.h"
 #include "engine/core/relatives.h"
 #include "engine/operations.h"
-#include "engine/plan/graph.h"
 #include "engine/work/waits.h"
 
 #include <stdlib.h>

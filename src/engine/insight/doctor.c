@@ -7,6 +7,7 @@
 #include "engine/core/state.h"
 #include "engine/operations.h"
 #include "engine/plan/deadlock.h"
+#include "engine/work/chain_queue.h"
 
 #include <stddef.h>
 
@@ -136,8 +137,9 @@ static void audit_queue(Op *op, const Tasks *tasks, List *problems) {
     if (!queued)
       report(problems, "queue", flow->id, format("the flow %s is missing from the queue", flow->id));
   }
-  int64_t stored =
-      store_value(op->store, SQL("SELECT count(*) FROM queue WHERE project_id = ?1", op->project_id)).integer;
+  int64_t stored = store_value(op->store, SQL("SELECT count(*) FROM queue WHERE project_id = ?1 AND NOT " IS_CHAIN_LANE,
+                                              op->project_id))
+                       .integer;
   if (stored != places)
     report(problems, "queue", NULL, format("the queue holds %" PRId64 " stray entries", stored - places));
 }
@@ -202,6 +204,11 @@ static void audit_cycles(Op *op, List *problems) {
            format("a cycle, %s; plandb task remove-dep %s --after %s breaks it", cycle, edge->to->id, edge->from->id));
 }
 
+static void audit_chains(Op *op, List *problems) {
+  EACH(id, chain_queue_audit(op))
+    report(problems, "chains", id->text, format("%s has a stale place in the order by chains", id->text));
+}
+
 Value op_audit(Op *op) {
   List *problems = list_new();
   for (const Check *check = checks; check < checks + COUNT_OF(checks); check++) {
@@ -220,6 +227,8 @@ Value op_audit(Op *op) {
   audit_unread(op, problems);
   audit_reviews(op, problems);
   audit_cycles(op, problems);
+  if (!problems->count) /* they are measured on a plan that is sound */
+    audit_chains(op, problems);
   return VALUE(problems);
 }
 

@@ -1,11 +1,11 @@
 #include "engine/plan/effect.h"
 
 #include "engine/core/args.h"
+#include "engine/core/graph.h"
 #include "engine/core/projects.h"
 #include "engine/core/records.h"
 #include "engine/core/relatives.h"
 #include "engine/core/state.h"
-#include "engine/plan/graph.h"
 
 Effect effect_begin(Op *op, bool by_default) {
   bool wanted = arg_given(op->args, "effect") ? arg_flag(op->args, "effect") : by_default;

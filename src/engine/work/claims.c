@@ -8,6 +8,7 @@
 #include "engine/core/state.h"
 #include "engine/operations.h"
 #include "engine/work/attempts.h"
+#include "engine/work/chain_queue.h"
 #include "engine/work/holder.h"
 #include "engine/work/requirements.h"
 
@@ -21,11 +22,16 @@ int64_t claim_lease_ms(const Map *args) {
   return arg_milliseconds(args, "lease", DEFAULT_LEASE_MS);
 }
 
+static bool is_by_chain(const Map *args) {
+  return same(arg_choice(args, "order", "queue chain"), "chain");
+}
+
 Value op_candidates(Op *op) {
   QueueFilter filter = claim_filter(op, op->args);
   const char *after = arg_name(op->args, "after");
   size_t limit = (size_t)arg_integer(op->args, "limit", 0, MAX_CANDIDATES, 1);
-  return VALUE(tasks_records(op, queue_head(op, &filter, after ? task_named(op, after) : NULL, limit)));
+  const Task *last = after ? task_named(op, after) : NULL;
+  return VALUE(tasks_records(op, (is_by_chain(op->args) ? chain_queue_head : queue_head)(op, &filter, last, limit)));
 }
 
 static Task *task_to_claim(Op *op, Task *task, const Map *args) {
@@ -45,6 +51,18 @@ static Task *task_to_claim(Op *op, Task *task, const Map *args) {
       fail(PDB_CONFLICT, NULL, "%s is not claimable: it is outside the scope, kind or tag asked for", task->id);
   }
   return task;
+}
+
+/* Unlike task_to_claim it writes, since it keeps the chains: also for a router, whose reads could keep nothing. */
+static Task *task_to_claim_by_chain(Op *op, Task *task, const Map *args) {
+  if (task) {
+    task_to_claim(op, task, args);
+    op_keep_chains(op);
+    return task;
+  }
+  QueueFilter filter = claim_filter(op, args);
+  const Tasks *head = chain_queue_head(op, &filter, NULL, 1);
+  return head->count ? head->items[0] : NULL;
 }
 
 /* A hook checks such limits before the lock, where racing agents could all pass; so it can have them checked here too.
@@ -71,7 +89,7 @@ static void start(Op *op, Task *task, Map *payload) {
 Task *claim_task(Op *op, Task *wanted, const Map *args) {
   int64_t lease_ms = claim_lease_ms(args);
   sweep(op);
-  Task *task = task_to_claim(op, wanted, args);
+  Task *task = (is_by_chain(args) ? task_to_claim_by_chain : task_to_claim)(op, wanted, args);
   if (!task)
     return NULL;
   check_capacity(op, args);

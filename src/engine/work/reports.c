@@ -206,7 +206,7 @@ Value op_complete(Op *op) {
     PUT(reply, "skipped_gate", map_get(payload, "skipped_gate"));
   mention_messages(op, reply);
   if (arg_given(op->args, "next") && !op->flows_due) { /* one commit rather than two, unless a flow may add work */
-    Task *next = claim_task(op, NULL, check_map("next", map_get(op->args, "next"), "kind tag lease start"));
+    Task *next = claim_task(op, NULL, check_map("next", map_get(op->args, "next"), "kind tag order lease start"));
     PUT(reply, "next", next ? task_record(op, next) : NULL);
   }
   return VALUE(reply);

@@ -144,10 +144,21 @@ end
 
 ---Chooses an agent's next task: it gives a task to claim it, false for none, or nil to ask the next router.
 ---@param name string
----@param router fun(db: plandb.Database, agent: string, candidates: fun(): table?): table|false|nil
-function api.router(name, router)
-  expect(type(name) == "string" and type(router) == "function", "a router needs a name and a function")
-  registry.add_hook("router", name, router)
+---@param router? fun(db: plandb.Database, agent: string, candidates: fun(): table?): table|false|nil
+---@param options? {order?: "queue"|"chain"} of its candidates; with no function, it takes the first
+function api.router(name, router, options)
+  if type(router) == "table" and options == nil then
+    router, options = nil, router
+  end
+  local order = options and api.settings(options, "order").order
+  expect(
+    type(name) == "string" and (type(router) == "function" or order and not router),
+    "a router needs a name and a function"
+  )
+  if order then
+    expect_one_of("order", order, "queue chain")
+  end
+  registry.add_hook("router", name, router).order = order
 end
 
 ---Limits what an agent may be handed, whichever router orders the rest: it gives false for nothing now, a function

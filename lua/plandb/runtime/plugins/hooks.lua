@@ -244,15 +244,25 @@ function hooks.vet(db, operation, args)
   if CANCELLING[operation] then
     before_cancelling(db, operation, args)
   end
-  if args.next and hooks.decide_claims(db) then
-    args.next = nil -- the caller then claims by itself, through them
+  if args.next then
+    local decide, order = hooks.decide_claims(db)
+    if decide then
+      args.next = nil -- the caller then claims by itself, through them
+    elseif order and type(args.next) == "table" then
+      args.next = json.merge({ order = order }, args.next)
+    end
   end
 end
 
 ---@param db plandb.Database
----@return boolean
+---@return boolean # whether any plugin's code has a say in a claim
+---@return string? order if none has: that of a router which takes its first candidate, as the engine can by itself
 function hooks.decide_claims(db)
-  return #hooks.matching(db, "router") + #hooks.matching(db, "restriction") + #hooks.matching(db, "before", "claim") > 0
+  local router = hooks.matching(db, "router")[1]
+  if router and router.body or hooks.matching(db, "restriction")[1] or hooks.matching(db, "before", "claim")[1] then
+    return true
+  end
+  return false, router and router.order
 end
 
 ---Nobody may be reading stderr, so the task keeps the failure too: once, and past the hooks, which may fail again.

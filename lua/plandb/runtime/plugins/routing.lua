@@ -7,6 +7,10 @@ local routing = {}
 
 local LARGEST_PAGE = 256
 
+---Until a write has kept the chains, each page measures them anew. So a search that reaches a page of this size has
+---them kept, if it may write; and if it may not, it takes larger pages.
+local LONG_SEARCH, LARGEST_UNKEPT_PAGE = 16, 4096
+
 ---@param hook plandb.Hook
 ---@param ... any
 ---@return any
@@ -43,14 +47,19 @@ end
 ---The agent's part of the queue, in order. Pages grow, so a router that takes the first reads only that.
 ---@param db plandb.Database
 ---@param args table
+---@param order? string
 ---@return fun(): table?
-local function queue(db, args)
+local function queue(db, args, order)
   local page, index, size = {}, 0, 0
+  local largest = order == "chain" and not args.may_write and LARGEST_UNKEPT_PAGE or LARGEST_PAGE
   return function()
     if index == #page and #page == size then
-      size = math.min(math.max(size * 4, 1), LARGEST_PAGE)
-      page, index =
-        db:candidates { kind = args.kind, tag = args.tag, after = page[index] and page[index].id, limit = size }, 0
+      size = math.min(math.max(size * 4, 1), largest)
+      if order == "chain" and args.may_write and size == LONG_SEARCH then
+        db:perform("keep_chains", {})
+      end
+      local after = page[index] and page[index].id
+      page, index = db:candidates { kind = args.kind, tag = args.tag, order = order, after = after, limit = size }, 0
     end
     index = math.min(index + 1, #page + 1)
     return page[index]
@@ -60,9 +69,10 @@ end
 ---@param db plandb.Database
 ---@param args table
 ---@param allows fun(task: table): boolean
+---@param order? string
 ---@return fun(): table?
-local function candidates(db, args, allows)
-  local following = queue(db, args)
+local function candidates(db, args, allows, order)
+  local following = queue(db, args, order or args.order)
   return function()
     for task in following do
       if allows(task) then
@@ -75,14 +85,22 @@ end
 
 ---The task that the agent would get next.
 ---@param db plandb.Database
----@param args {kind?: string, tag?: string}
+---@param args {kind?: string, tag?: string, order?: string, may_write?: boolean}
 ---@return table? task
 ---@return plandb.Hook? router that chose it
 function routing.choose(db, args)
   local allows = restrictions(db)
+  local routers = hooks.matching(db, "router")
+  if allows and routers[1] and not routers[1].body then
+    return candidates(db, args, allows, routers[1].order)(), routers[1]
+  end
   local head = allows and candidates(db, args, allows)()
-  for _, router in ipairs(head and hooks.matching(db, "router") or {}) do
-    local choice = ask(router, db, db.agent or "default", candidates(db, args, allows))
+  for _, router in ipairs(head and routers or {}) do
+    local offered = candidates(db, args, allows, router.order)
+    if not router.body then
+      return offered(), router
+    end
+    local choice = ask(router, db, db.agent or "default", offered)
     if choice == false then
       return nil
     elseif choice ~= nil then
@@ -114,6 +132,17 @@ local function claim_certain(db, task, args)
   return db:perform("claim", args)
 end
 
+---Reading candidates cannot keep their order up to date in the file, so the claim does, whichever router chose.
+---@param db plandb.Database
+---@return string?
+local function order_to_keep(db)
+  for _, router in ipairs(hooks.matching(db, "router")) do
+    if router.order == "chain" then
+      return router.order
+    end
+  end
+end
+
 ---@param db plandb.Database
 ---@param args table of db:claim
 ---@return table? task
@@ -124,13 +153,15 @@ function routing.claim(db, args)
   elseif db:is_due() then
     db:sweep()
   end
+  local wanted = { kind = args.kind, tag = args.tag, order = args.order, may_write = not db.dry_run }
   local lost
   while true do
-    local task, router = routing.choose(db, args)
+    local task, router = routing.choose(db, wanted)
     if not task then
       return nil
     end
-    local ok, outcome = pcall(claim_certain, db, task, json.merge({ routed = true }, args))
+    local routed = json.merge({ routed = true, order = order_to_keep(db) }, args)
+    local ok, outcome = pcall(claim_certain, db, task, routed)
     if ok then
       return outcome
     elseif not (errors.is(outcome) and outcome.code == "conflict") then

@@ -66,7 +66,8 @@ local registry = {
 ---@class plandb.Hook
 ---@field kind plandb.HookKind
 ---@field name string the operation, event type, router, gate or command
----@field body function
+---@field body? function a router that takes its first candidate has none
+---@field order? string of a router's candidates
 ---@field durable? string the name that a durable one goes by
 ---@field check? function a flow's
 ---@field plugin? plandb.Plugin nil if a script registered it
@@ -261,12 +262,14 @@ end
 
 ---@param kind "before"|"on"|"restriction"|"router"|"wrap"
 ---@param name string
----@param body function
+---@param body? function
+---@return plandb.Hook
 function registry.add_hook(kind, name, body)
   table.insert(registry.hooks, { kind = kind, name = name, body = body, plugin = acting })
   registry.note(kind, name, function()
     table.remove(registry.hooks)
   end)
+  return registry.hooks[#registry.hooks]
 end
 
 ---Runs `load` with its registrations put down to a plugin. They are taken back if it gives a problem.

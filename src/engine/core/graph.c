@@ -1,4 +1,4 @@
-#include "engine/plan/graph.h"
+#include "engine/core/graph.h"
 
 #include <stdlib.h>
 
@@ -47,17 +47,12 @@ static void add_arc(Building *building, size_t from, size_t to) {
   building->arcs[building->count++] = (Arc){(uint32_t)from, (uint32_t)to};
 }
 
-/* Work that is already under way waits for nothing, whatever was put in front of it since. */
-static bool still_waits(const Vertex *task) {
-  return task->status == PENDING || task->status == READY || task->status == FAILED;
-}
-
 static void take_dependency(void *context, const Map *row) {
   Building *building = context;
   const Graph *graph = building->graph;
   size_t from = graph_find(graph, row->values[0].text);
   size_t to = graph_find(graph, row->values[1].text);
-  if (from < graph->count && to < graph->count && still_waits(&graph->tasks[to]))
+  if (from < graph->count && to < graph->count && still_waits(graph->tasks[to].status))
     add_arc(building, finish_of(from), start_of(to));
 }
 
@@ -69,7 +64,7 @@ static void add_containment(Building *building) {
       add_arc(building, start_of(task), finish_of(task));
     if (parent == graph->count)
       continue;
-    if (still_waits(&graph->tasks[task]))
+    if (still_waits(graph->tasks[task].status))
       add_arc(building, start_of(parent), start_of(task));
     add_arc(building, finish_of(task), finish_of(parent));
   }

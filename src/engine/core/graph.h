@@ -1,6 +1,7 @@
 /*
  * The unfinished part of a project, whole and in memory, for the questions that are about all of it. It has two nodes
- * for each task, its start and its finish, in the order that deadlock.h describes: so containment counts like edges.
+ * for each task, its start and its finish, in the order that plan/deadlock.h describes: so containment counts like
+ * edges.
  */
 #pragma once
 
@@ -25,6 +26,11 @@ typedef struct Graph {
   /* By node: the most unfinished leaves on one chain that ends there, and on one that begins there. */
   uint32_t *steps_before, *steps_after;
 } Graph;
+
+/* Work that is already under way waits for nothing, whatever was put in front of it since. */
+static inline bool still_waits(Status status) {
+  return status == PENDING || status == READY || status == FAILED;
+}
 
 static inline size_t start_of(size_t task) {
   return 2 * task;
