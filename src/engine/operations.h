@@ -14,6 +14,7 @@ enum {
   RENEWS = 1 << 4,       /* renews all its caller's leases */
   HASHES = 1 << 5,       /* stores its `content` argument by hash */
   IS_STEP = 1 << 6,      /* claims a task or reports on one, and so mostly changes TASK_STEP_COLUMNS alone */
+  ON_OWN_TASK = 1 << 7,  /* without a `task_id`, acts on the task that its caller holds */
 
   READS_FILE = 0,
   WRITES_FILE = CHANGES,
@@ -21,7 +22,8 @@ enum {
   MAINTAINS = CHANGES | IN_PROJECT,
   WRITES_SETTINGS = MAINTAINS | RENEWS,
   /* Two agents may share a name, so claiming or reporting one task says nothing about the name's other tasks. */
-  REPORTS = MAINTAINS | NEEDS_ACTIVE | BY_AGENT | IS_STEP,
+  CLAIMS = MAINTAINS | NEEDS_ACTIVE | BY_AGENT | IS_STEP,
+  REPORTS = CLAIMS | ON_OWN_TASK,
   WRITES_FOR_AGENT = MAINTAINS | NEEDS_ACTIVE, /* about an agent that need not be the caller */
   WRITES = WRITES_FOR_AGENT | BY_AGENT | RENEWS,
 };
@@ -102,8 +104,8 @@ enum {
   X(revoke_token, WRITES_FILE, "name", "") \
   /* work/ */ \
   X(candidates, READS, "", "kind tag order after limit") \
-  X(claim, REPORTS, "task_id", "kind tag order lease start force routed max_running max_held gate") \
-  X(claim_review, REPORTS, "task_id", "kind tag lease except") \
+  X(claim, CLAIMS, "task_id", "kind tag order lease start force routed max_running max_held gate") \
+  X(claim_review, CLAIMS, "task_id", "kind tag lease except") \
   X(work_order, READS, "task_id", "full room") \
   X(start, REPORTS, "task_id", "attempt force") \
   X(heartbeat, REPORTS, "task_id", "attempt review force lease") \

@@ -7,6 +7,7 @@
 enum {
   MAX_COLUMNS = 80,
   STATEMENT_SLOTS = 512, /* in a driver's cache; well above the number of statements in the program */
+  MAX_TOGETHER = 100,    /* reads in one round trip */
   SHORTEST_PREFIX = 3,   /* a searched word this long also finds longer words */
 };
 
@@ -17,6 +18,9 @@ static inline size_t statement_slot(const char *sql) {
 
 /* How long to wait for another writer: PLANDB_BUSY_TIMEOUT. */
 int store_busy_milliseconds(void);
+
+/* Adds a copy of each row to a List. */
+RowTaker store_keep_row;
 
 typedef struct SearchDriver {
   List *(*best)(Store *store, const List *words, KeyRange range, int64_t limit);
@@ -29,8 +33,10 @@ typedef struct SearchDriver {
 typedef struct Driver {
   /* Runs a statement, handing its rows to `take` unless that is NULL. Returns the number of rows changed. */
   int64_t (*query)(Store *store, Query query, RowTaker *take, void *context);
-  /* These three may be NULL, for a driver that runs each statement at once and has one writer at a time. */
+  /* These five may be NULL, for a driver that runs each statement at once and has one writer at a time. */
   void (*queue)(Store *store, Query query);
+  void (*queue_last_key)(Store *store, int64_t *key);
+  void (*read_together)(Store *store, const Query *queries, size_t count, List **rows); /* a List of Maps for each */
   void (*abandon)(Store *store); /* forgets the errors of what was queued; never fails */
   void (*lock)(Store *store, const char *name);
   void (*shrink_cache)(Store *store); /* may be NULL, for a driver with none */
@@ -64,4 +70,6 @@ struct Store {
   bool is_rescued; /* its database went away, and a caller has been told where the content is */
   Arena memory;    /* for what lasts as long as the connection */
   struct LastingSql *lasting_sql;
+  struct Join *joins;
+  struct Foresight *foresight; /* in the arena of the call that began the innermost transaction */
 };

@@ -2,7 +2,7 @@
 
 #include "base/call.h"
 #include "base/clock.h"
-#include "store/driver.h"
+#include "store/foresight.h"
 
 #include <poll.h>
 #include <stdio.h>
@@ -64,6 +64,7 @@ static void check_not_lost(const Store *store) {
 }
 
 void store_begin(Store *store, bool writes) {
+  store->foresight = NULL;
   check_not_lost(store);
   if (store->depth == 0) {
     store->writes = writes;
@@ -77,6 +78,7 @@ void store_begin(Store *store, bool writes) {
 }
 
 void store_commit(Store *store) {
+  store->foresight = NULL;
   check_not_lost(store);
   if (store->depth == 0)
     fail(PDB_BAD_REQUEST, NULL, "no transaction is open");
@@ -96,6 +98,7 @@ static void undo_savepoint(void *context) {
 }
 
 void store_rollback(Store *store) {
+  store->foresight = NULL;
   if (store->depth == 0)
     return;
   if (--store->depth == 0) {
@@ -110,21 +113,30 @@ void store_rollback(Store *store) {
 }
 
 void store_each(Store *store, Query query, RowTaker *take, void *context) {
-  store->driver->query(store, query, take, context);
+  if (store->foresight)
+    foresight_read(store, query, take, context);
+  else
+    store->driver->query(store, query, take, context);
 }
 
 int64_t store_change(Store *store, Query query) {
+  if (store->foresight)
+    foresight_outdate(store, query.sql);
   return store->driver->query(store, query, NULL, NULL);
 }
 
 void store_run(Store *store, Query query) {
+  if (store->foresight)
+    foresight_outdate(store, query.sql);
   if (store->driver->queue && store->depth)
     store->driver->queue(store, query);
   else
-    store_change(store, query);
+    store->driver->query(store, query, NULL, NULL);
 }
 
 void store_lock(Store *store, const char *name) {
+  if (store->foresight)
+    foresight_outdate(store, NULL);
   if (store->driver->lock)
     store->driver->lock(store, name);
 }
@@ -157,7 +169,7 @@ const char *store_lasting_sql(Store *store, const char *sql) {
   return memcpy(copy->text, sql, strlen(sql) + 1);
 }
 
-static void keep_row(void *rows, const Map *row) {
+void store_keep_row(void *rows, const Map *row) {
   Map *copy = map_with_keys(row->keys, row->count);
   memcpy(copy->values, row->values, row->count * sizeof(Value));
   PUSH(rows, copy);
@@ -165,13 +177,13 @@ static void keep_row(void *rows, const Map *row) {
 
 List *store_rows(Store *store, Query query) {
   List *rows = list_new();
-  store_each(store, query, keep_row, rows);
+  store_each(store, query, store_keep_row, rows);
   return rows;
 }
 
 Map *store_row(Store *store, Query query) {
   List rows = {0};
-  store_each(store, query, keep_row, &rows);
+  store_each(store, query, store_keep_row, &rows);
   return rows.count ? rows.items[0].map : NULL;
 }
 
@@ -201,6 +213,13 @@ const char *store_text_head(Store *store, Cell cell, size_t size) {
 
 int64_t store_last_key(Store *store) {
   return store->driver->last_key(store);
+}
+
+void store_note_last_key(Store *store, int64_t *key) {
+  if (store->driver->queue_last_key)
+    store->driver->queue_last_key(store, key);
+  else
+    *key = store_last_key(store);
 }
 
 void store_index(Store *store, int64_t key, const char *title, const char *body) {

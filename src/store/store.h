@@ -50,6 +50,33 @@ Map *store_row(Store *store, Query query);       /* the first row, or NULL */
 List *store_column(Store *store, Query query);   /* each row's first value */
 Value store_value(Store *store, Query query);    /* the first row's first value, or null */
 
+/*
+ * Where a read costs a round trip, FORESEE(store, call) makes the call only to learn what it will read. Those reads are
+ * then sent together, with the next one that is waited for. Meanwhile each gives no rows, unless its answer is there
+ * from before: so the call must change nothing, and bear that. On a file, the call is not made.
+ */
+#define FORESEE(store, call)             \
+  do {                                   \
+    if (store_begin_foreseeing(store)) { \
+      (void)(call);                      \
+      store_end_foreseeing(store);       \
+    }                                    \
+  } while (0)
+bool store_begin_foreseeing(Store *store);
+void store_end_foreseeing(Store *store);
+bool store_is_foreseeing(const Store *store);
+
+/* Comes before a read whose caller cannot do without its rows, even inside FORESEE. */
+void store_need(Store *store, Query query);
+
+/*
+ * Only inside FORESEE, for reads that depend on another: `lookup` has as ?1 the first value of each row of `keys`.
+ * Those must differ, and a lookup's own first value is never null. The first function foresees `keys` and all those
+ * lookups. The second gives what a lookup of one column finds, to serve as further keys.
+ */
+void store_foresee_each(Store *store, Query keys, const char *lookup);
+Query store_follow(Store *store, Query keys, const char *lookup);
+
 typedef struct Cell {
   const char *table, *column;
   int64_t seq; /* of its row */
@@ -60,6 +87,8 @@ const char *store_text_head(Store *store, Cell cell, size_t size);
 
 /* The key that the database gave to the row inserted last. */
 int64_t store_last_key(Store *store);
+/* The same without waiting: `*key` is set by the end of the transaction, and must last until then. */
+void store_note_last_key(Store *store, int64_t *key);
 
 /* Full-text search, over documents that the engine numbers. Words hold only letters and digits. */
 typedef struct KeyRange {

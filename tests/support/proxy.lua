@@ -1,4 +1,4 @@
--- A loopback proxy in front of a throwaway PostgreSQL server, which counts round trips and can cut the line.
+-- A loopback proxy in front of a throwaway PostgreSQL server, which counts round trips and can slow or cut the line.
 local uv = require "luv"
 
 local function close(...)
@@ -9,8 +9,22 @@ local function close(...)
   end
 end
 
+-- Timers of one length fire in the order of their starting, so the bytes keep theirs.
+local function pass_on(proxy, to, bytes)
+  if not proxy.delay_ms then
+    return to:write(bytes)
+  end
+  local timer = uv.new_timer()
+  timer:start(proxy.delay_ms // 2, 0, function()
+    timer:close()
+    if not to:is_closing() then
+      to:write(bytes)
+    end
+  end)
+end
+
 local function relay(proxy, client, server)
-  local is_answered, is_doomed = true, false
+  local is_answered, is_doomed, locked_at = true, false, nil
   client:read_start(function(_, bytes)
     if not bytes then
       return close(client, server)
@@ -22,7 +36,7 @@ local function relay(proxy, client, server)
     elseif proxy.cut_after and bytes:find(proxy.cut_after, 1, true) then
       proxy.cut_after, is_doomed = nil, true
     end
-    server:write(bytes)
+    pass_on(proxy, server, bytes)
     if proxy.vanish_after and bytes:find(proxy.vanish_after, 1, true) then
       proxy.vanish_after = nil
       client:read_stop()
@@ -34,16 +48,24 @@ local function relay(proxy, client, server)
       return close(client, server)
     end
     is_answered = true
-    client:write(bytes)
+    for tag in bytes:gmatch("C\0\0\0.(%u+)\0") do -- of each statement that has run; a lock is asked for in a savepoint
+      if tag == "SAVEPOINT" then
+        locked_at = locked_at or proxy.round_trips
+      elseif tag == "COMMIT" and locked_at then
+        proxy.under_lock, locked_at = proxy.under_lock + proxy.round_trips - locked_at + 1, nil
+      end
+    end
+    pass_on(proxy, client, bytes)
   end)
 end
 
--- Gives {url, round_trips, close}. Set `cut_before` to cut once instead of sending that text on, or `cut_after` to
--- send it and then cut instead of reporting the commit, or `vanish_after` to send it and then fall silent, with the
--- line left open. It works while the event loop runs.
+-- Gives {url, round_trips, under_lock, close}. `under_lock` counts from the one that asks for a lock to the one that
+-- commits, with both. Set `delay_ms` to add that to each round trip. Set `cut_before` to cut once instead of sending
+-- that text on, or `cut_after` to send it and then cut instead of reporting the commit, or `vanish_after` to send it
+-- and then fall silent, with the line left open. It works while the event loop runs.
 return function(url)
   local port = url:match("@127%.0%.0%.1:(%d+)/")
-  local listener, proxy = uv.new_tcp(), { round_trips = 0 }
+  local listener, proxy = uv.new_tcp(), { round_trips = 0, under_lock = 0 }
   local handles = { listener }
   assert(listener:bind("127.0.0.1", 0))
   listener:listen(64, function()

@@ -17,7 +17,7 @@ end
 ---@return table
 function work.order(db, task, full, will_cut)
   local room = will_cut and not full and require("plandb.views.order").LIST_BYTES or nil
-  local order = db:work_order(task.id, { full = full, room = room })
+  local order = db:work_order(task.id, { full = full, room = room, project = task.project_id })
   if order.omitted then
     for key, count in pairs(order.omitted) do
       json.array(order[key]).total = #order[key] + count

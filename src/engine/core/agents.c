@@ -6,13 +6,23 @@
 #include "engine/core/state.h"
 #include "engine/operations.h"
 
+/* Read once: no operation looks at these columns again after changing them. */
+static const Map *own_row(Op *op) {
+  if (!op->agent_row)
+    op->agent_row = store_row(
+        op->store, SQL("SELECT scope, last_claim, unread, has_parked FROM agents WHERE project_id = ?1 AND name = ?2",
+                       op->project_id, op->agent));
+  return op->agent_row;
+}
+
 /* A claim makes what the agent last said about itself out of date. */
 void agent_touch(Op *op, const char *name, const char *claimed_id) {
-  if (claimed_id &&
-      store_change(op->store, SQL("UPDATE agents SET last_seen = ?3, status = 'active', last_claim = ?4, state = NULL,"
-                                  " reported_task = NULL, progress = NULL WHERE project_id = ?1 AND name = ?2",
-                                  op->project_id, name, op->now, claimed_id)))
+  if (claimed_id && own_row(op)) {
+    store_run(op->store, SQL("UPDATE agents SET last_seen = ?3, status = 'active', last_claim = ?4, state = NULL,"
+                             " reported_task = NULL, progress = NULL WHERE project_id = ?1 AND name = ?2",
+                             op->project_id, name, op->now, claimed_id));
     return;
+  }
   store_run(op->store,
             SQL("INSERT INTO agents (project_id, name, last_seen, created_at, last_claim, role, status, unread)"
                 " VALUES (?1, ?2, ?3, ?3, ?4, 'worker', 'active', 0)"
@@ -31,7 +41,7 @@ void fail_unknown_agent(Op *op, const char *name) {
 }
 
 /* Given `status IN`, PostgreSQL may walk the whole project's index instead. */
-#define HELD_IDS "SELECT id FROM tasks WHERE project_id = ?1 AND status = ?2 AND agent_id = ?3"
+static const char HELD_IDS[] = "SELECT id FROM tasks WHERE project_id = ?1 AND status = ?2 AND agent_id = ?3";
 
 Tasks *agent_held_tasks(Op *op, const char *agent) {
   Tasks *held = NEW(Tasks);
@@ -42,20 +52,17 @@ Tasks *agent_held_tasks(Op *op, const char *agent) {
   return tasks_oldest_first(held);
 }
 
+/* A whole task is dear to ask for, and one that is claimed but not started is rare. */
+void agent_foresee_held(Op *op) {
+  store_column(op->store, SQL(HELD_IDS, op->project_id, status_name(CLAIMED), op->agent));
+  tasks_foresee(op, SQL(HELD_IDS, op->project_id, status_name(RUNNING), op->agent));
+}
+
 void agent_renew_leases(Op *op) {
   EACH_TASK(task, agent_held_tasks(op, op->agent))
     lease_renew(op, task);
   EACH_TASK(task, agent_reviewed_tasks(op, op->agent))
     review_renew(op, task);
-}
-
-/* Read once: no operation looks at these columns again after changing them. */
-static const Map *own_row(Op *op) {
-  if (!op->agent_row)
-    op->agent_row = store_row(
-        op->store, SQL("SELECT scope, last_claim, unread, has_parked FROM agents WHERE project_id = ?1 AND name = ?2",
-                       op->project_id, op->agent));
-  return op->agent_row;
 }
 
 const char *agent_scope(Op *op) {

@@ -6,13 +6,14 @@
 /* The built-in sender for people. */
 #define ADMIN "admin"
 
-/* Registers an agent if need be, and notes that it was seen. `claimed_id` may be NULL. */
+/* Registers an agent if need be, and notes that it was seen. `claimed_id` is NULL, or what the caller has claimed. */
 void agent_touch(Op *op, const char *name, const char *claimed_id);
 
 _Noreturn void fail_unknown_agent(Op *op, const char *name);
 
 /* Its claims, oldest task first. */
 Tasks *agent_held_tasks(Op *op, const char *agent);
+void agent_foresee_held(Op *op); /* inside FORESEE */
 void agent_renew_leases(Op *op); /* its reviews' too */
 
 /* The id of the subtree that it is confined to, or NULL. */

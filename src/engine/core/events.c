@@ -44,11 +44,10 @@ void events_save(Op *op) {
               SQL("INSERT INTO events (task_id, project_id, agent_id, event_type, payload, timestamp)"
                   " VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
                   event->task_id, op->project_id, event->agent, event->type, event->payload, event->timestamp));
-    if (!op->request->wants_events || (i > 0 && i + 1 < op->event_count))
-      continue;
-    op->reply->last_event = store_last_key(op->store);
-    if (i == 0)
-      op->reply->first_event = op->reply->last_event;
+    if (op->request->wants_events && i == 0)
+      store_note_last_key(op->store, &op->reply->first_event);
+    if (op->request->wants_events && i + 1 == op->event_count)
+      store_note_last_key(op->store, &op->reply->last_event);
   }
   /* Whoever reads an event looks its task up. These go last, so that none of their ids is given out again. */
   EACH_TASK(task, &op->deleted)

@@ -8,14 +8,19 @@
 enum { PATH_LIMIT = 4096 };
 
 void task_add_files(Op *op, Task *task, const List *paths) {
+  Table declared = {0};
+  if (paths && paths->count)
+    EACH(path, task_files(op, task))
+      table_add(&declared, path->text);
   EACH(item, paths) {
     const char *path = check_text("a file's path", *item, PATH_LIMIT);
     while (strncmp(path, "./", 2) == 0) /* so that two spellings of one file still conflict */
       path += 2;
-    if (*path)
-      task->file_count +=
-          store_change(op->store, SQL("INSERT INTO task_files VALUES (?1, ?2, ?3) ON CONFLICT DO NOTHING", task->id,
-                                      path, is_open(task->status) ? op->project_id : NULL));
+    if (!*path || !table_add(&declared, path))
+      continue;
+    store_run(op->store, SQL("INSERT INTO task_files VALUES (?1, ?2, ?3) ON CONFLICT DO NOTHING", task->id, path,
+                             is_open(task->status) ? op->project_id : NULL));
+    task->file_count++;
   }
   task_changed(op, task);
 }

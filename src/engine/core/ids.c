@@ -1,6 +1,7 @@
 #include "engine/core/ids.h"
 
 #include "base/clock.h"
+#include "engine/core/projects.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -140,8 +141,11 @@ static _Noreturn void fail_unknown(Op *op, const char *id) {
 
 /* What is read before a write has its lock may change, so it cannot be kept. */
 static const char *project_of(Op *op, const char *id) {
+  Query home = SQL("SELECT project_id FROM tasks WHERE id = ?1", id);
   if (!op->in_transaction)
-    return store_value(op->store, SQL("SELECT project_id FROM tasks WHERE id = ?1", id)).text;
+    return store_value(op->store, home).text;
+  if (!op->project_id)
+    project_foresee(op, home);
   const Task *task = task_find(op, id);
   return task ? task->project_id : NULL;
 }

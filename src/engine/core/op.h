@@ -35,6 +35,7 @@ struct Op {
   Table loaded;   /* tasks by id */
   Table outlines; /* by id; see core/relatives.c */
   Tasks unsettled, unsaved;
+  bool has_met_tags, has_met_parents, has_met_assignees; /* on a loaded task, and so likely on the next */
 
   /* What it has caused so far, for its reply. A later step may have moved a task on again. */
   Tasks readied, blocked, cancelled, stranded, races_won, deleted;

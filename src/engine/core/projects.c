@@ -1,5 +1,6 @@
 #include "engine/core/projects.h"
 
+#include "engine/core/agents.h"
 #include "engine/core/args.h"
 #include "engine/core/events.h"
 #include "engine/core/ids.h"
@@ -12,16 +13,29 @@ enum { PROJECT_COLUMN_COUNT = 7 };
 /* In the order of Status. */
 #define COUNT_COLUMNS "pending, ready, claimed, running, in_review, failed, done, done_partial, cancelled"
 
-static void load(Op *op, const char *id) {
+static const char BY_ID[] =
+    "SELECT " PROJECT_COLUMNS ", seq, " COUNT_COLUMNS ", flows_due, required_plugins FROM projects WHERE id = ?1";
+
+/* What an operation reads first, which can then go with the request for the lock. */
+static void read_first(Op *op, const char *task_id) {
+  if (task_id)
+    task_find(op, task_id);
+  else if (op->access & ON_OWN_TASK)
+    agent_foresee_held(op);
+  if (op->access & IS_STEP)
+    agent_unread(op);
+}
+
+/* `task_id` is that of the task which will be wanted next, or NULL. */
+static void load(Op *op, const char *id, const char *task_id) {
   op_lock(op, id);
-  Map *row = store_row(op->store, SQL("SELECT " PROJECT_COLUMNS ", seq, " COUNT_COLUMNS
-                                      ", flows_due, required_plugins FROM projects WHERE id = ?1",
-                                      id));
+  op->project_id = id;
+  FORESEE(op->store, read_first(op, task_id));
+  Map *row = store_row(op->store, SQL(BY_ID, id));
   if (!row)
     fail(PDB_INTERNAL_ERROR, "plandb doctor", "the plan refers to a project %s that is missing", id);
   if (!op->now)
     op_read_clock(op);
-  op->project_id = id;
   op->project_seq = row->values[PROJECT_COLUMN_COUNT].integer;
   for (Status status = 0; status < STATUS_COUNT; status++)
     op->counts[status] = row->values[PROJECT_COLUMN_COUNT + 1 + status].integer;
@@ -31,19 +45,30 @@ static void load(Op *op, const char *id) {
   op->project = as_record(row);
 }
 
+/* A write must read its project under the lock, so only a read can have it along with its id. */
+void project_foresee(Op *op, Query id) {
+  if (!(op->access & CHANGES))
+    FORESEE(op->store, store_foresee_each(op->store, id, BY_ID));
+}
+
+static const char *find_id(Op *op, Query query) {
+  project_foresee(op, query);
+  return store_value(op->store, query).text;
+}
+
 static const char *id_of(Op *op, const char *id_or_name) {
-  Value id = store_value(op->store, SQL("SELECT id FROM projects WHERE ?1 IN (id, name, substr(id, 3))"
-                                        " ORDER BY id = ?1 DESC, status = 'active' DESC, seq DESC LIMIT 1",
-                                        id_or_name));
-  if (id.text)
-    return id.text;
+  const char *id = find_id(op, SQL("SELECT id FROM projects WHERE ?1 IN (id, name, substr(id, 3))"
+                                   " ORDER BY id = ?1 DESC, status = 'active' DESC, seq DESC LIMIT 1",
+                                   id_or_name));
+  if (id)
+    return id;
   const List *names = store_rows(op->store, SQL("SELECT id FROM projects UNION SELECT name FROM projects"));
   const char *hint = suggest_nearest(id_or_name, names);
   fail(PDB_NOT_FOUND, hint ? hint : "plandb project list", "no project has the id or name '%s'", id_or_name);
 }
 
 static const char *chosen_by(Op *op, const char *agent) {
-  return store_value(op->store, SQL("SELECT project_id FROM current_projects WHERE agent_id = ?1", agent)).text;
+  return find_id(op, SQL("SELECT project_id FROM current_projects WHERE agent_id = ?1", agent));
 }
 
 static const char *current_id(Op *op) {
@@ -74,13 +99,15 @@ static void create(Op *op, const char *name, const char *description, const char
                 " VALUES (?1, ?2, ?3, 'active', ?4, ?5, ?5, 0, 0, 0, 0, 0, 0, 0, 0, 0, (SELECT required_plugins"
                 " FROM projects WHERE required_plugins IS NOT NULL ORDER BY seq DESC LIMIT 1))",
                 id, name, description, metadata, op->now));
-  load(op, id);
+  load(op, id, NULL);
   record_event(op, "project_created", NULL, record_of("name", VALUE(name)));
 }
 
 void project_enter(Op *op, const char *home, const char *task_id) {
   const char *named = arg_name(op->args, "project");
   named = named ? named : op->request->project;
+  if (!named && !home)
+    FORESEE(op->store, current_id(op));
   const char *id = named && !same(named, home) ? id_of(op, named) : home ? home : current_id(op);
   if (home && !same(id, home))
     fail(PDB_NOT_FOUND, "leave --project out", "%s belongs to project %s, not to %s", task_id, home, id);
@@ -91,7 +118,7 @@ void project_enter(Op *op, const char *home, const char *task_id) {
     op_read_clock(op);
   }
   if (id) {
-    load(op, id);
+    load(op, id, task_id);
     return;
   }
   if (!first_name)
@@ -140,7 +167,7 @@ Value op_create_project(Op *op) {
   const char *name = arg_name(op->args, "name");
   const char *existing = active_id_of(op, name);
   if (existing)
-    load(op, existing);
+    load(op, existing, NULL);
   else
     create(op, name, arg_text(op->args, "description", TEXT_LIMIT), arg_json_object(op->args, "metadata"));
   if (!arg_given(op->args, "use") || arg_flag(op->args, "use") || !current_id(op))
@@ -157,7 +184,7 @@ Value op_update_project(Op *op) {
                            " WHERE id = ?1",
                            op->project_id, arg_name(args, "name"), arg_text(args, "description", TEXT_LIMIT), status,
                            arg_json_object(args, "metadata"), op->now));
-  load(op, op->project_id);
+  load(op, op->project_id, NULL);
   const char *name = map_text(op->project, "name");
   if (store_column(op->store, SQL("SELECT id FROM projects WHERE name = ?1 AND status = 'active'", name))->count > 1)
     fail(PDB_CONFLICT, "choose another name", "another active project is named '%s'", name);

@@ -17,6 +17,7 @@ static const char *tag_lane(const char *tag) {
 List *queue_lanes(Op *op, Task *task) {
   List *lanes = list_new();
   PUSH(lanes, "");
+  FORESEE(op->store, task_tags(op, task));
   EACH(id, task_ancestor_ids(op, task))
     PUSH(lanes, *id);
   const char *kind = kind_lane(task->kind);
@@ -58,10 +59,13 @@ static bool comes_first(const Task *a, const Task *b) {
 #define FIRST_FEW " ORDER BY rank, task_seq LIMIT ?4"
 
 static Tasks *read_lane(Op *op, const char *lane, const char *assignee, const Task *after, size_t limit) {
-  if (!after)
-    return tasks_by_ids(op, SQL(IN_LANE FIRST_FEW, op->project_id, lane, assignee, limit));
-  return tasks_by_ids(op, SQL(IN_LANE " AND (rank, task_seq) > (?5, ?6)" FIRST_FEW, op->project_id, lane, assignee,
-                              limit, -after->priority, after->seq));
+  Query ids = after ? SQL(IN_LANE " AND (rank, task_seq) > (?5, ?6)" FIRST_FEW, op->project_id, lane, assignee, limit,
+                          -after->priority, after->seq)
+                    : SQL(IN_LANE FIRST_FEW, op->project_id, lane, assignee, limit);
+  if (!store_is_foreseeing(op->store) || !*assignee || op->has_met_assignees)
+    return tasks_by_ids(op, ids);
+  store_column(op->store, ids); /* most likely it is empty, and a whole task is dear to ask for */
+  return NEW(Tasks);
 }
 
 /* A lane's unassigned tasks and the agent's own, merged. Those assigned to others are never read. */

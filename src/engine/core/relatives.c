@@ -18,15 +18,33 @@ Task *task_parent(Op *op, const Task *task) {
   return task->parent_task_id ? task_get(op, task->parent_task_id) : NULL;
 }
 
+const char ANCESTOR_IDS[] =
+    "WITH RECURSIVE line (id) AS (SELECT parent_task_id FROM tasks WHERE id = ?1"
+    " UNION SELECT (SELECT parent_task_id FROM tasks WHERE id = line.id) FROM line WHERE id IS NOT NULL)"
+    " SELECT id FROM line WHERE id IS NOT NULL";
+
+static const char OUTLINE[] = "SELECT seq, id, parent_task_id, title, status,"
+                              " CASE WHEN description IS NULL THEN 0 ELSE 1 END AS has_description,"
+                              " CASE WHEN post_condition IS NULL THEN 0 ELSE 1 END AS has_post_condition"
+                              " FROM tasks WHERE id = ?1";
+
+void outlines_foresee(Op *op, Query ids) {
+  store_foresee_each(op->store, ids, OUTLINE);
+}
+
+/* Whoever wants one outline goes on to its ancestors'. */
+static void foresee_line(Op *op, const char *id) {
+  if (!store_row(op->store, SQL(OUTLINE, id)))
+    outlines_foresee(op, SQL(ANCESTOR_IDS, id));
+}
+
 const Map *task_outline(Op *op, const char *id) {
   Map *outline = table_get(&op->outlines, id);
   if (outline)
     return outline;
-  outline = store_row(op->store, SQL("SELECT seq, id, parent_task_id, title, status,"
-                                     " CASE WHEN description IS NULL THEN 0 ELSE 1 END AS has_description,"
-                                     " CASE WHEN post_condition IS NULL THEN 0 ELSE 1 END AS has_post_condition"
-                                     " FROM tasks WHERE id = ?1",
-                                     id));
+  FORESEE(op->store, foresee_line(op, id));
+  store_need(op->store, SQL(OUTLINE, id));
+  outline = store_row(op->store, SQL(OUTLINE, id));
   if (!outline)
     fail(PDB_INTERNAL_ERROR, "plandb doctor", "the plan refers to a task %s that is missing", id);
   table_set(&op->outlines, id, outline);
@@ -46,7 +64,8 @@ List *task_ancestor_ids(Op *op, const Task *task) {
 Tasks *task_children(Op *op, const Task *task) {
   if (!task->children)
     return NEW(Tasks);
-  return tasks_select(op, SQL(SELECT_TASKS "WHERE parent_task_id = ?1 ORDER BY seq", task->id));
+  /* Given ORDER BY, PostgreSQL may walk the whole table in that order. */
+  return tasks_oldest_first(tasks_select(op, SQL(SELECT_TASKS "WHERE parent_task_id = ?1", task->id)));
 }
 
 Tasks *task_upstreams(Op *op, const Task *task) {

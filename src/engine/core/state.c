@@ -6,6 +6,7 @@
 #include "engine/core/queue.h"
 #include "engine/core/relatives.h"
 #include "engine/core/reviews.h"
+#include "engine/operations.h"
 
 static void tell_parent(Op *op, const Task *task, Status old) {
   int opened = is_open(task->status) - is_open(old);
@@ -117,6 +118,12 @@ void task_count_upstream(Op *op, Task *task, const Task *upstream, int change) {
   count_outcome(op, task, upstream->told_status, change);
 }
 
+void task_foresee_finish(Op *op, const Task *task) {
+  FORESEE(op->store, task_dependents(op, task));
+  if (task->parent_task_id)
+    FORESEE(op->store, task_find(op, task->parent_task_id));
+}
+
 void task_roll_up(Op *op, Task *task) {
   bool rolls_up = task->flow_stage ? task->flow_stage == FLOW_RETURNED : task->children > 0;
   if (!rolls_up || task->status == CANCELLED)
@@ -131,6 +138,8 @@ void task_roll_up(Op *op, Task *task) {
     bool has_work_done = task->children_done || task->flow_stage;
     if (has_work_done && task_awaits_approval(task))
       return;
+    if (op->access & IS_STEP)
+      task_foresee_finish(op, task);
     Map *payload = record_of("rolled_up", value_bool(true));
     task->partial =
         task->partial && task->flow_stage; /* else that described its own work, from before it had children */
@@ -184,6 +193,12 @@ static void update_readiness(Op *op, Task *task) {
   }
 }
 
+static void read_tags_of_freed(Op *op) {
+  EACH_TASK(task, &op->unsaved)
+    if (task->status == PENDING && !task->holds && !task->children)
+      task_tags(op, task);
+}
+
 void settle(Op *op) {
   EACH_TASK(task, &op->unsettled) {
     task_roll_up(op, task);
@@ -191,6 +206,7 @@ void settle(Op *op) {
     tell_dependents(op, task);
     tell_children(op, task);
   }
+  FORESEE(op->store, read_tags_of_freed(op));
   /* Readiness affects nothing else, so it can wait until `holds` are final: no task is ready for just a moment. */
   EACH_TASK(task, &op->unsaved)
     update_readiness(op, task);

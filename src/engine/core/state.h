@@ -45,3 +45,6 @@ void settle(Op *op);
 /* Those of `tasks` for which `still` holds, once each. */
 Tasks *tasks_that(const Tasks *tasks, bool (*still)(const Task *task));
 bool task_is_ready(const Task *task);
+
+/* Foresees what settling will read once this task is finished. */
+void task_foresee_finish(Op *op, const Task *task);

@@ -1,9 +1,13 @@
 /* Loading, saving and presenting tasks. */
 #include "engine/core/flows.h"
 #include "engine/core/op.h"
+#include "engine/core/relatives.h"
 #include "engine/operations.h"
 
 #include <string.h>
+
+static const char BY_ID[] = SELECT_TASKS "WHERE id = ?1";
+static const char TAGS[] = "SELECT tag FROM task_tags WHERE task_id = ?1 ORDER BY tag";
 
 static const char *const status_names[] = {"pending", "ready", "claimed",      "running",  "in_review",
                                            "failed",  "done",  "done_partial", "cancelled"};
@@ -68,6 +72,9 @@ static void remember(Op *op, Task *task) {
   task->told_status = task->status;
   task->told_blocked = task->holds > 0;
   table_set(&op->loaded, task->id, task);
+  op->has_met_tags |= task->tag_count != 0;
+  op->has_met_parents |= task->parent_task_id != NULL;
+  op->has_met_assignees |= task->assignee != NULL;
   if (op->access & IS_STEP)
     task->as_saved = memcpy(NEW(Task), task, sizeof *task);
 }
@@ -100,18 +107,33 @@ Task *task_find(Op *op, const char *id) {
   Task *task = table_get(&op->loaded, id);
   if (task)
     return task;
-  const Tasks *found = tasks_select(op, SQL(SELECT_TASKS "WHERE id = ?1", id));
+  const Tasks *found = tasks_select(op, SQL(BY_ID, id));
   return found->count ? found->items[0] : NULL;
 }
 
 Task *task_get(Op *op, const char *id) {
-  Task *task = task_find(op, id);
+  Task *task = table_get(&op->loaded, id);
+  if (task)
+    return task;
+  store_need(op->store, SQL(BY_ID, id));
+  task = task_find(op, id);
   if (!task)
     fail(PDB_INTERNAL_ERROR, "plandb doctor", "the plan refers to a task %s that is missing", id);
   return task;
 }
 
+/* A plan's tasks are much alike. If one has tags or a parent, these are likely to, and the queue will ask for them. */
+void tasks_foresee(Op *op, Query ids) {
+  store_foresee_each(op->store, ids, BY_ID);
+  if (op->has_met_tags && (op->access & CHANGES))
+    store_foresee_each(op->store, ids, TAGS);
+  if (op->has_met_parents && (op->access & CHANGES))
+    outlines_foresee(op, store_follow(op->store, ids, ANCESTOR_IDS));
+}
+
 Tasks *tasks_by_ids(Op *op, Query query) {
+  if (store_is_foreseeing(op->store))
+    tasks_foresee(op, query);
   Tasks *tasks = NEW(Tasks);
   EACH(id, store_column(op->store, query))
     tasks_push(tasks, task_get(op, id->text));
@@ -214,12 +236,12 @@ void tasks_save(Op *op) {
 }
 
 List *task_tags(Op *op, Task *task) {
-  if (!task->tags)
-    task->tags =
-        task->tag_count
-            ? store_column(op->store, SQL("SELECT tag FROM task_tags WHERE task_id = ?1 ORDER BY tag", task->id))
-            : list_new();
-  return task->tags;
+  if (task->tags)
+    return task->tags;
+  List *tags = task->tag_count ? store_column(op->store, SQL(TAGS, task->id)) : list_new();
+  if (!store_is_foreseeing(op->store))
+    task->tags = tags;
+  return tags;
 }
 
 Map *task_record(Op *op, Task *task) {

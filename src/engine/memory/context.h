@@ -9,6 +9,8 @@ int64_t context_add(Op *op, const Map *fields, const Task *task, const char *age
 /* The entry with this key in the search index, or NULL. */
 Map *context_at(Op *op, int64_t seq);
 
+bool project_has_context(Op *op);
+
 enum { UPSTREAMS_READ = 8 };
 
 /* The few entries that a task's holder most needs to read. `upstream` are the last UPSTREAMS_READ that feed it. */

@@ -68,11 +68,7 @@ static int compare_candidates(const void *a, const void *b) {
   return first->seq > second->seq ? -1 : 1;
 }
 
-List *relevant_context(Op *op, Task *task, const Tasks *upstream) {
-  List *entries = list_new();
-  if (!store_row(op->store, SQL("SELECT 1 FROM context_entries WHERE project_id = ?1 LIMIT 1", op->project_id)))
-    return entries;
-
+static Ranking rank(Op *op, Task *task, const Tasks *upstream) {
   Ranking ranking = {0};
   credit_attached(op, &ranking, task->id, OWN_WEIGHT);
   EACH(id, task_ancestor_ids(op, task))
@@ -87,6 +83,20 @@ List *relevant_context(Op *op, Task *task, const Tasks *upstream) {
 
   if (ranking.count)
     qsort(ranking.items, ranking.count, sizeof(Candidate), compare_candidates);
+  return ranking;
+}
+
+bool project_has_context(Op *op) {
+  return store_row(op->store, SQL("SELECT 1 FROM context_entries WHERE project_id = ?1 LIMIT 1", op->project_id));
+}
+
+List *relevant_context(Op *op, Task *task, const Tasks *upstream) {
+  List *entries = list_new();
+  if (!project_has_context(op))
+    return entries;
+  Ranking ranking = rank(op, task, upstream);
+  for (size_t i = 0; i < ranking.count && i < BROUGHT; i++)
+    FORESEE(op->store, context_at(op, ranking.items[i].seq));
   for (size_t i = 0; i < ranking.count && entries->count < BROUGHT; i++) {
     Map *entry = context_at(op, ranking.items[i].seq);
     if (entry)

@@ -13,14 +13,14 @@
 
 enum { MENTIONED = 10, SUGGESTED_FROM = 1000, SEQ_DIGITS = 18 };
 
+static const char DELIVERIES[] =
+    "SELECT recipient AS \"to\", status, acked_at FROM deliveries WHERE message_seq = ?1 ORDER BY recipient";
+
 Map *as_message(Op *op, Map *row) {
   const char *hash = map_text(row, "payload_sha256");
   if (hash)
     PUT(row, "payload", value_json(blob_get(op, hash).text));
-  PUT(row, "deliveries",
-      as_records(store_rows(op->store, SQL("SELECT recipient AS \"to\", status, acked_at FROM deliveries"
-                                           " WHERE message_seq = ?1 ORDER BY recipient",
-                                           map_get(row, "seq")))));
+  PUT(row, "deliveries", as_records(store_rows(op->store, SQL(DELIVERIES, map_get(row, "seq")))));
   return as_record(row);
 }
 
@@ -48,11 +48,12 @@ Map *message_named(Op *op, Value given) {
 }
 
 static List *inbox(Op *op, int64_t after, int64_t limit) {
-  return as_messages(
-      op, store_rows(op->store, SQL(SELECT_MESSAGES "WHERE seq IN (SELECT message_seq FROM deliveries"
-                                                    " WHERE project_id = ?1 AND recipient = ?2 AND status = 'pending'"
-                                                    " AND message_seq > ?3 ORDER BY message_seq LIMIT ?4) ORDER BY seq",
-                                    op->project_id, op->agent, after, limit)));
+  Query pending = SQL(SELECT_MESSAGES "WHERE seq IN (SELECT message_seq FROM deliveries"
+                                      " WHERE project_id = ?1 AND recipient = ?2 AND status = 'pending'"
+                                      " AND message_seq > ?3 ORDER BY message_seq LIMIT ?4) ORDER BY seq",
+                      op->project_id, op->agent, after, limit);
+  FORESEE(op->store, store_foresee_each(op->store, pending, DELIVERIES));
+  return store_is_foreseeing(op->store) ? list_new() : as_messages(op, store_rows(op->store, pending));
 }
 
 void mention_messages(Op *op, Map *reply) {

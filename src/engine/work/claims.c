@@ -88,6 +88,8 @@ static void start(Op *op, Task *task, Map *payload) {
 
 Task *claim_task(Op *op, Task *wanted, const Map *args) {
   int64_t lease_ms = claim_lease_ms(args);
+  if (!wanted && !is_by_chain(args))
+    FORESEE(op->store, task_to_claim(op, NULL, args));
   sweep(op);
   Task *task = (is_by_chain(args) ? task_to_claim_by_chain : task_to_claim)(op, wanted, args);
   if (!task)

@@ -1,4 +1,5 @@
 /* The work order: everything that a task's holder should know. */
+#include "engine/core/agents.h"
 #include "engine/core/args.h"
 #include "engine/core/asks.h"
 #include "engine/core/files.h"
@@ -17,24 +18,22 @@
 
 enum { CONFLICTS_PER_FILE = 10 };
 
+#define FEEDING " FROM dependencies WHERE to_task = ?1 AND kind <> 'blocks'"
+static const char EDGES[] = "SELECT from_task, kind" FEEDING;
+
 /* `related` gets the tasks across `suggests` edges. */
-static void add_upstreams(Op *op, const char *task_id, Sources *sources, Tasks *related) {
-  EACH(edge,
-       store_rows(op->store,
-                  SQL("SELECT from_task, kind FROM dependencies WHERE to_task = ?1 AND kind <> 'blocks'", task_id))) {
-    Task *upstream = task_get(op, map_text(edge->map, "from_task"));
-    if (same(map_text(edge->map, "kind"), "suggests"))
-      tasks_push(related, upstream);
-    else
-      sources_add(op, sources, upstream);
-  }
+static void add_upstreams(Op *op, const char *task_id, Tasks *feeding, Tasks *related) {
+  EACH(edge, store_rows(op->store, SQL(EDGES, task_id)))
+    tasks_push(same(map_text(edge->map, "kind"), "suggests") ? related : feeding,
+               task_get(op, map_text(edge->map, "from_task")));
 }
 
 static void find_sources(Op *op, const Task *task, Sources *sources, Tasks *related) {
-  add_upstreams(op, task->id, sources, related);
+  Tasks feeding = {0};
+  add_upstreams(op, task->id, &feeding, related);
   EACH(id, task_ancestor_ids(op, task))
-    add_upstreams(op, id->text, sources, related);
-  sources_sort(sources);
+    add_upstreams(op, id->text, &feeding, related);
+  sources_add(op, sources, &feeding);
 }
 
 static void note_omitted(Map *order, const char *key, int64_t count) {
@@ -45,9 +44,9 @@ static void note_omitted(Map *order, const char *key, int64_t count) {
   PUT(map_get(order, "omitted").map, key, count);
 }
 
-static void put_results(Op *op, Map *order, const char *key, Sources *sources, bool beside_long) {
+static void put_results(Map *order, const char *key, const Sources *sources, const Tasks *shown) {
   List *entries = list_new();
-  EACH_TASK(task, sources_shown(op, sources, beside_long)) {
+  EACH_TASK(task, shown) {
     Map *entry = record_of("from_task", VALUE(task->id));
     PUT(entry, "from_title", task->title);
     PUT(entry, "result", value_json(task->result));
@@ -101,29 +100,68 @@ static List *ancestors(Op *op, const Task *task) {
 /* A composite's work is its parts'. */
 static void put_review(Op *op, Map *order, const Review *review, int64_t room) {
   Sources parts = {.room = room};
-  sources_add(op, &parts, review->task);
-  sources_sort(&parts);
+  sources_add(op, &parts, &(Tasks){.items = (Task *[]){review->task}, .count = 1});
   PUT(order, "review", review_record(op, review));
-  put_results(op, order, "parts", &parts, review->task->result != NULL);
+  put_results(order, "parts", &parts, sources_shown(op, &parts, review->task->result != NULL));
+}
+
+static bool is_untried(const Task *task) {
+  return task->attempt == is_held(task->status) && !task->retry_count && !task->approved_by;
+}
+
+static bool is_untouched(const Task *task) {
+  return is_untried(task) && !task->asking && task->updated_at == task->claimed_at;
+}
+
+/* An order is read in rounds, so that on a server its size does not set the number of round trips. */
+static void read_by_task(Op *op, Task *task) {
+  tasks_foresee(op, SQL(EDGES, task->id));
+  if (task->parent_task_id) {
+    Query line = SQL(ANCESTOR_IDS, task->id);
+    outlines_foresee(op, line);
+    store_foresee_each(op->store, line, EDGES);
+    tasks_foresee(op, store_follow(op->store, line, "SELECT from_task" FEEDING));
+  }
+  task_tags(op, task);
+  task_files(op, task);
+  task_notes(op, task);
+  task_artifacts(op, task, list_new());
+  project_has_context(op);
+  agent_unread(op);
+  if (!is_untried(task))
+    task_attempts(op, task);
+  if (!is_untouched(task))
+    task_asks(op, task);
+}
+
+static void read_by_neighbours(Op *op, Task *task, const Tasks *shown, const Tasks *latest) {
+  file_conflicts(op, task, task_files(op, task));
+  relevant_context(op, task, latest);
+  mention_messages(op, map_new());
+  task_briefing(op, task, arg_flag(op->args, "full"));
+  EACH_TASK(source, shown)
+    task_artifacts(op, source, list_new());
 }
 
 Value op_work_order(Op *op) {
   Task *task = op_task(op);
   Sources sources = {.room = arg_integer(op->args, "room", 1, INT32_MAX, 0)};
   Tasks related = {0};
+  FORESEE(op->store, read_by_task(op, task));
   find_sources(op, task, &sources, &related);
+  const Tasks *shown = sources_shown(op, &sources, false);
+  const Tasks *latest = sources_latest(op, &sources, UPSTREAMS_READ);
   List *files = task_files(op, task);
-  bool is_untried = task->attempt == is_held(task->status) && !task->retry_count && !task->approved_by;
-  bool is_untouched = is_untried && !task->asking && task->updated_at == task->claimed_at;
+  FORESEE(op->store, read_by_neighbours(op, task, shown, latest));
 
   Map *order = record_of("task", VALUE(task_record(op, task)));
-  put_results(op, order, "handoff", &sources, false);
+  put_results(order, "handoff", &sources, shown);
   PUT(order, "notes", task_notes(op, task));
   PUT(order, "file_conflicts", file_conflicts(op, task, files));
-  PUT(order, "relevant_context", relevant_context(op, task, sources_latest(op, &sources, UPSTREAMS_READ)));
+  PUT(order, "relevant_context", relevant_context(op, task, latest));
   mention_messages(op, order);
-  PUT(order, "attempts", is_untried ? list_new() : task_attempts(op, task));
-  PUT(order, "asks", is_untouched ? list_new() : task_asks(op, task));
+  PUT(order, "attempts", is_untried(task) ? list_new() : task_attempts(op, task));
+  PUT(order, "asks", is_untouched(task) ? list_new() : task_asks(op, task));
   put_artifacts(op, order, task, &sources);
   PUT(order, "files", files);
   PUT(order, "ancestors", ancestors(op, task));

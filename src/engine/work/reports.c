@@ -1,5 +1,6 @@
 /* What a holder says about its task: still here, this far, paused, done, failed. */
 #include "base/json.h"
+#include "engine/core/agents.h"
 #include "engine/core/args.h"
 #include "engine/core/events.h"
 #include "engine/core/files.h"
@@ -171,6 +172,17 @@ static void choose_gate(const Op *op, Task *task, Map *payload) {
   task->receipt = arg_json(op->args, "receipt");
 }
 
+/* Of what a completion reads, all that it can name from the start. */
+static void read_for_completion(Op *op, Task *task) {
+  task_foresee_finish(op, task);
+  task_tags(op, task);
+  if (arg_given(op->args, "files"))
+    task_files(op, task);
+  if (arg_given(op->args, "next") && agent_scope(op))
+    task_find(op, agent_scope(op));
+  mention_messages(op, map_new());
+}
+
 Value op_complete(Op *op) {
   const char *result = arg_json(op->args, "result");
   Task *task = reported_task(op);
@@ -184,6 +196,7 @@ Value op_complete(Op *op) {
     return value_null();
   }
 
+  FORESEE(op->store, read_for_completion(op, task));
   bool is_late = task->lapsed && (!op->named || attempt_lapsed_for(op, task, op->agent));
   fill_in_claim(op, task);
   attempt_record(op, task, "done", NULL);

@@ -26,6 +26,7 @@ typedef struct Source {
 typedef struct Walk {
   Sources *sources;
   Tasks found;
+  int64_t children; /* of those found */
   List skimmed_composites;
 } Walk;
 
@@ -71,32 +72,14 @@ static void skim_children(Op *op, Walk *walk, const Task *parent) {
       tasks_push(&walk->found, composite);
 }
 
-/* A composite has a result of its own only if it was done before it had children; or if it is a flow, and then that
- * stands for the whole. */
-void sources_add(Op *op, Sources *sources, Task *upstream) {
-  Walk walk = {.sources = sources};
-  tasks_push(&walk.found, upstream);
-  EACH_TASK(task, &walk.found) {
-    if (is_done(task->status) && (!task->children || task->result))
-      keep(sources, (Source){task->seq, task, UNCOUNTED, task->result != NULL});
-    if (!task->children || (task->flow_stage && task->result) || !table_add(&sources->composites, task->id))
-      continue;
-    if (sources->room && (int64_t)sources->count + task->children > LOADED_OUTRIGHT)
-      skim_children(op, &walk, task);
-    else
-      EACH_TASK(child, task_children(op, task))
-        if (!child->superseded)
-          tasks_push(&walk.found, child);
-  }
-}
-
 static int compare_age(const void *a, const void *b) {
   int64_t first = ((const Source *)a)->seq;
   int64_t second = ((const Source *)b)->seq;
   return (first > second) - (first < second);
 }
 
-void sources_sort(Sources *sources) {
+/* Oldest first, and each once. */
+static void sort(Sources *sources) {
   if (sources->count < 2)
     return;
   qsort(sources->items, sources->count, sizeof(Source), compare_age);
@@ -105,6 +88,38 @@ void sources_sort(Sources *sources) {
     if (sources->items[i].seq != sources->items[kept - 1].seq)
       sources->items[kept++] = sources->items[i];
   sources->count = kept;
+}
+
+/* A flow's result stands for the whole. */
+static bool has_parts(const Task *task) {
+  return task->children && !(task->flow_stage && task->result);
+}
+
+static void visit(Op *op, Walk *walk, Task *task) {
+  tasks_push(&walk->found, task);
+  walk->children += task->children;
+  if (has_parts(task) && (!walk->sources->room || walk->children <= LOADED_OUTRIGHT))
+    FORESEE(op->store, task_children(op, task));
+}
+
+/* A composite has a result of its own only if it was done before it had children, or if it is a flow. */
+void sources_add(Op *op, Sources *sources, const Tasks *upstreams) {
+  Walk walk = {.sources = sources};
+  EACH_TASK(upstream, upstreams)
+    visit(op, &walk, upstream);
+  EACH_TASK(task, &walk.found) {
+    if (is_done(task->status) && (!task->children || task->result))
+      keep(sources, (Source){task->seq, task, UNCOUNTED, task->result != NULL});
+    if (!has_parts(task) || !table_add(&sources->composites, task->id))
+      continue;
+    if (sources->room && (int64_t)sources->count + task->children > LOADED_OUTRIGHT)
+      skim_children(op, &walk, task);
+    else
+      EACH_TASK(child, task_children(op, task))
+        if (!child->superseded)
+          visit(op, &walk, child);
+  }
+  sort(sources);
 }
 
 typedef bool SourceTest(const Source *source);

@@ -11,11 +11,8 @@ typedef struct Sources {
   Table composites; /* those already opened */
 } Sources;
 
-/* A composite stands for its leaves. Call sources_sort after the last. */
-void sources_add(Op *op, Sources *sources, Task *upstream);
-
-/* Oldest first, and each once. */
-void sources_sort(Sources *sources);
+/* A composite stands for its leaves. They end up oldest first, and each once. */
+void sources_add(Op *op, Sources *sources, const Tasks *upstreams);
 
 /*
  * The oldest that fill the room. Long results share it with all the others, so if there is one among them or

@@ -28,7 +28,7 @@ static int64_t query(Store *store, Query statement, RowTaker *take, void *contex
 }
 
 static void queue(Store *store, Query statement) {
-  postgres_take_turn((Session *)store, NULL);
+  postgres_take_turn((Session *)store, NULL, 0);
   postgres_send((Session *)store, statement);
 }
 
@@ -39,18 +39,18 @@ static void begin(Store *store, bool writes) {
   postgres_send(session, writes ? SQL("BEGIN ISOLATION LEVEL READ COMMITTED")
                                 : SQL("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"));
   if (!writes)
-    postgres_send_clock(session, SQL(CLOCK));
+    postgres_send_number(session, SQL(CLOCK), &session->clock);
 }
 
 static void lock(Store *store, const char *name) {
   Session *session = (Session *)store;
-  postgres_take_turn(session, NULL);
+  postgres_take_turn(session, NULL, 0);
   session->wanted_lock = name;
 }
 
 static int64_t now(Store *store) {
   Session *session = (Session *)store;
-  postgres_take_turn(session, NULL);
+  postgres_take_turn(session, NULL, 0);
   postgres_drain(session);
   int64_t clock = session->clock;
   session->clock = 0;
@@ -58,7 +58,7 @@ static int64_t now(Store *store) {
 }
 
 static void commit_and_notify(void *session) {
-  postgres_take_turn(session, NULL);
+  postgres_take_turn(session, NULL, 0);
   postgres_send(session, SQL("SELECT")); /* in a failed transaction, COMMIT would roll back and call that success */
   postgres_send_commit(session);
   /* After the commit, not in it: there a notice would hold a lock that makes every project's commits take turns. */
@@ -122,6 +122,10 @@ static const char *text_head(Store *store, Cell cell, size_t size) {
 
 static int64_t last_key(Store *store) {
   return store_value(store, SQL("SELECT lastval()")).integer;
+}
+
+static void queue_last_key(Store *store, int64_t *key) {
+  postgres_send_number((Session *)store, SQL("SELECT lastval()"), key);
 }
 
 /* A writer's notice can fail, or the writer can die before it sends one. */
@@ -191,6 +195,8 @@ static void close_session(Store *store) {
 const Driver postgres_driver = {
     .query = query,
     .queue = queue,
+    .queue_last_key = queue_last_key,
+    .read_together = postgres_read_together,
     .abandon = abandon,
     .begin = begin,
     .lock = lock,

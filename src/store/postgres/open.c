@@ -61,6 +61,7 @@ const char *postgres_hide_password(const char *text, const char *url) {
 }
 
 void postgres_disconnect(Session *session) {
+  postgres_clear_answers(session);
   libpq.PQclear(session->result);
   libpq.PQfinish(session->link);
   session->result = NULL;

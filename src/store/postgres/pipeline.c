@@ -1,6 +1,6 @@
 /*
  * Running statements. They go through libpq's pipeline: one whose answer nobody needs is only queued, and leaves with
- * the next one that is waited for. So a step costs a round trip for each read, and none for its writes.
+ * the next one that is waited for. So writes cost no round trip, and reads that are sent together cost one.
  */
 #include "base/call.h"
 #include "base/text.h"
@@ -24,10 +24,10 @@ enum {
 };
 enum { BINARY = 1, NUMBER_SIZE = 32 };
 
-static void expect(Session *session, int was_sent, SentKind kind, Prepared *statement) {
+static void expect(Session *session, int was_sent, Sent sent) {
   if (!was_sent)
     postgres_fail_lost(session);
-  session->in_flight[session->in_flight_count++] = (Sent){kind, statement};
+  session->in_flight[session->in_flight_count++] = sent;
 }
 
 /* ?1 becomes $1, and each plain ? the next number. Our SQL has no other question marks. */
@@ -76,7 +76,7 @@ static Prepared *slot_for(Session *session, const char *sql) {
   return &session->statements[slot];
 }
 
-static void send_as(Session *session, Query query, SentKind kind) {
+static void send_as(Session *session, Query query, SentKind kind, int64_t *number) {
   postgres_ensure_link(session);
   if (session->in_flight_count + 4 > MAX_IN_FLIGHT)
     postgres_drain(session);
@@ -90,34 +90,45 @@ static void send_as(Session *session, Query query, SentKind kind) {
   if (!statement->on_server) {
     expect(session,
            libpq.PQsendPrepare(session->link, name, with_dollars(query.sql), (int)query.count, parameters.types),
-           SENT_PREPARE, statement);
+           (Sent){SENT_PREPARE, statement, NULL});
     statement->on_server = true;
   }
   expect(session,
          libpq.PQsendQueryPrepared(session->link, name, (int)query.count, parameters.values, parameters.sizes,
                                    parameters.formats, BINARY),
-         kind, statement);
+         (Sent){kind, statement, number});
 }
 
 void postgres_send(Session *session, Query query) {
-  send_as(session, query, SENT_STATEMENT);
+  send_as(session, query, SENT_STATEMENT, NULL);
 }
 
-void postgres_send_clock(Session *session, Query query) {
-  send_as(session, query, SENT_CLOCK);
+void postgres_send_number(Session *session, Query query, int64_t *number) {
+  send_as(session, query, SENT_STATEMENT, number);
 }
 
 void postgres_send_lock(Session *session, Query query) {
-  send_as(session, query, SENT_LOCK);
+  send_as(session, query, SENT_LOCK, &session->clock);
+}
+
+void postgres_clear_answers(Session *session) {
+  while (session->answer_count)
+    libpq.PQclear(session->answers[--session->answer_count]);
+}
+
+void postgres_send_queries(Session *session, const Query *queries, size_t count) {
+  postgres_clear_answers(session);
+  for (size_t i = 0; i < count; i++)
+    send_as(session, queries[i], SENT_QUERY, NULL);
 }
 
 void postgres_send_commit(Session *session) {
   session->commit = COMMIT_SENT; /* from here on, libpq may send it at any moment */
-  send_as(session, SQL("COMMIT"), SENT_COMMIT);
+  send_as(session, SQL("COMMIT"), SENT_COMMIT, NULL);
 }
 
 void postgres_flush(Session *session) {
-  expect(session, session->link && libpq.PQpipelineSync(session->link), SENT_SYNC, NULL);
+  expect(session, session->link && libpq.PQpipelineSync(session->link), (Sent){.kind = SENT_SYNC});
 }
 
 static uint64_t big_endian(const char *bytes, size_t size) {
@@ -188,12 +199,14 @@ static bool read_answer(Session *session, const Sent *sent, bool has_failed) {
   bool succeeded = status == PGRES_COMMAND_OK || status == PGRES_TUPLES_OK || status == PGRES_PIPELINE_SYNC;
   if (sent->kind == SENT_PREPARE)
     sent->statement->on_server = succeeded;
-  if ((sent->kind == SENT_CLOCK || sent->kind == SENT_LOCK) && succeeded)
-    session->clock = (int64_t)big_endian(libpq.PQgetvalue(result, 0, 0), sizeof(int64_t));
+  if (sent->number && succeeded)
+    *sent->number = (int64_t)big_endian(libpq.PQgetvalue(result, 0, 0), sizeof(int64_t));
   if (sent->kind == SENT_COMMIT && succeeded)
     session->commit = COMMIT_CONFIRMED;
-  if (!has_failed && (!succeeded || sent->kind == SENT_STATEMENT))
+  if (!has_failed && !succeeded)
     keep(session, result);
+  else if (sent->kind == SENT_QUERY && succeeded && session->answer_count < MAX_TOGETHER)
+    session->answers[session->answer_count++] = result;
   else
     libpq.PQclear(result);
   if (libpq.PQstatus(session->link) != CONNECTION_OK)
@@ -233,7 +246,7 @@ bool postgres_await_lock(Session *session) {
 
 /* A pipeline takes one statement at a time. */
 void postgres_script(Session *session, const char *sql) {
-  postgres_take_turn(session, NULL);
+  postgres_take_turn(session, NULL, 0);
   postgres_drain(session);
   if (!libpq.PQexitPipelineMode(session->link))
     postgres_fail_lost(session);
@@ -245,15 +258,16 @@ void postgres_script(Session *session, const char *sql) {
     fail_with_result(session);
 }
 
-int64_t postgres_query(Store *store, Query query, RowTaker *take, void *context) {
-  Session *session = (Session *)store;
+static void run_queries(Session *session, const Query *queries, size_t count) {
   if (session->wanted_lock)
-    postgres_take_turn(session, &query);
+    postgres_take_turn(session, queries, count);
   else
-    postgres_send(session, query);
+    postgres_send_queries(session, queries, count);
   postgres_drain(session);
-  const PGresult *result = session->result;
-  int rows = take ? libpq.PQntuples(result) : 0;
+}
+
+static void hand_over(const PGresult *result, RowTaker *take, void *context) {
+  int rows = libpq.PQntuples(result);
   int count = rows ? libpq.PQnfields(result) : 0;
   if (count > MAX_COLUMNS)
     fail(PDB_INTERNAL_ERROR, "plandb doctor", "a table has more columns than plandb gave it");
@@ -267,7 +281,24 @@ int64_t postgres_query(Store *store, Query query, RowTaker *take, void *context)
       values[column] = read_field(result, row, column);
     take(context, &(Map){.keys = names, .values = values, .count = (size_t)count});
   }
-  int64_t changed = strtoll(libpq.PQcmdTuples(session->result), NULL, 10);
-  keep(session, NULL);
+}
+
+int64_t postgres_query(Store *store, Query query, RowTaker *take, void *context) {
+  Session *session = (Session *)store;
+  run_queries(session, &query, 1);
+  if (take)
+    hand_over(session->answers[0], take, context);
+  int64_t changed = strtoll(libpq.PQcmdTuples(session->answers[0]), NULL, 10);
+  postgres_clear_answers(session);
   return changed;
+}
+
+void postgres_read_together(Store *store, const Query *queries, size_t count, List **rows) {
+  Session *session = (Session *)store;
+  run_queries(session, queries, count);
+  for (size_t i = 0; i < count; i++) {
+    rows[i] = list_new();
+    hand_over(session->answers[i], store_keep_row, rows[i]);
+  }
+  postgres_clear_answers(session);
 }

@@ -14,7 +14,7 @@ typedef struct Prepared {
   bool on_server;
 } Prepared;
 
-typedef enum SentKind { SENT_PREPARE, SENT_STATEMENT, SENT_CLOCK, SENT_LOCK, SENT_COMMIT, SENT_SYNC } SentKind;
+typedef enum SentKind { SENT_PREPARE, SENT_STATEMENT, SENT_QUERY, SENT_LOCK, SENT_COMMIT, SENT_SYNC } SentKind;
 
 typedef enum CommitState { COMMIT_NONE, COMMIT_SENT, COMMIT_CONFIRMED } CommitState;
 
@@ -22,6 +22,7 @@ typedef enum CommitState { COMMIT_NONE, COMMIT_SENT, COMMIT_CONFIRMED } CommitSt
 typedef struct Sent {
   SentKind kind;
   Prepared *statement;
+  int64_t *number; /* where its one value goes; or NULL */
 } Sent;
 
 typedef struct Session {
@@ -31,7 +32,9 @@ typedef struct Session {
   Prepared statements[STATEMENT_SLOTS];
   Sent in_flight[MAX_IN_FLIGHT];
   size_t in_flight_count;
-  PGresult *result;               /* the one being read, kept here so that a failure cannot leak it */
+  PGresult *result;                /* the latest error, or a script's; kept here so that a failure cannot leak it */
+  PGresult *answers[MAX_TOGETHER]; /* to the latest queries; likewise */
+  size_t answer_count;
   int64_t clock;                  /* as last read along with other statements; 0 once it is used */
   int64_t retry_delay, retry_at;  /* in steady milliseconds, while connecting fails */
   int64_t stall_ms;               /* how long we may hold a lock without a word to the server; 0 for ever */
@@ -51,18 +54,21 @@ _Noreturn void postgres_fail_pooled(Session *session);
 
 /* pipeline.c */
 void postgres_send(Session *session, Query query);
-void postgres_send_clock(Session *session, Query query); /* it gives epoch milliseconds, for session->clock */
-void postgres_send_lock(Session *session, Query query);  /* it gives them too */
-void postgres_send_commit(Session *session);             /* of a write; session->commit follows its fate */
-void postgres_flush(Session *session);                   /* sends what is queued, without waiting for answers */
-void postgres_drain(Session *session);                   /* and reads every answer; the last stays in `result` */
-bool postgres_await_lock(Session *session);              /* drains; false if the wait for the lock ran out */
+void postgres_send_number(Session *session, Query query, int64_t *number); /* its one value, once that is read */
+void postgres_send_lock(Session *session, Query query); /* it gives epoch milliseconds, for session->clock */
+void postgres_send_queries(Session *session, const Query *queries, size_t count); /* for session->answers */
+void postgres_send_commit(Session *session); /* of a write; session->commit follows its fate */
+void postgres_flush(Session *session);       /* sends what is queued, without waiting for answers */
+void postgres_drain(Session *session);       /* and reads every answer */
+bool postgres_await_lock(Session *session);  /* drains; false if the wait for the lock ran out */
 void postgres_script(Session *session, const char *sql);
 int64_t postgres_query(Store *store, Query query, RowTaker *take, void *context);
+void postgres_read_together(Store *store, const Query *queries, size_t count, List **rows);
+void postgres_clear_answers(Session *session);
 
 /* turn.c */
-/* Takes the wanted lock, if there is one, and runs `next` in the same round trip unless that is NULL. */
-void postgres_take_turn(Session *session, const Query *next);
+/* Takes the wanted lock, if there is one, and sends the queries in the same round trip. */
+void postgres_take_turn(Session *session, const Query *queries, size_t count);
 
 /* search.c */
 extern const SearchDriver postgres_search;
