@@ -4,7 +4,9 @@ local plandb = require "plandb"
 local plans = require "plans"
 local uv = require "luv"
 
-local SECONDS, TASKS_FOR_THROUGHPUT = 3, 16000
+local new_proxy = dofile("tests/support/proxy.lua")
+
+local SECONDS, TASKS_FOR_THROUGHPUT, DELAY_MS = 3, 16000, 10
 
 local function cluster(words)
   return harness.shell("sh tests/support/cluster.sh " .. words):match("[^\n]*")
@@ -50,11 +52,10 @@ local function grown(size)
   return db
 end
 
-local function report_flatness(large, small)
-  local large_step, small_step = plans.step(large.path), plans.step(small.path)
-  harness.ratio("done --next, straight after the import: 100,000 tasks / 1,000", large_step, small_step, 1.2, 50)
-  large:pause { agent = "a1" } -- or the steps below would end up waiting for its task
-  small:pause { agent = "a1" }
+---@param what string
+---@param large plandb.Database
+---@param small plandb.Database
+local function compare_steps(what, large, small)
   local times = { [large] = {}, [small] = {} }
   for index = 1, 200 do
     for db, list in pairs(times) do
@@ -64,19 +65,50 @@ local function report_flatness(large, small)
     end
   end
   local a, b = harness.quantile(times[large], 0.5), harness.quantile(times[small], 0.5)
-  harness.report("a step on a lasting connection: 100,000 tasks / 1,000", a / b, { at_most = 1.2 }, harness.in_ms(a, b))
+  harness.report(what .. ": 100,000 tasks / 1,000", a / b, { at_most = 1.2 }, harness.in_ms(a, b))
 end
 
----Runs plandb once for each list of words, all at once.
+local function report_flatness(large, small)
+  local large_step, small_step = plans.step(large.path), plans.step(small.path)
+  harness.ratio("done --next, straight after the import: 100,000 tasks / 1,000", large_step, small_step, 1.2, 50)
+  large:pause { agent = "a1" } -- or the steps below would end up waiting for its task
+  small:pause { agent = "a1" }
+  compare_steps("a step on a lasting connection", large, small)
+  sql(server, "ANALYZE")
+  local new_large <close> = plandb.open(large.path, { agent = large.agent })
+  local new_small <close> = plandb.open(small.path, { agent = small.agent })
+  compare_steps("the same on a new one, after ANALYZE", new_large, new_small)
+end
+
+---Runs a program once for each list of words, all at once. Their input ends when all have printed something.
+---@param binary string
 ---@param commands string[][]
-local function run_all(commands)
-  local running, failed = #commands, false
-  for _, args in ipairs(commands) do
-    local child
-    child = assert(uv.spawn(harness.binary, { args = args, stdio = { nil, nil, 2 } }, function(code)
+---@param at_barrier? function called then
+local function run_all(binary, commands, at_barrier)
+  local running, silent, failed, inputs = #commands, #commands, false, {}
+  for index, args in ipairs(commands) do
+    local output, child = uv.new_pipe(), nil
+    inputs[index] = uv.new_pipe()
+    child = assert(uv.spawn(binary, { args = args, stdio = { inputs[index], output, 2 } }, function(code)
       running, failed = running - 1, failed or code ~= 0
       child:close()
     end))
+    local has_printed = false
+    output:read_start(function(_, bytes)
+      silent, has_printed = silent - (has_printed and 0 or 1), true
+      if not bytes then
+        output:close()
+      end
+    end)
+  end
+  while silent > 0 do
+    uv.run("once")
+  end
+  if at_barrier then
+    at_barrier()
+  end
+  for _, input in ipairs(inputs) do
+    input:close()
   end
   while running > 0 do
     uv.run("once")
@@ -84,47 +116,78 @@ local function run_all(commands)
   assert(not failed, "a worker failed") -- not in the callback, where an error would exit and leave the cluster running
 end
 
----It stops after a number of seconds, or of steps, or when no task is left.
+---It connects and takes some steps, waits at the barrier, and goes on for a number of seconds or of steps.
 local WORKER = [[
   local db = require("plandb").open()
   local steady = require("plandb.native.system").steady
-  if not db:run("go", {}).task then return end
+  local function step() assert(db:run("done", { next = true, result = { files = 3 } }).next.task) end
+  assert(db:run("go", {}).task)
+  for _ = 1, %d do step() end
+  print("ready"); io.flush(); io.read("a")
   local deadline = steady() + %d
   for _ = 1, %d do
-    if not db:run("done", { next = true, result = { files = 3 } }).next.task or steady() > deadline then break end
+    step()
+    if steady() > deadline then break end
   end]]
 
 local function report_round_trips(url)
-  local proxy = dofile("tests/support/proxy.lua")(url)
-  local function count(agent, ...)
-    proxy.round_trips = 0
-    run_all { { "--db", proxy.url, "--agent", agent, ... } }
-    return proxy.round_trips
+  local proxy, steps = new_proxy(url), 40
+  local function reset()
+    proxy.round_trips, proxy.under_lock = 0, 0
   end
-  count("a1", "go")
-  harness.report("round trips of done --next, connecting included", count("a1", "done", "--next"))
-  local few, many = count("a3", "run", "-e", WORKER:format(600, 10)), count("a4", "run", "-e", WORKER:format(600, 50))
-  harness.report("round trips of a step on a lasting connection", (many - few) / 40)
+  run_all(harness.binary, { { "--db", proxy.url, "--agent", "a1", "go" } })
+  reset()
+  run_all(harness.binary, { { "--db", proxy.url, "--agent", "a1", "done", "--next" } })
+  harness.report("round trips of done --next, connecting included", proxy.round_trips)
+  run_all(harness.binary, { { "--db", proxy.url, "--agent", "a3", "run", "-e", WORKER:format(1, 600, steps) } }, reset)
+  harness.report("round trips of a step on a lasting connection", proxy.round_trips / steps, { at_most = 10 })
+  harness.report("of those, under the project's lock", proxy.under_lock / steps, { at_most = 5 })
   proxy.close()
 end
 
+local FILL = [[
+  local db, tasks = require("plandb").open(nil, { create = true }), {}
+  for index = 1, %d do tasks[index] = { title = "Task " .. index } end
+  for project = 1, %d do db:add_many { project = db:create_project("p" .. project).id, tasks = tasks } end]]
+
+---@param binary string
+---@param setup {workers: integer, projects: integer, is_far?: boolean}
 ---@return number steps a second
-local function throughput(workers, projects)
+local function throughput(binary, setup)
   local url, commands = new_schema(), {}
-  local db <close> = plandb.open(url, { create = true })
-  for project = 1, projects do
-    local inside = db:with { project = db:create_project("p" .. project).id }
-    plans.add(inside, TASKS_FOR_THROUGHPUT // projects, function(index)
-      return { title = "Task " .. index }
-    end)
+  local tasks = (setup.is_far and 2000 or TASKS_FOR_THROUGHPUT) // setup.projects
+  run_all(binary, { { "--db", url, "run", "-e", FILL:format(tasks, setup.projects) } })
+  local proxy = setup.is_far and new_proxy(url)
+  -- The server plans a statement anew the first five times.
+  local script = WORKER:format(6, SECONDS, math.maxinteger)
+  for index = 1, setup.workers do
+    local project = "p" .. (index - 1) % setup.projects + 1
+    local place = proxy and proxy.url or url
+    commands[index] = { "--db", place, "--agent", "w" .. index, "--project", project, "run", "-e", script }
   end
-  local script = WORKER:format(SECONDS, math.maxinteger)
-  for index = 1, workers do
-    commands[index] = { "--db", url, "--agent", "w" .. index, "--project", "p" .. (index - 1) % projects + 1 }
-    table.move({ "run", "-e", script }, 1, 3, 7, commands[index])
+  local start
+  run_all(binary, commands, function()
+    start = tonumber(sql(url, "SELECT max(completed_at) FROM tasks"))
+    if proxy then
+      proxy.delay_ms = DELAY_MS
+    end
+  end)
+  if proxy then
+    proxy.close()
   end
-  run_all(commands)
-  return tonumber(sql(url, "SELECT count(completed_at) * 1000.0 / (max(completed_at) - min(claimed_at)) FROM tasks"))
+  local rate =
+    "SELECT (count(*) - 1) * 1000.0 / (max(completed_at) - min(completed_at)) FROM tasks WHERE completed_at > "
+  return tonumber(sql(url, rate .. start))
+end
+
+---@param what string
+---@param setup table
+---@param at_least number
+---@return number steps a second
+local function report_gain(what, setup, at_least)
+  local now, before = throughput(harness.binary, setup), throughput(harness.released() .. "/plandb", setup)
+  harness.report(what .. " / 1.0.0's", now / before, { at_least = at_least }, ("%.1f / %.1f"):format(now, before))
+  return now
 end
 
 ---The least that any queue does: one transaction that takes a row and marks it.
@@ -152,10 +215,15 @@ do
 end
 
 for _, workers in ipairs { 1, 8, 64 } do
-  local bare = bare_queue(workers)
-  for _, projects in ipairs(workers == 1 and { 1 } or { 1, 8 }) do
-    local steps = throughput(workers, projects)
-    local what = ("steps a second: %d workers, %d projects"):format(workers, projects)
-    harness.report(what, steps, nil, ("%.2f of a bare SKIP LOCKED queue's %.0f"):format(steps / bare, bare))
+  local what = ("steps a second: %d workers"):format(workers)
+  local steps, bare = report_gain(what, { workers = workers, projects = 1 }, 1.5), bare_queue(workers)
+  harness.report(what .. " / a bare SKIP LOCKED queue's", steps / bare, nil, ("%.0f / %.0f"):format(steps, bare))
+  if workers > 1 then
+    harness.report(what .. ", on 8 projects", throughput(harness.binary, { workers = workers, projects = 8 }))
   end
+end
+
+for _, workers in ipairs { 1, 8 } do
+  local what = ("steps a second: %d workers, %d ms away"):format(workers, DELAY_MS)
+  report_gain(what, { workers = workers, projects = 1, is_far = true }, 2)
 end
