@@ -288,18 +288,9 @@ function Database:prepare(operation, args)
       require("plandb.runtime.plugins.durable").before_write(self)
     end
     hooks.vet(caller, operation, args)
-    if operation == "claim" then
-      local decide, order = hooks.decide_claims(caller)
-      if decide then
-        return function()
-          return require("plandb.runtime.plugins.routing").claim(caller, args)
-        end
-      end
-      args.order = args.order or order
-    elseif operation == "claim_review" and hooks.matching(caller, "before", "review")[1] then
-      return function()
-        return require("plandb.runtime.plugins.routing").claim_review(caller, args)
-      end
+    local routed = hooks.route(caller, operation, args)
+    if routed then
+      return routed
     end
   end
   return function(changes)

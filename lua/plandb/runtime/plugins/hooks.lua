@@ -265,6 +265,27 @@ function hooks.decide_claims(db)
   return false, router and router.order
 end
 
+---For a claim in which plugins' code has a say, gives the function that makes it. Any other gets its router's order.
+---@param db plandb.Database
+---@param operation string
+---@param args table
+---@return (fun(): table?)?
+function hooks.route(db, operation, args)
+  local decide, order
+  if operation == "claim" then
+    decide, order = hooks.decide_claims(db)
+    args.order = args.order or order
+  elseif operation == "claim_review" then
+    decide = hooks.matching(db, "before", "review")[1]
+  end
+  if not decide then
+    return nil
+  end
+  return function()
+    return require("plandb.runtime.plugins.routing")[operation](db, args)
+  end
+end
+
 ---Nobody may be reading stderr, so the task keeps the failure too: once, and past the hooks, which may fail again.
 ---@param db plandb.Database
 ---@param task_id string
