@@ -142,7 +142,7 @@ static Task *task_at_index(Op *op, Sources *sources, size_t index, SourceTest *i
   if (sources->items[index].task)
     return sources->items[index].task;
   Source *batch[BATCH];
-  Value seqs[BATCH];
+  Value seqs[BATCH] = {0};
   size_t count = 0;
   for (Source *source = sources->items + index; source < sources->items + sources->count && count < BATCH; source++)
     if (!source->task && is_wanted(source)) {
