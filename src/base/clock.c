@@ -14,7 +14,11 @@ int64_t clock_wall(void) {
 }
 
 int64_t clock_steady(void) {
+#ifdef CLOCK_UPTIME_RAW /* macOS's other clock runs on while the machine sleeps, which would time out every job */
+  return read_clock(CLOCK_UPTIME_RAW);
+#else
   return read_clock(CLOCK_MONOTONIC);
+#endif
 }
 
 static void put_digits(char *end, int64_t number) {

@@ -10,8 +10,15 @@
 #define USE_LINUX
 #endif
 
+#if defined(__APPLE__) && !defined(PLANDB_PORTABLE)
+#define USE_MACOS
+#endif
+
 #if defined(__GLIBC__) && !defined(PLANDB_PORTABLE)
 #define USE_GLIBC
+#elif defined(__APPLE__) /* where only a program has the variable, and the Lua module is none */
+#include <crt_externs.h>
+#define environ (*_NSGetEnviron())
 #else
 extern char **environ; /* POSIX leaves its declaration to the program */
 #endif

@@ -1,77 +1,14 @@
 /*
- * Ending the descendants of a child that have left its process group, as `setsid` does. Only Linux shows them: they
- * are the processes that carry the child's mark in their environment, and the descendants of those and of the child.
+ * Ending the descendants of a child that have left its process group, as `setsid` does. They are the processes that
+ * carry the child's mark in their environment, and the descendants of those and of the child.
  */
-#include "base/platform.h"
+#include "host/census.h"
 #include "host/host.h"
 
-#ifdef USE_LINUX
-
-#include <dirent.h>
 #include <signal.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
-enum { PATH_SIZE = 64, STAT_SIZE = 512, MOST_PASSES = 8 };
-
-typedef struct Process {
-  pid_t pid, parent, group;
-  bool is_marked, is_kin;
-} Process;
-
-static FILE *open_entry(pid_t pid, const char *name) {
-  char path[PATH_SIZE];
-  snprintf(path, sizeof path, "/proc/%d/%s", (int)pid, name);
-  return fopen(path, "re");
-}
-
-static bool carries(pid_t pid, const char *mark) {
-  FILE *environment = open_entry(pid, "environ");
-  if (!environment)
-    return false;
-  char *variable = NULL;
-  size_t room = 0;
-  bool found = false;
-  while (!found && getdelim(&variable, &room, '\0', environment) > 0)
-    found = strcmp(variable, mark) == 0;
-  free(variable);
-  fclose(environment);
-  return found;
-}
-
-/* False if it has ended. */
-static bool read_process(Process *process, const char *mark) {
-  FILE *stat = open_entry(process->pid, "stat");
-  if (!stat)
-    return false;
-  char line[STAT_SIZE];
-  line[fread(line, 1, sizeof line - 1, stat)] = '\0';
-  fclose(stat);
-  char *rest = strrchr(line, ')'); /* after its name come ") STATE PARENT GROUP" */
-  if (!rest || strlen(rest) < strlen(") S 1 1") || rest[2] == 'Z')
-    return false;
-  process->parent = (pid_t)strtol(rest + 3, &rest, 10);
-  process->group = (pid_t)strtol(rest, NULL, 10);
-  process->is_marked = carries(process->pid, mark);
-  return true;
-}
-
-static size_t list_processes(Process **list, const char *mark) {
-  DIR *folder = opendir("/proc");
-  size_t count = 0;
-  for (const struct dirent *entry = NULL; folder && (entry = readdir(folder));) {
-    Process process = {.pid = (pid_t)strtol(entry->d_name, NULL, 10)};
-    Process *longer = NULL;
-    if (process.pid > 1 && read_process(&process, mark) && (longer = realloc(*list, (count + 1) * sizeof process))) {
-      *list = longer;
-      longer[count++] = process;
-    }
-  }
-  if (folder)
-    closedir(folder);
-  return count;
-}
+enum { MOST_PASSES = 8 };
 
 static void adopt_children(Process *list, size_t count, Process *parent) { /* NOLINT(misc-no-recursion) */
   parent->is_kin = true;
@@ -100,11 +37,3 @@ void signal_escapees(pid_t group, const char *mark, int signal) {
   for (int pass = 0; pass < MOST_PASSES && signal_once(group, mark, signal) && signal == SIGKILL; pass++) {
   }
 }
-
-#else
-
-void signal_escapees(pid_t group, const char *mark, int signal) {
-  (void)group, (void)mark, (void)signal;
-}
-
-#endif

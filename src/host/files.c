@@ -77,6 +77,14 @@ static int make_folder(lua_State *L) {
   return luaL_fileresult(L, mkdir(path, 0777) == 0 || errno == EEXIST, path);
 }
 
+static bool sync_to_disk(int descriptor) {
+#ifdef F_FULLFSYNC /* macOS's fsync stops at the drive's cache. Not every file system has this */
+  if (fcntl(descriptor, F_FULLFSYNC) == 0)
+    return true;
+#endif
+  return fsync(descriptor) == 0;
+}
+
 /* replace(path, bytes) -> true. A reader sees the old file or the new one, never a part. Its mode and links are kept.
  */
 static int replace(lua_State *L) {
@@ -96,7 +104,7 @@ static int replace(lua_State *L) {
   if (descriptor < 0)
     return luaL_fileresult(L, 0, given);
   bool ok = (stat(path, &old) != 0 || fchmod(descriptor, old.st_mode & 07777) == 0) &&
-            write_all(descriptor, bytes, size) && fsync(descriptor) == 0 && rename(draft, path) == 0;
+            write_all(descriptor, bytes, size) && sync_to_disk(descriptor) && rename(draft, path) == 0;
   int cause = errno;
   close(descriptor);
   if (!ok)
@@ -130,7 +138,7 @@ static int truncate_file(lua_State *L) {
 /* sync(file) -> true, once what was written is on the disk */
 static int sync_file(lua_State *L) {
   FILE *file = check_file(L);
-  return luaL_fileresult(L, fflush(file) == 0 && fsync(fileno(file)) == 0, NULL);
+  return luaL_fileresult(L, fflush(file) == 0 && sync_to_disk(fileno(file)), NULL);
 }
 
 static int close_stream(lua_State *L) {

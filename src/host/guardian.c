@@ -10,6 +10,9 @@
 #include <signal.h>
 #include <sys/mman.h>
 #include <unistd.h>
+#ifdef USE_LINUX
+#include <sys/syscall.h>
+#endif
 
 enum { PLACES = 4096, MOST_DESCRIPTORS = 65536 };
 
@@ -27,8 +30,8 @@ static _Noreturn void stand_guard(int lifeline) {
   sigprocmask(SIG_SETMASK, &all, NULL);
   setsid();
   dup2(lifeline, STDIN_FILENO);
-#if defined(USE_LINUX) && defined(CLOSE_RANGE_UNSHARE)
-  if (close_range(STDOUT_FILENO, ~0U, 0) != 0)
+#if defined(USE_LINUX) && defined(SYS_close_range) /* for which musl has no function */
+  if (syscall(SYS_close_range, STDOUT_FILENO, ~0U, 0) != 0)
 #endif
     for (int descriptor = descriptor_limit() - 1; descriptor > STDIN_FILENO; descriptor--)
       close(descriptor);

@@ -315,6 +315,18 @@ static int poll_sources(lua_State *L) {
   }
   int timeout = milliseconds >= INT_MAX ? INT_MAX : milliseconds > 0 ? (int)milliseconds + 1 : 0;
   poll(watched, count, timeout);
+#ifdef USE_MACOS /* whose poll refuses some terminals at once. The caller then looks at them after a nap */
+  enum { NAP_MS = 200 };
+  bool is_refused = false;
+  for (nfds_t i = 0; i < count; i++) {
+    if (watched[i].revents & POLLNVAL) {
+      watched[i].fd = -1;
+      is_refused = true;
+    }
+  }
+  if (is_refused)
+    poll(watched, count, timeout < NAP_MS ? timeout : NAP_MS);
+#endif
   return 0;
 }
 

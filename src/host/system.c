@@ -1,6 +1,7 @@
 /* plandb.native.system: clocks and the terminal. */
 #include "base/clock.h"
 #include "base/platform.h"
+#include "base/program.h"
 #include "host/host.h"
 
 #include <errno.h>
@@ -12,6 +13,9 @@
 #include <sys/ioctl.h>
 #include <termios.h>
 #include <unistd.h>
+#ifdef USE_MACOS
+#include <sys/sysctl.h>
+#endif
 
 /* now() -> epoch milliseconds */
 static int now(lua_State *L) {
@@ -99,7 +103,12 @@ static int identity(lua_State *L) {
 
 /* process_space() -> what names this boot and this container, within which process ids mean the same; or nothing */
 static int process_space(lua_State *L) {
-#ifndef __linux__ /* with no containers, the machine's name is enough */
+#if defined(USE_MACOS)
+  char boot[64] = "";
+  bool is_known = sysctlbyname("kern.bootsessionuuid", boot, &(size_t){sizeof boot - 1}, NULL, 0) == 0;
+  lua_pushstring(L, boot);
+  return is_known;
+#elif !defined(__linux__) /* with no containers, the machine's name is enough */
   lua_pushliteral(L, "");
   return 1;
 #else
@@ -116,6 +125,13 @@ static int process_space(lua_State *L) {
 #endif
 }
 
+/* program() -> the path of this program's file, or nil */
+static int program(lua_State *L) {
+  char path[PATH_MAX];
+  lua_pushstring(L, find_own_program(path) ? path : NULL);
+  return 1;
+}
+
 /* is_gone(pid) -> whether no process has that id */
 static int is_gone(lua_State *L) {
   lua_pushboolean(L, kill((pid_t)luaL_checkinteger(L, 1), 0) != 0 && errno == ESRCH);
@@ -129,6 +145,7 @@ int open_system_module(lua_State *L) {
                                        {"take_keys", take_keys},
                                        {"identity", identity},
                                        {"process_space", process_space},
+                                       {"program", program},
                                        {"is_gone", is_gone},
                                        {"is_ready", is_ready},
                                        {"chdir", change_folder},

@@ -85,7 +85,8 @@ local function settings_for(args)
   end
   settings.stall = settings.stall ~= 0 and settings.stall or nil
   settings.timeout = settings.timeout ~= 0 and settings.timeout or nil
-  settings.program = files.real("/proc/self/exe") or find_program(require("plandb.base.invocation").program)
+  settings.program = require("plandb.native.system").program()
+    or find_program(require("plandb.base.invocation").program)
   return settings
 end
 

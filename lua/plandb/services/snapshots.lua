@@ -65,7 +65,7 @@ function Snapshots:advance(db)
   end
   self.due_at = time.steady() + INTERVAL_SECONDS
   if size_of(db) <= LARGEST and age_of_newest(db) > INTERVAL_SECONDS * 0.9 then
-    local program = files.real("/proc/self/exe") or invocation.program
+    local program = require("plandb.native.system").program() or invocation.program
     self.child = process.spawn({ program, "--no-plugins", "--db", db.path, "backup", "--snapshot" }, {})
   end
 end

@@ -1,6 +1,7 @@
 /* plandb.native.channel: starting a copy of this program with a socket to it, and plain reads and writes. */
 #include "base/pipes.h"
 #include "base/platform.h"
+#include "base/program.h"
 #include "host/server/server.h"
 
 #include <errno.h>
@@ -39,7 +40,8 @@ static int spawn(lua_State *L) {
     return luaL_fileresult(L, 0, NULL);
   fcntl(ends[0], F_SETFD, FD_CLOEXEC);
   fcntl(ends[1], F_SETFD, FD_CLOEXEC);
-  const char *program = argv[0];
+  char path[PATH_MAX];
+  const char *program = find_own_program(path) ? path : argv[0];
 #ifdef USE_LINUX /* That link still leads to the running program after an upgrade has replaced its file. */
   if (access("/proc/self/exe", X_OK) == 0)
     program = "/proc/self/exe";

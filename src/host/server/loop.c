@@ -1,4 +1,5 @@
 /* plandb.native.loop: timers and readable descriptors. */
+#include "base/platform.h"
 #include "host/server/server.h"
 
 #include <stdio.h>
@@ -18,6 +19,12 @@ static struct event_base *make_base(lua_State *L, bool for_any_file) {
   struct event_config *config = base ? NULL : event_config_new();
   if (config) {
     event_config_require_features(config, for_any_file ? EV_FEATURE_FDS : 0);
+#ifdef USE_MACOS /* which leaves select: its kqueue never reports the end of a file, and its poll takes no device */
+    if (for_any_file) {
+      event_config_avoid_method(config, "kqueue");
+      event_config_avoid_method(config, "poll");
+    }
+#endif
     event_config_set_flag(config, EVENT_BASE_FLAG_NO_CACHE_TIME);
     base = event_base_new_with_config(config);
     event_config_free(config);

@@ -43,8 +43,7 @@ void sqlite_close(Store *store) {
   sqlite3_close(connection->db);
   if (turn >= 0)
     close(turn);
-  if (connection->watcher >= 0)
-    close(connection->watcher);
+  sqlite_stop_watching(connection);
   place_forget(&connection->place);
   free(connection);
 }

@@ -35,7 +35,8 @@ typedef struct Connection {
   Lock write_lock;
   Lock folder_lock;
   int wal_frames;       /* in the log after our last commit */
-  int watcher;          /* the inotify descriptor, or -1 */
+  int watcher;          /* the inotify or kqueue descriptor, or -1 */
+  int watched;          /* for kqueue, a descriptor of the log; or -1 */
   int64_t data_version; /* when store_changed last looked */
   Place place;
   Stamp stamp;           /* as of opening, or of our last write */
@@ -45,6 +46,7 @@ typedef struct Connection {
 
 /* open.c */
 Connection *sqlite_connect(Store **store, const char *path, int flags);
+void sqlite_sync_fully(sqlite3 *db); /* for every connection that writes a file */
 
 typedef struct LogPath {
   char text[PATH_MAX + sizeof "-wal"];
@@ -98,6 +100,7 @@ void sqlite_rollback(Store *store);
 void sqlite_notify(const Connection *connection);
 bool sqlite_changed(Store *store);
 int sqlite_watch(Store *store);
+void sqlite_stop_watching(Connection *connection);
 
 /* format.c */
 int64_t sqlite_read_format(Connection *connection, bool create); /* 0 for an empty file */

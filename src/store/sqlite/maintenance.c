@@ -31,6 +31,7 @@ static bool holds_plan(sqlite3 *db, const char *first_project) {
 
 /* One step copies one snapshot, in one transaction of the target: it is replaced whole or not at all. */
 int sqlite_copy_pages(sqlite3 *target, sqlite3 *source) {
+  sqlite_sync_fully(target);
   sqlite3_backup *backup = sqlite3_backup_init(target, "main", source, "main");
   if (!backup)
     return sqlite3_errcode(target);

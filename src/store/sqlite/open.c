@@ -15,13 +15,10 @@
 #include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
-#ifdef USE_LINUX
-#include <linux/magic.h>
+#if defined(USE_LINUX)
 #include <sys/vfs.h>
-#ifndef CIFS_SUPER_MAGIC /* older kernels keep these out of their headers */
-#define CIFS_SUPER_MAGIC 0xFF534D42
-#define SMB2_SUPER_MAGIC 0xFE534D42
-#endif
+#elif defined(USE_MACOS)
+#include <sys/mount.h>
 #endif
 
 enum { FOLDER_WAIT_MS = 500 };
@@ -80,13 +77,26 @@ static const char *sync_pragma(void) {
   return "PRAGMA synchronous = NORMAL";
 }
 
-static bool is_on_network(const char *folder) {
+/* On macOS a plain sync stops at the drive's cache. Linux has no such gap, and is spared the statement. */
+void sqlite_sync_fully(sqlite3 *db) {
 #ifdef USE_LINUX
+  (void)db;
+#else
+  sqlite3_exec(db, "PRAGMA fullfsync = ON", NULL, NULL, NULL);
+#endif
+}
+
+static bool is_on_network(const char *folder) {
+#if defined(USE_LINUX)
+  const unsigned nfs = 0x6969, smb = 0x517b, cifs = 0xff534d42, smb2 = 0xfe534d42; /* as statfs(2) lists them */
   struct statfs system;
   if (statfs(folder, &system) != 0)
     return false;
   unsigned type = (unsigned)system.f_type;
-  return type == NFS_SUPER_MAGIC || type == SMB_SUPER_MAGIC || type == CIFS_SUPER_MAGIC || type == SMB2_SUPER_MAGIC;
+  return type == nfs || type == smb || type == cifs || type == smb2;
+#elif defined(USE_MACOS)
+  struct statfs system;
+  return statfs(folder, &system) == 0 && !(system.f_flags & MNT_LOCAL);
 #else
   (void)folder;
   return false;
@@ -143,7 +153,8 @@ Connection *sqlite_connect(Store **store, const char *path, int flags) {
     fail_out_of_memory();
   *store = &connection->store;
   connection->store.driver = &driver;
-  connection->write_lock.fd = connection->folder_lock.fd = connection->place.folder = connection->watcher = -1;
+  connection->write_lock.fd = connection->folder_lock.fd = connection->place.folder = -1;
+  connection->watcher = connection->watched = -1;
   connection->data_version = -1;
   connection->busy_ms = busy_ms;
 
@@ -171,6 +182,7 @@ static void configure(Connection *connection, const char *sync) {
   sqlite3_db_config(connection->db, SQLITE_DBCONFIG_ENABLE_QPSG, 1, NULL); /* or some plans are remade on each bind */
   sqlite_take_over_checkpoints(connection);
   sqlite_script(connection, sync);
+  sqlite_sync_fully(connection->db);
   sqlite_script(connection, "PRAGMA cache_size = -32768"); /* taken only as pages are read; keeps imports linear */
 }
 

@@ -12,17 +12,23 @@
 #include "store/sqlite/connection.h"
 
 #include <stdlib.h>
-#ifdef USE_LINUX
+#if defined(USE_LINUX) || defined(USE_MACOS)
 #include <sys/xattr.h>
 
-static const char ATTRIBUTE[] = "user.plandb.stamp";
+#define ATTRIBUTE "user.plandb.stamp"
+#endif
+
+#ifdef USE_MACOS /* whose calls also take a position and options */
+#define getxattr(...) getxattr(__VA_ARGS__, 0, 0)
+#define fsetxattr(...) fsetxattr(__VA_ARGS__, 0)
+#define fremovexattr(...) fremovexattr(__VA_ARGS__, 0)
 #endif
 
 #define LAST_EVENT "SELECT id, timestamp FROM events ORDER BY id DESC LIMIT 1"
 
 /* Returns whether the log has one. */
 static bool read_stamp(const Connection *connection, Stamp *stamp) {
-#ifdef USE_LINUX
+#ifdef ATTRIBUTE
   Stamp found;
   if (getxattr(sqlite_log_path(connection).text, ATTRIBUTE, &found, sizeof found) == (ssize_t)sizeof found) {
     *stamp = found;
@@ -35,7 +41,7 @@ static bool read_stamp(const Connection *connection, Stamp *stamp) {
 
 static void write_stamp(Connection *connection, Stamp stamp) {
   connection->stamp = stamp;
-#ifdef USE_LINUX
+#ifdef ATTRIBUTE
   if (fsetxattr(connection->write_lock.fd, ATTRIBUTE, &stamp, sizeof stamp, 0) != 0)
     fremovexattr(connection->write_lock.fd, ATTRIBUTE); /* an old one must not pass for the latest */
 #endif

@@ -5,35 +5,81 @@
 #include "base/platform.h"
 #include "store/sqlite/connection.h"
 
+#include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
-#ifdef USE_LINUX
+
+#if defined(USE_LINUX)
+
 #include <sys/inotify.h>
+
+static bool start_watching(Connection *connection) {
+  connection->watcher = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
+  return connection->watcher >= 0 &&
+         inotify_add_watch(connection->watcher, sqlite_log_path(connection).text, IN_ATTRIB) >= 0;
+}
+
+static void drop_notices(int watcher) {
+  char notices[1024];
+  while (read(watcher, notices, sizeof notices) > 0) {
+  }
+}
+
+#elif defined(USE_MACOS)
+
+#include <sys/event.h>
+
+/* Through a descriptor of its own, since the write lock's is given away when a wait for that lock times out. */
+static bool start_watching(Connection *connection) {
+  connection->watched = open(sqlite_log_path(connection).text, O_EVTONLY | O_CLOEXEC);
+  connection->watcher = connection->watched < 0 ? -1 : kqueue();
+  struct kevent touch;
+  EV_SET(&touch, (uintptr_t)connection->watched, EVFILT_VNODE, EV_ADD | EV_CLEAR, NOTE_ATTRIB, 0, NULL);
+  return connection->watcher >= 0 && fcntl(connection->watcher, F_SETFD, FD_CLOEXEC) == 0 &&
+         kevent(connection->watcher, &touch, 1, NULL, 0, NULL) == 0;
+}
+
+/* kqueue folds them into one. */
+static void drop_notices(int watcher) {
+  kevent(watcher, NULL, 0, &(struct kevent){0}, 1, &(struct timespec){0});
+}
+
+#else
+
+static bool start_watching(Connection *connection) {
+  (void)connection;
+  return false;
+}
+
+static void drop_notices(int watcher) {
+  (void)watcher;
+}
+
 #endif
 
 void sqlite_notify(const Connection *connection) {
   futimens(connection->write_lock.fd, NULL);
 }
 
+void sqlite_stop_watching(Connection *connection) {
+  if (connection->watcher >= 0)
+    close(connection->watcher);
+  if (connection->watched >= 0)
+    close(connection->watched);
+  connection->watcher = connection->watched = -1;
+}
+
 int sqlite_watch(Store *store) {
   Connection *connection = (Connection *)store;
-#ifdef USE_LINUX
-  if (connection->watcher < 0 && connection->path) {
-    int watcher = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
-    if (watcher >= 0 && inotify_add_watch(watcher, sqlite_log_path(connection).text, IN_ATTRIB) >= 0)
-      connection->watcher = watcher;
-    else if (watcher >= 0)
-      close(watcher);
-  }
-#endif
+  if (connection->watcher < 0 && connection->path && !start_watching(connection))
+    sqlite_stop_watching(connection);
   return connection->watcher;
 }
 
 bool sqlite_changed(Store *store) {
   Connection *connection = (Connection *)store;
-  char notices[1024];
-  while (connection->watcher >= 0 && read(connection->watcher, notices, sizeof notices) > 0) {
-  }
+  if (connection->watcher >= 0)
+    drop_notices(connection->watcher);
   sqlite_check_place(store);
   int64_t before = connection->data_version;
   connection->data_version = store_value(store, SQL("PRAGMA data_version")).integer;
