@@ -107,8 +107,8 @@ plandb.workplace {
     local tree = has_tree(db, task) and require("worktree.tree").of(open(db).repo, task.id)
     return tree and tree:exists() and tree.path or nil
   end,
-  change = function(db, task)
-    return require("land.work").change(open(db), task)
+  change = function(db, task, by_file)
+    return require("land.work").change(open(db), task, by_file)
   end,
 }
 

@@ -183,12 +183,12 @@ plandb.workplace {
   folder = unless_landing(function(db, task)
     return (existing_tree(db, task) or {}).path
   end),
-  change = unless_landing(function(db, task)
+  change = unless_landing(function(db, task, by_file)
     local change, repo = require "worktree.change", require("worktree.git").open(db, settings)
     return change.of(repo, task, function(part)
       local merged = db:store("worktree"):get("merged " .. part.id)
       return merged or change.span(tree_of(db, part), repo:resolve(settings.target or "HEAD"))
-    end)
+    end, by_file)
   end),
 }
 

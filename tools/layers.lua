@@ -29,9 +29,10 @@ local PUBLIC = { plandb = true, ["plandb.kit"] = true, ["plandb.kit.runner"] = t
 
 ---The commands that start a front end or look after plandb itself, and so may use any layer.
 local SPECIAL = [[
-  completion copy doctor events/deliver events/forget export graph help import logs man mcp monitor monitor/status
+  completion copy doctor events/deliver events/forget export graph help import logs logs/read man mcp
+  monitor monitor/status
   plugin/disable plugin/eject plugin/enable plugin/list prompt report restore run serve serve-calls serve-files
-  session-hook setup task/create-batch token/create trust watch what-if work
+  session-hook setup task/activity task/create-batch token/create trust watch what-if work
 ]]
 
 local checkout, problems = arg[1] or ".", 0

@@ -101,9 +101,21 @@ function plandb.flow(name, run, options) end
 ---@field diff string
 ---@field truncated? boolean
 
+---@class plandb.ChangedFile
+---@field path string
+---@field old_path? string if it was renamed
+---@field status "added"|"changed"|"removed"|"renamed"
+---@field added? integer lines; nil if it is not text
+---@field removed? integer
+---@field patch fun(bytes: integer): string at least that much of its patch, if it is so long
+
+---@class plandb.ChangeByFile
+---@field revision string differs whenever the change does
+---@field entries plandb.ChangedFile[]
+
 ---@class plandb.Workplace
 ---@field folder fun(db: plandb.Database, task: plandb.Task): string?
----@field change fun(db: plandb.Database, task: plandb.Task): plandb.Change?
+---@field change fun(db: plandb.Database, task: plandb.Task, by_file?: boolean): plandb.Change|plandb.ChangeByFile|nil
 
 ---Says where tasks are worked on, and what they changed there.
 ---@param answers plandb.Workplace

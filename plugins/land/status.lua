@@ -19,11 +19,10 @@ function status.gather(db, settings)
   end
   if last then
     last.status = last.ended_at and (last.passed and "passed" or "failed") or lease and "running" or "cut short"
-    last.log = nil
   end
   return json.record("target remote check commit lander queue last_check", {
     target = settings.target,
-    remote = settings.remote,
+    remote = settings.remote and text.hide_passwords(settings.remote),
     check = settings.check and require("land.furnish").shown(settings.check),
     commit = landed and landed.commit,
     lander = lease and lease.by,
@@ -61,7 +60,7 @@ function status.render(data)
     "\n",
     show.join(
       ", ",
-      ("work lands on %s%s"):format(data.target, data.remote and " at " .. text.hide_passwords(data.remote) or ""),
+      ("work lands on %s%s"):format(data.target, data.remote and " at " .. data.remote or ""),
       data.check and ("once `%s` passes"):format(text.line(data.check, 200)) or "with no check: it is only merged",
       data.commit and ("last at %.12s"):format(data.commit)
     ),

@@ -197,8 +197,9 @@ end
 
 ---@param target land.Target
 ---@param task table
----@return plandb.Change?
-function work.change(target, task)
+---@param by_file? boolean
+---@return plandb.Change|plandb.ChangeByFile|nil
+function work.change(target, task, by_file)
   local change, tip = require "worktree.change", target:known_tip() or target:tip()
   return change.of(target.repo, task, function(part)
     local receipt = (part.completed_at or part.status == "in_review") and part.status ~= "cancelled" and part.receipt
@@ -210,7 +211,7 @@ function work.change(target, task)
       target:tip() -- it landed from another clone
     end
     return work.handed_in(target, part) and { receipt.base, receipt.commit }
-  end)
+  end, by_file)
 end
 
 return work

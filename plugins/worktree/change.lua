@@ -21,27 +21,35 @@ function change.span(tree, target, commit)
   return base and { base, is_live and tree:peek() or commit } or nil
 end
 
+---@param repo worktree.Repo
+---@param spans [string, string][]
+---@return plandb.Change
+local function as_one_diff(repo, spans)
+  local whole, diffs, seen, room = { files = {} }, {}, {}, MOST_BYTES
+  for _, span in ipairs(spans) do
+    for _, path in ipairs(repo:changed(span[1], span[2])) do
+      whole.files[#whole.files + 1], seen[path] = not seen[path] and plandb.text.valid(path) or nil, true
+    end
+    local words = { "-c", "core.quotePath=false", "diff-tree", "-r", "--patch", "--find-renames", span[1], span[2] }
+    local patch = repo:try(repo.top, words, { max_output = room })
+    diffs[#diffs + 1], room = patch.stdout, room - #patch.stdout
+    whole.truncated = whole.truncated or patch.truncated
+  end
+  return plandb.json.merge(whole, { diff = plandb.text.valid(table.concat(diffs)) })
+end
+
 ---The change of a task, with those of its parts.
 ---@param repo worktree.Repo
 ---@param task table
 ---@param span_of fun(task: table): [string, string]?
----@return plandb.Change?
-function change.of(repo, task, span_of)
-  local whole, diffs, seen, room = nil, {}, {}, MOST_BYTES
+---@param by_file? boolean
+---@return plandb.Change|plandb.ChangeByFile|nil
+function change.of(repo, task, span_of, by_file)
+  local spans = {}
   for _, part in ipairs(task.is_composite and repo.db:list { within = task.id } or { task }) do
-    local span = part.attempt > 0 and (part == task or part.status ~= "cancelled") and span_of(part)
-    if span then
-      whole = whole or { files = {} }
-      for _, path in ipairs(repo:changed(span[1], span[2])) do
-        whole.files[#whole.files + 1], seen[path] = not seen[path] and plandb.text.valid(path) or nil, true
-      end
-      local words = { "-c", "core.quotePath=false", "diff-tree", "-r", "--patch", "--find-renames", span[1], span[2] }
-      local patch = repo:try(repo.top, words, { max_output = room })
-      diffs[#diffs + 1], room = patch.stdout, room - #patch.stdout
-      whole.truncated = whole.truncated or patch.truncated
-    end
+    spans[#spans + 1] = part.attempt > 0 and (part == task or part.status ~= "cancelled") and span_of(part) or nil
   end
-  return whole and plandb.json.merge(whole, { diff = plandb.text.valid(table.concat(diffs)) })
+  return spans[1] and (by_file and require "worktree.by_file" or as_one_diff)(repo, spans)
 end
 
 return change

@@ -65,7 +65,7 @@ enum {
   X(remove_note, WRITES, "note_id", "") \
   X(write_artifact, WRITES | HASHES, "task_id name content", "kind mime_type metadata") \
   X(read_artifact, READS, "task_id name", "") \
-  X(get_artifact, READS_FILE, "artifact_id", "") \
+  X(get_artifact, READS_FILE, "artifact_id", "from bytes") \
   X(artifacts, READS, "task_id", "") \
   X(add_context, WRITES, "content", "kind tags task_id") \
   X(contexts, READS, "", "kind task_id limit offset") \
@@ -75,7 +75,8 @@ enum {
   X(count_matches, READS, "query", "") \
   X(gc, MAINTAINS, "", "before limit") \
   X(append_log, MAINTAINS, "task_id content", "attempt review start") \
-  X(read_log, READS, "task_id", "attempt review from limit") \
+  X(read_log, READS, "task_id", "attempt review from limit bytes") \
+  X(log_end, READS, "task_id", "attempt review before") \
   X(trim_log, MAINTAINS, "task_id", "attempt review from through") \
   X(get_data, READS, "", "plugin key") \
   X(set_data, MAINTAINS, "", "plugin key payload expected") \

@@ -56,7 +56,7 @@ describe("plandb watch", function()
     for _, size in ipairs { { 80, 24 }, { 30, 10 }, { 120, 40 } } do
       local columns, rows = size[1], size[2]
       terminal.tmux("resize-window", "-x", tostring(columns), "-y", tostring(rows))
-      local screen = terminal.shows(("^test.*Queued %d of 50\n.*…\n\nAgents 1\n.*\nq quits\n$"):format(rows - 8))
+      local screen = terminal.shows(("^test.*Queued %d of 50\n.*…\nq quits\n$"):format(rows - 5))
       assert.equal(rows, select(2, screen:gsub("\n", "")))
       for line in screen:gmatch("[^\n]+") do
         assert.is_true(plandb.text.width(line) <= columns)

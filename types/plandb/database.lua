@@ -74,8 +74,9 @@ function db:folder_of(task) end
 
 ---What a task has changed, if a plugin keeps track of that.
 ---@param task plandb.Task
----@return plandb.Change?
-function db:change_of(task) end
+---@param by_file? boolean for a plandb.ChangeByFile, if the plugin can give one
+---@return plandb.Change|plandb.ChangeByFile|nil
+function db:change_of(task, by_file) end
 
 ---A plugin's own keys and values in this project.
 ---@param plugin string

@@ -38,9 +38,13 @@ function db:write_artifact(task_id, name, content, args) end
 ---@return table
 function db:read_artifact(task_id, name, args) end
 
----An artifact by its id.
+---@class plandb.args.get_artifact: plandb.Call
+---@field from? integer
+---@field bytes? integer
+
+---An artifact by its id; with `from` or `bytes`, only that part of its content.
 ---@param artifact_id string
----@param args? plandb.Call
+---@param args? plandb.args.get_artifact
 ---@return table
 function db:get_artifact(artifact_id, args) end
 
@@ -155,12 +159,24 @@ function db:append_log(task_id, content, args) end
 ---@field attempt? integer
 ---@field from? integer
 ---@field limit? integer
+---@field bytes? integer
 
----The chunks that start at `from` or later.
+---The chunks that start at `from` or later; with `bytes`, those that overlap so many from there, cut to them.
 ---@param task_id plandb.Task|string
 ---@param args? plandb.args.read_log
 ---@return {start: integer, content: string}[]
 function db:read_log(task_id, args) end
+
+---@class plandb.args.log_end: plandb.Call
+---@field review? integer the number of a review, if it is about that
+---@field attempt? integer
+---@field before? integer
+
+---Where the last chunk ends, of those that start before `before`.
+---@param task_id plandb.Task|string
+---@param args? plandb.args.log_end
+---@return integer?
+function db:log_end(task_id, args) end
 
 ---@class plandb.args.trim_log: plandb.Call
 ---@field review? integer the number of a review, if it is about that

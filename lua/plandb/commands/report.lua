@@ -51,8 +51,9 @@ local HANDED_IN = { done = true, done_partial = true, in_review = true, cancelle
 ---Says of each attempt what has become of its task, and of a finished one what it gave.
 ---@param db plandb.Database
 ---@param attempts table[]
+---@return table<string, string|false> parents of their tasks
 local function add_sequels(db, attempts)
-  local gist = require("plandb.views.tasks").gist
+  local gist, parents = require("plandb.views.tasks").gist, {}
   for _, attempt in ipairs(attempts) do
     local task = db:get(attempt.task_id)
     attempt.task_status, attempt.at_gate = task.status, task.at_gate
@@ -60,7 +61,9 @@ local function add_sequels(db, attempts)
     attempt.reopened = attempt.outcome == "done" and not (is_last and HANDED_IN[task.status]) or nil
     attempt.receipt = is_last and task.completed_at and task.receipt or nil
     attempt.summary = is_last and gist(task) or nil
+    parents[task.id] = task.parent_task_id or false
   end
+  return parents
 end
 
 ---@param db plandb.Database
@@ -69,7 +72,7 @@ end
 local function gather(db, since)
   local project, now = db:get_project(), db:clock()
   local attempts, paused = ledger.read(db, { since = since }), require("plandb.services.outage").list(db)
-  add_sequels(db, attempts)
+  local parents = add_sequels(db, attempts)
   local reviews = ledger.reviews(db, { since = since })
   local all = table.move(reviews, 1, #reviews, #attempts + 1, table.move(attempts, 1, #attempts, 1, {}))
   local outages, lost = ledger.outages(all, paused, now)
@@ -89,6 +92,7 @@ local function gather(db, since)
     agents = by_agent(all),
     attempts = attempts,
     reviews = reviews,
+    critical_path = require "plandb.services.critical_path"(db, attempts, parents),
   })
 end
 

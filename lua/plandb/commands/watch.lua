@@ -14,9 +14,7 @@ local IDLE_SECONDS, REST_SECONDS = 2, 0.1
 ---@param rows integer
 ---@return string[]
 local function lines_for(db, columns, rows)
-  local status, panels = db:snapshot(function()
-    return overview.gather(db, rows)
-  end)
+  local status, panels = overview.gather(db, rows)
   return overview.lines(status, panels, columns, rows)
 end
 

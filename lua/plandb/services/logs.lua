@@ -12,7 +12,7 @@ end
 
 ---@param bytes integer
 ---@return string
-local function gap(bytes)
+function logs.gap(bytes)
   return bytes > 0 and ("\n[%d bytes left out]\n"):format(bytes) or ""
 end
 
@@ -38,7 +38,7 @@ function Reader:from_chunks()
   local chunks =
     self.db:read_log(self.task_id, { attempt = self.attempt, review = self.review, from = self.position, limit = PAGE })
   for index, chunk in ipairs(chunks) do
-    parts[index] = gap(chunk.start - self.position) .. chunk.content
+    parts[index] = logs.gap(chunk.start - self.position) .. chunk.content
     self.first_gap = self.first_gap or chunk.start > self.position and self.position or nil
     self.position = chunk.start + #chunk.content
   end

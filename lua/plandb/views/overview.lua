@@ -1,4 +1,5 @@
 -- The board's overview as lines for a terminal of a given size.
+local activity = require "plandb.views.activity"
 local progress = require "plandb.views.progress"
 local style = require "plandb.views.style"
 local tasks = require "plandb.views.tasks"
@@ -6,8 +7,10 @@ local text = require "plandb.base.text"
 
 local overview = {}
 
+local MOST_JOBS = 300
+
 local COLUMNS = {
-  { name = "Active", status = { "claimed", "running", "in_review" }, order = "created" },
+  { name = "Active", status = { "claimed", "running" }, and_then = "in_review", order = "created" },
   { name = "Queued", status = { "ready", "pending", "failed" }, order = "queue" },
   { name = "Done", status = { "done", "done_partial" }, order = "recent" },
 }
@@ -16,6 +19,7 @@ local COLUMNS = {
 ---@field name string
 ---@field total integer
 ---@field lines string[] the first of its total
+---@field cards? table[] that a column's lines show
 
 ---@param card table
 ---@return string? # its note; of a result that is a string or has a summary, just those words
@@ -29,17 +33,22 @@ local function gist(card)
 end
 
 ---@param card table
+---@param job? table that is under way on it
 ---@return string[] cells
-local function card_row(card)
+local function card_row(card, job)
   local remark = style.join(
     " ",
     card.agent_id and "@" .. card.agent_id,
+    job and job.review and "reviewed by @" .. job.agent_id,
+    job and activity.took(job),
+    card.at_gate and "at the gate " .. card.at_gate,
     card.status == "running" and card.progress and card.progress .. "%",
     card.priority ~= 0 and "P" .. card.priority,
     card.waits and "waits for " .. card.waits,
-    gist(card)
+    not (job and job.last_line) and gist(card)
   )
-  return { card.id, tasks.status(card), text.line(card.title, 44), style.paint("dim", text.line(remark)) }
+  local doing = style.join("  ", style.paint("dim", text.line(remark)), job and job.last_line)
+  return { card.id, tasks.status(card), text.line(card.title, 44), doing }
 end
 
 ---@param block string
@@ -53,29 +62,83 @@ local function lines_of(block)
 end
 
 ---@param db plandb.Database
+---@param cards table[]
+---@return table activity
+---@return table<string, table> jobs by their tasks
+local function activity_of(db, cards)
+  local ids, jobs = {}, {}
+  for index = 1, math.min(#cards, MOST_JOBS) do
+    ids[index] = cards[index].id
+  end
+  local now = db:run("task activity", { task_ids = ids[1] and ids, no_jobs = not ids[1] })
+  for _, job in ipairs(now.jobs) do
+    jobs[job.task_id] = job
+  end
+  return now, jobs
+end
+
+---Whoever gives no name is `default`, as a person who imports a plan is. It is an agent only while it holds work.
+---@param db plandb.Database
+---@return plandb.Panel
+local function agents_panel(db)
+  local rows = {}
+  for _, agent in ipairs(db:agents()) do
+    if agent.name ~= "default" or agent.tasks[1] or agent.reviewing[1] then
+      rows[#rows + 1] = require("plandb.views.agents").row(agent)
+    end
+  end
+  return { name = "Agents", total = #rows, lines = lines_of(style.columns(rows, "  ")) }
+end
+
+---@param db plandb.Database
+---@param rows integer
+---@return plandb.Panel
+local function needs_panel(db, rows)
+  local needs, mail = db:run("task needs", { limit = rows }), db:inbox { agent = "admin", limit = rows }
+  local lines = lines_of(progress.blockers(needs.tasks))
+  for _, message in ipairs(mail.messages) do
+    lines[#lines + 1] = ("  %s writes: %s"):format(text.line(message.from), text.line(message.text, 200))
+  end
+  return { name = "Needs you", total = needs.total + mail.unread, lines = lines }
+end
+
+---@param db plandb.Database
+---@param column table one of COLUMNS
+---@param rows integer
+---@return plandb.Panel # without its lines
+local function column_panel(db, column, rows)
+  local panel = { name = column.name, total = 0, cards = {} }
+  for _, status in ipairs { column.status, column.and_then } do
+    local wanted, room = { status = status, only = "leaves" }, rows - #panel.cards
+    local cards = db:list(wanted, { order = column.order, limit = room, cards = true })
+    table.move(cards, 1, #cards, #panel.cards + 1, panel.cards)
+    panel.total = panel.total + (#cards < room and #cards or db:count(wanted))
+  end
+  return panel
+end
+
+---@param db plandb.Database
 ---@param rows integer the most that any panel could show
----@return table status
+---@return table status with its `banner`
 ---@return plandb.Panel[]
 function overview.gather(db, rows)
-  local status = db:run("status")
-  local needs, mail = lines_of(progress.blockers(status.attention)), db:inbox { agent = "admin", limit = rows }
-  for _, message in ipairs(mail.messages) do
-    needs[#needs + 1] = ("  %s writes: %s"):format(text.line(message.from), text.line(message.text, 200))
-  end
-  local panels = { { name = "Needs you", total = status.attention_total + mail.unread, lines = needs } }
-  for _, column in ipairs(COLUMNS) do
-    local wanted, cells = { status = column.status, only = "leaves" }, {}
-    for index, card in ipairs(db:list(wanted, { order = column.order, limit = rows, cards = true })) do
-      cells[index] = card_row(card)
+  local status, panels = db:snapshot(function()
+    local read = { needs_panel(db, rows) }
+    for _, column in ipairs(COLUMNS) do
+      read[#read + 1] = column_panel(db, column, rows)
     end
-    local total = #cells < rows and #cells or db:count(wanted)
-    panels[#panels + 1] = { name = column.name, total = total, lines = lines_of(style.columns(cells, "  ")) }
+    read[#read + 1] = agents_panel(db)
+    return db:run("status"), read
+  end)
+  local now, jobs = activity_of(db, panels[2].cards) -- outside the snapshot, since the budget may write its tally
+  for _, panel in ipairs(panels) do
+    local cells = {}
+    for index, card in ipairs(panel.cards or {}) do
+      cells[index] = card_row(card, jobs[card.id])
+    end
+    panel.lines = panel.lines or lines_of(style.columns(cells, "  "))
   end
-  local agents = {}
-  for index, agent in ipairs(db:agents()) do
-    agents[index] = require("plandb.views.agents").row(agent)
-  end
-  panels[#panels + 1] = { name = "Agents", total = #agents, lines = lines_of(style.columns(agents, "  ")) }
+  status.banner = activity.banner(now)
   return status, panels
 end
 
@@ -124,6 +187,7 @@ function overview.lines(status, panels, columns, rows)
     bar(status, columns),
   }
   lines[3] = status.total == 0 and "no tasks yet: plandb add TITLE, or plandb import FILE" or nil
+  table.move(status.banner, 1, #status.banner, #lines + 1, lines)
   for index, size in ipairs(share(panels, rows - #lines)) do
     local panel = panels[index]
     if size > 0 then

@@ -87,5 +87,10 @@ Value op_get_artifact(Op *op) {
   Map *artifact = store_row(op->store, SQL("SELECT " ARTIFACT_COLUMNS " FROM artifacts WHERE id = ?1", id));
   if (!artifact)
     fail(PDB_NOT_FOUND, "plandb artifact list --task ID shows the ids", "no artifact has the id '%s'", id);
-  return with_content(op, as_record(artifact));
+  if (!arg_given(op->args, "from") && !arg_given(op->args, "bytes"))
+    return with_content(op, as_record(artifact));
+  Value part = blob_part(op, map_text(artifact, "sha256"), arg_integer(op->args, "from", 0, ARTIFACT_LIMIT, 0),
+                         arg_integer(op->args, "bytes", 1, PART_LIMIT, PART_LIMIT));
+  PUT(as_record(artifact), "content", part);
+  return VALUE(artifact);
 }

@@ -3,6 +3,8 @@
 
 #include "engine/core/op.h"
 
+enum { PART_LIMIT = 256 * 1024 * 1024 }; /* of the bytes asked for, of an artifact or a log */
+
 #define ARTIFACT_FIELDS "name content kind mime_type metadata"
 
 /* The `content` argument, checked against the limit. */

@@ -8,3 +8,4 @@ const char *blob_hash(Value bytes);
 
 void blob_put(Op *op, const char *hash, Value bytes);
 Value blob_get(Op *op, const char *hash);
+Value blob_part(Op *op, const char *hash, int64_t from, int64_t size);

@@ -29,11 +29,33 @@ Value op_append_log(Op *op) {
   return value_null();
 }
 
+/* The chunks that overlap a range, cut to it. */
+static List *chunks_within(Op *op) {
+  int64_t from = arg_integer(op->args, "from", 0, INT64_MAX - PART_LIMIT, 0);
+  return store_rows(
+      op->store,
+      SQL("SELECT first AS start, substr(content, CAST(first - start + 1 AS INTEGER), CAST(?4 - first AS INTEGER))"
+          " AS content FROM (SELECT start, content, CASE WHEN start < ?3 THEN ?3 ELSE start END AS first" OWN_CHUNKS
+          " AND start >= (SELECT coalesce(max(start), 0)" OWN_CHUNKS " AND start <= ?3)"
+          " AND start < ?4 AND start + length(content) > ?3) AS chunks ORDER BY chunks.start LIMIT ?5",
+          op_task(op)->id, attempt_argument(op), from, from + arg_integer(op->args, "bytes", 1, PART_LIMIT, 0),
+          arg_limit(op->args)));
+}
+
 Value op_read_log(Op *op) {
   store_shrink_cache(op->store);
+  if (arg_given(op->args, "bytes"))
+    return VALUE(chunks_within(op));
   return VALUE(store_rows(op->store, SQL("SELECT start, content" OWN_CHUNKS " AND start >= ?3 ORDER BY start LIMIT ?4",
                                          op_task(op)->id, attempt_argument(op), offset_argument(op, "from", 0),
                                          arg_limit(op->args))));
+}
+
+/* Where the last chunk ends, of those that start before `before`; null if there is none. */
+Value op_log_end(Op *op) {
+  return store_value(op->store,
+                     SQL("SELECT start + length(content)" OWN_CHUNKS " AND start < ?3 ORDER BY start DESC LIMIT 1",
+                         op_task(op)->id, attempt_argument(op), offset_argument(op, "before", INT64_MAX)));
 }
 
 /* Removes the chunks that lie wholly between `from` and `through`. */

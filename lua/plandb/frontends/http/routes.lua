@@ -26,6 +26,8 @@ local TABLE = [[
   PATCH   /tasks/{task_id}                        task update
   GET     /tasks/{task_id}/context                resume
   GET     /tasks/{task_id}/upstream-artifacts     resume
+  GET     /tasks/{task_id}/logs                   logs read
+  GET     /tasks/{task_id}/diff                   diff read
   POST    /tasks/{task_id}/claim                  task claim
   POST    /tasks/{task_id}/start                  task start
   POST    /tasks/{task_id}/heartbeat              task heartbeat
@@ -58,6 +60,9 @@ local TABLE = [[
   DELETE  /tasks/{task_id}/deps                   task remove-dep
   GET     /artifacts/{artifact_id}                artifact read
   GET     /ahead                                  ahead
+  GET     /activity                               task activity
+  GET     /needs                                  task needs
+  GET     /report                                 report
   POST    /what-if                                what-if
   POST    /context                                context             201
   GET     /contexts                               contexts

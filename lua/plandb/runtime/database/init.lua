@@ -320,12 +320,13 @@ end
 ---@param db plandb.Database
 ---@param question "folder"|"change"
 ---@param task table
+---@param ... any
 ---@return any
-local function ask_workplace(db, question, task)
+local function ask_workplace(db, question, task, ...)
   db:scope_of_plugins()
   local hooks = has_hooks(db) and require("plandb.runtime.plugins.hooks").matching(db, "workplace", question)
   for _, hook in ipairs(hooks or {}) do
-    local answer = hook.body(db:with { project = task.project_id }, task)
+    local answer = hook.body(db:with { project = task.project_id }, task, ...)
     if answer then
       return answer
     end
@@ -341,9 +342,10 @@ end
 
 ---What a task has changed, if a plugin keeps track of that.
 ---@param task table
----@return plandb.Change?
-function Database:change_of(task)
-  return ask_workplace(self, "change", task)
+---@param by_file? boolean
+---@return plandb.Change|plandb.ChangeByFile|nil
+function Database:change_of(task, by_file)
+  return ask_workplace(self, "change", task, by_file)
 end
 
 ---A plugin's own keys and values in this project.

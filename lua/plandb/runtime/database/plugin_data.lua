@@ -38,7 +38,8 @@ function Store:update(key, change)
   while true do
     local text = self.db:get_data { plugin = self.plugin, key = key }
     local new = change(text and json.decode(text))
-    if self.db:set_data { plugin = self.plugin, key = key, payload = new, expected = text or "" } then
+    local is_same = text and new ~= nil and json.encode(new) == text -- a write would wake every waiter for nothing
+    if is_same or self.db:set_data { plugin = self.plugin, key = key, payload = new, expected = text or "" } then
       return new
     end
   end

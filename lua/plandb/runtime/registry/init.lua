@@ -110,9 +110,11 @@ local aliases = { kind = "alias", slots = require "plandb.runtime.registry.alias
 ---The commands that came after 1.0.0. Users' plugins and abbreviations may have had their names first, and keep them.
 local NEWCOMERS = {
   diff = true,
+  ["diff read"] = true,
   ["events deliver"] = true,
   ["events forget"] = true,
   logs = true,
+  ["logs read"] = true,
   report = true,
   restore = true,
   signal = true,
@@ -121,6 +123,9 @@ local NEWCOMERS = {
   ["token create"] = true,
   ["token list"] = true,
   ["token revoke"] = true,
+  ["task activity"] = true,
+  ["task needs"] = true,
+  ["task titles"] = true,
   ["task answer"] = true,
   ["task block"] = true,
   ["task defer"] = true,
