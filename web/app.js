@@ -1,15 +1,13 @@
 // The board. On any change, of the plan or of the address, it reads what it shows afresh.
-import { ApiError, ask } from "./lib/api.js";
+import { activity, refreshActivity } from "./lib/activity.js";
+import { ApiError, ask, read } from "./lib/api.js";
 import { fill, h } from "./lib/dom.js";
 import { follow, paced } from "./lib/live.js";
-import { errorSlot, refreshTimes, showError } from "./lib/parts.js";
+import { errorSlot, showError } from "./lib/parts.js";
 import { linkTo, place } from "./lib/route.js";
+import { bannersView } from "./views/banners.js";
 import { boardView } from "./views/board.js";
-import { detailView } from "./views/detail.js";
-import { graphView } from "./views/graph.js";
 import { headerView } from "./views/header.js";
-import { searchView } from "./views/search.js";
-import { teamView } from "./views/team.js";
 import { projectForm, tokenForm } from "./views/welcome.js";
 
 /** @import { Project, Status, View } from "./lib/types.js" */
@@ -17,16 +15,26 @@ import { projectForm, tokenForm } from "./views/welcome.js";
 const IDLE_REFRESH_MS = 10_000; // time passing, as for an agent's liveness, makes no event
 const RETRY_MS = 2000;
 
+/** All but the first view is fetched when it is wanted. */
+const VIEWS = new Map([
+  ["graph", async () => (await import("./views/graph.js")).graphView],
+  ["team", async () => (await import("./views/team.js")).teamView],
+  ["report", async () => (await import("./views/report.js")).reportView],
+  ["search", async () => (await import("./views/search.js")).searchView],
+]);
+
 const header = headerView();
-const detail = detailView();
+const banners = bannersView();
 const offline = h("p", { class: "offline", role: "status", hidden: true }, "The connection is lost. Trying again…");
 const problem = errorSlot();
-const stage = h("div");
-document.body.append(offline, header.element, h("main", {}, problem, stage), detail.element);
+const stage = h("div", "stage");
+document.body.append(offline, header.element, h("main", {}, problem, banners.element, stage));
 
 /** @type {{ key: string, view?: View }} */
 let staged = { key: "" };
 let following = { project: "", connected: true, stop: () => {} };
+/** @type {{ element: HTMLElement, refresh: () => Promise<void> } | undefined} */
+let detail;
 
 /**
  * @param {string} key the stage changes only when this does
@@ -37,8 +45,9 @@ function stageFor(key, make) {
     const made = make();
     staged = made instanceof HTMLElement ? { key } : { key, view: made };
     fill(stage, made instanceof HTMLElement ? made : made.element);
+    stage.ariaBusy = "true";
   }
-  header.element.hidden = !staged.view;
+  header.element.hidden = banners.element.hidden = !staged.view;
   return staged.view;
 }
 
@@ -48,6 +57,14 @@ function followProject(project) {
   following.stop();
   const stop = follow(project, refresh, (connected) => (offline.hidden = following.connected = connected));
   following = { project, connected: true, stop };
+}
+
+async function refreshDetail() {
+  if (!detail && place("task")) {
+    detail = (await import("./views/detail.js")).detailView();
+    document.body.append(detail.element);
+  }
+  await detail?.refresh();
 }
 
 async function draw() {
@@ -66,20 +83,22 @@ async function draw() {
     const linked = place("task") && (await ask("show", { task_id: place("task") }).catch(() => undefined));
     history.replaceState(null, "", linkTo({ project: linked?.project_id ?? first.id }));
   }
-  header.element.hidden = false;
 
-  /** @type {Status} */
-  const status = await ask("status");
+  const key = linkTo({ task: null });
+  /** @type {[Status, { total: number }, (() => View) | undefined, unknown]} */
+  const [status, needs, make] = await Promise.all([
+    ask("status"),
+    read("task needs", { limit: 0 }),
+    VIEWS.get(place("q") ? "search" : (place("view") ?? ""))?.(),
+    activity ?? refreshActivity(),
+  ]);
   followProject(status.id);
-  header.show(projects, status);
-  const make = place("q")
-    ? searchView
-    : place("view") === "graph"
-      ? graphView
-      : place("view") === "team"
-        ? teamView
-        : boardView;
-  await Promise.all([stageFor(linkTo({ task: null }), make)?.refresh(status), detail.refresh()]);
+  header.show(projects, status, needs.total);
+  const view = stageFor(key, make ?? boardView);
+  document.querySelector(".skeleton")?.remove();
+  await Promise.all([view?.refresh(status), refreshDetail()]);
+  stage.ariaBusy = null;
+  await refreshActivity();
 }
 
 const refresh = paced(async () => {
@@ -100,12 +119,19 @@ const refresh = paced(async () => {
       problem.append(h("a", { href: "#" }, "Back to the board"));
     }
   }
+  document.querySelector(".skeleton")?.remove();
+  stage.ariaBusy = null;
 });
 
 addEventListener("hashchange", () => refresh(true));
 addEventListener("plan-changed", () => refresh(true));
+addEventListener("activity", () => {
+  if (!activity) return;
+  header.showActivity(activity);
+  banners.show(activity);
+});
+addEventListener("visibilitychange", () => document.hidden || refresh());
 setInterval(() => {
-  refreshTimes();
   if (!document.hidden && place("view") !== "graph") refresh();
 }, IDLE_REFRESH_MS);
 refresh();

@@ -2,13 +2,18 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdtempSync } from "node:fs";
+import { existsSync, mkdtempSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { createInterface } from "node:readline";
 import { after, test } from "node:test";
 import { chromium } from "playwright-core";
 
 const PATIENCE_MS = 30_000;
+const VIEWPORT = { width: 1280, height: 800 };
+
+// On PostgreSQL, a schema for each scenario.
+const urls = (process.env.PLANDB_TEST_URLS ?? "").split(" ").filter(Boolean);
+export const isSlowStore = urls.length > 0 || Boolean(process.env.PLANDB_SANITIZED);
 
 export function onPath(program) {
   const paths = process.env.PATH.split(delimiter).map((folder) => join(folder, program));
@@ -50,6 +55,7 @@ export const press = (scope, name) => scope.getByRole("button", { name, exact: t
 
 class Board {
   dir = mkdtempSync(join(process.cwd(), "board-"));
+  env = { ...process.env, GIT_CONFIG_GLOBAL: "/dev/null", ...(urls.length > 0 && { PLANDB_DB: urls.pop() }) };
   children = [];
 
   constructor(page) {
@@ -58,13 +64,31 @@ class Board {
     this.drawer = page.locator("dialog.drawer");
   }
 
+  run(program, ...words) {
+    return execFileSync(program, words, { cwd: this.dir, env: this.env, encoding: "utf8" });
+  }
+
   cli(...words) {
-    return JSON.parse(execFileSync("plandb", ["--json", ...words], { cwd: this.dir, encoding: "utf8" }));
+    return JSON.parse(this.run("plandb", "--json", ...words));
   }
 
   // Runs Lua in which `db` is open and `arg` holds the words.
   lua(source, ...words) {
-    execFileSync("plandb", ["run", "-e", `local db = plandb.open() ${source}`, ...words], { cwd: this.dir });
+    this.run("plandb", "run", "-e", `local db = plandb.open() ${source}`, ...words);
+  }
+
+  // Makes the folder a repository with one commit, and enables a plugin that gives tasks their branches.
+  branches(...plugin) {
+    this.run(
+      "sh",
+      "-ec",
+      "git init -qb main; echo one >file; git add file; git -c user.name=a -c user.email=a@localhost commit -qm first",
+    );
+    this.cli("plugin", "enable", ...plugin);
+  }
+
+  touch(name) {
+    writeFileSync(join(this.dir, name), "");
   }
 
   // A task whose id is t-NAME.
@@ -73,7 +97,7 @@ class Board {
   }
 
   start(words, env = {}) {
-    const options = { cwd: this.dir, env: { ...process.env, ...env }, stdio: ["ignore", "pipe", "inherit"] };
+    const options = { cwd: this.dir, env: { ...this.env, ...env }, stdio: ["ignore", "pipe", "inherit"] };
     const child = spawn(onPath("plandb"), words, options);
     this.children.push({ child, ended: once(child, "exit") });
     return child;
@@ -100,6 +124,10 @@ class Board {
     return this.page.locator(`section[aria-label="${name}"]`);
   }
 
+  section(name) {
+    return this.drawer.locator("section", { has: this.page.getByRole("heading", { name, exact: true }) });
+  }
+
   task(region, id) {
     return this.region(region).locator(`[data-task="${id}"]`);
   }
@@ -113,24 +141,40 @@ class Board {
   }
 }
 
-// A test with a project and a page of its own. It fails on any script error, alert, breach of the content policy,
-// or request to another server.
+let faults = [];
+let origin;
+
+async function newPage(settings) {
+  const page = await browser.newPage({ viewport: VIEWPORT, ...settings });
+  page.setDefaultTimeout(PATIENCE_MS);
+  page.on("pageerror", (error) => faults.push(error.message));
+  page.on("dialog", (dialog) => faults.push(dialog.message()) && dialog.dismiss());
+  page.on("console", (message) => /Content.Security.Policy/i.test(message.text()) && faults.push(message.text()));
+  page.on("request", (request) => request.url().includes(origin()) || faults.push(request.url()));
+  return page;
+}
+
+// A new page costs a process, so scenarios take turns with one. Each has its own server, and so its own storage.
+let usual;
+
+// A test with a project of its own. It fails on any script error, alert, breach of the content policy, or request to
+// another server. One that fails, or has settings of its own, leaves its page to no other.
 export function scenario(name, run, { project = true, ...settings } = {}) {
   test(name, async () => {
-    const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, ...settings });
+    let isShared = Object.keys(settings).length === 0;
+    const page = isShared ? (usual ??= await newPage()) : await newPage(settings);
     const board = new Board(page);
-    const faults = [];
-    page.setDefaultTimeout(PATIENCE_MS);
-    page.on("pageerror", (error) => faults.push(error.message));
-    page.on("dialog", (dialog) => faults.push(dialog.message()) && dialog.dismiss());
-    page.on("console", (message) => /Content.Security.Policy/i.test(message.text()) && faults.push(message.text()));
-    page.on("request", (request) => request.url().includes(board.url) || faults.push(request.url()));
+    [faults, origin] = [[], () => board.url];
     try {
       if (project) board.cli("init", "shop");
       await run(board, page);
       assert.deepEqual(faults, []);
+      await page.evaluate(() => localStorage.clear()); // a later server may get the same port
+    } catch (error) {
+      if (isShared) [usual, isShared] = [undefined, false];
+      throw error;
     } finally {
-      await page.close();
+      await (isShared ? page.goto("about:blank") : page.close());
       await board.stop();
     }
   });

@@ -89,6 +89,16 @@ export async function ask(command, args = {}) {
 }
 
 /**
+ * The same, for a reply that holds none of users' JSON, so that every number in it is a plain one.
+ * @param {string} command
+ * @param {Record<string, unknown>} [args]
+ * @returns {Promise<any>}
+ */
+export async function read(command, args = {}) {
+  return (await post(command, args)).json();
+}
+
+/**
  * A list, with how long it would be without its limit.
  * @param {string} command
  * @param {Record<string, unknown>} args

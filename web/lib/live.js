@@ -1,5 +1,6 @@
 // Following the plan as it changes.
 import { request } from "./api.js";
+import { forgetTitles } from "./titles.js";
 
 const FIRST_RETRY_MS = 500;
 const LONGEST_RETRY_MS = 5000;
@@ -23,10 +24,12 @@ async function readStream(project, stopped, onOpen, onEvent) {
     const signal = AbortSignal.any([stopped, silent.signal]);
     const response = await request(`events/stream?project_id=${encodeURIComponent(project)}`, { signal });
     const reader = /** @type {ReadableStream} */ (response.body).pipeThrough(new TextDecoderStream()).getReader();
+    forgetTitles();
     onOpen();
     for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
       clearTimeout(watchdog);
       watchdog = setTimeout(() => silent.abort(), SILENCE_MS);
+      if (/task_(updated|created)/.test(chunk.value)) forgetTitles();
       if (/^[^:\n]/m.test(chunk.value)) onEvent();
     }
   } finally {
@@ -66,9 +69,10 @@ export function follow(project, onChange, onConnection) {
 /**
  * Runs `work` when asked, one run at a time, with a rest after each that grows with what it cost the server.
  * @param {() => Promise<void>} work
+ * @param {number} [restFactor] how many times longer than the run
  * @returns {(urgent?: boolean) => void} an urgent request cuts the rest short
  */
-export function paced(work) {
+export function paced(work, restFactor = 2) {
   let running = false;
   let wanted = false;
   let hurried = false;
@@ -79,7 +83,7 @@ export function paced(work) {
       wanted = hurried = false;
       const start = performance.now();
       await work();
-      const rest = Math.max(SHORTEST_REST_MS, 2 * (performance.now() - start));
+      const rest = Math.max(SHORTEST_REST_MS, restFactor * (performance.now() - start));
       if (!hurried) await Promise.race([sleep(rest), new Promise((resolve) => (wake = () => resolve(null)))]);
     }
     running = false;

@@ -1,47 +1,28 @@
 // Small pieces that every view uses.
 import { ApiError } from "./api.js";
-import { fill, h } from "./dom.js";
+import { fill, h, openDialog } from "./dom.js";
 import { linkTo } from "./route.js";
+
+/** @import { Child } from "./dom.js" */
+/** @import { Agent } from "./types.js" */
 
 /** @param {string} word such as in_review */
 export const spoken = (word) => word.replaceAll("_", " ");
 
-/** @param {number} number */
-export const figure = (number) => number.toLocaleString("en");
-
-/**
- * @param {number} number
- * @param {string} noun
- */
-export const count = (number, noun) => `${figure(number)} ${noun}${number === 1 ? "" : "s"}`;
-
 /** @param {string} state */
 export const badge = (state) => h("span", `badge ${state}`, spoken(state));
+
+/** @param {{ status: string, at_gate?: string }} task at a gate it waits for a machine, and not for a review */
+export const stateBadge = ({ status, at_gate }) =>
+  status === "in_review" && at_gate
+    ? h("span", "badge queued", at_gate === "land" ? "landing" : `at gate ${at_gate}`)
+    : badge(status);
 
 /**
  * @param {string} id
  * @param {string} [text]
  */
 export const taskLink = (id, text) => h("a", { href: linkTo({ task: id }), class: text ? "" : "id" }, text ?? id);
-
-/** @param {string} moment RFC 3339 */
-function distance(moment) {
-  const seconds = (Date.now() - Date.parse(moment)) / 1000;
-  const size = Math.abs(seconds);
-  if (size < 10) return "now";
-  const [unit, name] = size < 60 ? [1, "s"] : size < 3600 ? [60, "m"] : size < 86400 ? [3600, "h"] : [86400, "d"];
-  const span = `${Math.floor(size / unit)}${name}`;
-  return seconds < 0 ? `in ${span}` : `${span} ago`;
-}
-
-/** @param {string} moment RFC 3339 */
-export function when(moment) {
-  return h("time", { datetime: moment, title: new Date(moment).toLocaleString() }, distance(moment));
-}
-
-export function refreshTimes() {
-  for (const time of document.querySelectorAll("time")) time.textContent = distance(time.dateTime);
-}
 
 /** An empty place for an error. */
 export const errorSlot = () => h("p", { class: "error", role: "alert" });
@@ -86,3 +67,28 @@ export const button = (label, click, style = "") => h("button", { type: "button"
  * @param {string} label
  */
 export const meter = (value, max, label) => h("progress", { value, max: Math.max(max, 1), "aria-label": label });
+
+/**
+ * A dialog that closes once `work` succeeds.
+ * @param {string} title
+ * @param {[confirm: string, dismiss: string]} labels
+ * @param {() => Promise<unknown>} work
+ * @param {...Child} content
+ */
+export function confirmDialog(title, [confirm, dismiss], work, ...content) {
+  const slot = errorSlot();
+  const submit = guarded(slot, () => work().then(() => dialog.close()));
+  const buttons = h(
+    "footer",
+    "buttons",
+    button(dismiss, () => dialog.close()),
+    h("button", "primary", confirm),
+  );
+  const dialog = openDialog(title, h("form", { submit }, ...content, slot, buttons));
+}
+
+/**
+ * Whoever gives no name is `default`, as a person who imports a plan is. It is an agent only while it holds work.
+ * @param {Agent} agent
+ */
+export const isAgent = ({ name, tasks, reviewing }) => name !== "default" || tasks.length + reviewing.length > 0;

@@ -1,24 +1,28 @@
 // The three columns.
+import { figure } from "../lib/amounts.js";
 import { askPage } from "../lib/api.js";
 import { fill, h, sync } from "../lib/dom.js";
-import { button, figure } from "../lib/parts.js";
+import { button } from "../lib/parts.js";
 import { place } from "../lib/route.js";
-import { card } from "./card.js";
+import { card, withTitles } from "./card.js";
 import { openCreate } from "./create.js";
+import { flowsView } from "./flows.js";
+import { landingView } from "./landing.js";
 import { needsView } from "./needs.js";
 
-/** @import { View } from "../lib/types.js" */
+/** @import { Flow, View } from "../lib/types.js" */
 
 const PAGE = 20;
 
+/** A column lists its groups of states one after another: a night's reviews must not hide what is running. */
 const COLUMNS = [
-  { name: "Queued", status: ["ready", "pending", "failed"], order: "queue", empty: "Nothing is waiting." },
-  { name: "Active", status: ["claimed", "running", "in_review"], order: "created", empty: "No agent is at work." },
-  { name: "Done", status: ["done", "done_partial"], order: "recent", empty: "Nothing is done yet." },
+  { name: "Queued", groups: [["ready", "pending", "failed"]], order: "queue", empty: "Nothing is waiting." },
+  { name: "Active", groups: [["claimed", "running"], ["in_review"]], order: "created", empty: "No agent is at work." },
+  { name: "Done", groups: [["done", "done_partial"]], order: "recent", empty: "Nothing is done yet." },
 ];
 
 /** @param {(typeof COLUMNS)[number]} column */
-function columnView({ name, status, order, empty }) {
+function columnView({ name, groups, order, empty }) {
   let limit = PAGE;
   const total = h("span", "count");
   const list = h("ul", "cards");
@@ -33,9 +37,15 @@ function columnView({ name, status, order, empty }) {
 
   async function refresh() {
     const filters = { within: place("within"), kind: place("kind"), tag: place("tag"), agent_id: place("agent") };
-    const page = await askPage("list", { ...filters, status, order, limit, cards: true, only: "leaves", all: true });
+    const wanted = { ...filters, order, limit, cards: true, only: "leaves", all: true };
+    const pages = await Promise.all(groups.map((status) => askPage("list", { ...wanted, status })));
+    const page = {
+      items: pages.flatMap(({ items }) => items).slice(0, limit),
+      total: pages.reduce((sum, { total: own }) => sum + own, 0),
+    };
+    const cards = await withTitles(page.items);
     fill(total, figure(page.total));
-    sync(list, page.items, (task) => task.id, card);
+    sync(list, cards, (task) => task.id, card);
     more.hidden = page.items.length >= page.total;
     const none = filters.kind || filters.tag || filters.agent_id ? "No task matches the filter." : empty;
     fill(footer, page.total === 0 ? none : !more.hidden && `${page.items.length} of ${figure(page.total)}`);
@@ -45,9 +55,12 @@ function columnView({ name, status, order, empty }) {
 
 const HOW_TO_BEGIN = 'plandb add "Design the schema"\nplandb import plan.yaml\nplandb work -- your-agent';
 
+/** @param {Flow} flow one that waits only for its steps needs no row, since they are cards */
+const waitsForMoreThanSteps = (flow) => flow.flow_stage === "listening" || flow.is_unknown;
+
 /** @returns {View} */
 export function boardView() {
-  const needs = needsView();
+  const [needs, flows] = [needsView(), flowsView()];
   const columns = COLUMNS.map(columnView);
   const grid = h(
     "div",
@@ -63,9 +76,13 @@ export function boardView() {
     button("Add the first task", openCreate, "primary"),
   );
   return {
-    element: h("div", "board", needs.element, empty, grid),
+    element: h("div", "board", needs.element, landingView(), flows.element, empty, grid),
     async refresh(status) {
-      await Promise.all([needs.refresh(status), ...columns.map((column) => column.refresh())]);
+      await Promise.all([
+        needs.refresh(),
+        flows.refresh(status.flows.filter(waitsForMoreThanSteps)),
+        ...columns.map((column) => column.refresh()),
+      ]);
       grid.hidden = status.total === 0;
       empty.hidden = status.total > 0;
     },

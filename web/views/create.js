@@ -1,39 +1,14 @@
 // The form for a new task.
 import { act, ask } from "../lib/api.js";
-import { field, fill, h, offer } from "../lib/dom.js";
-import { paced } from "../lib/live.js";
-import { button } from "../lib/parts.js";
+import { field, h, offer } from "../lib/dom.js";
+import { confirmDialog, isAgent } from "../lib/parts.js";
 import { place } from "../lib/route.js";
-import { confirmDialog } from "./actions.js";
+import { taskPicker } from "./picker.js";
 
 /** @import { Agent } from "../lib/types.js" */
 
-const SUGGESTED = 5;
-
 /** What was written in a form that was closed, until a task is made of it. */
 const draft = { title: "", description: "" };
-
-/** Ids, separated by commas. Words that are no id bring up the tasks that they match. */
-function dependencyPicker() {
-  const input = h("input", { name: "deps", placeholder: "Ids, or words to search for", autocomplete: "off" });
-  const suggestions = h("p", "chips");
-  const entries = () => input.value.split(",").map((entry) => entry.trim());
-
-  /** @param {{ id: string, content: string }} hit */
-  const suggestion = ({ id, content }) =>
-    button(`${id} ${content.slice(0, 36)}`, () => {
-      input.value = `${[...entries().slice(0, -1), id].join(", ")}, `;
-      fill(suggestions);
-      input.focus();
-    });
-  const search = paced(async () => {
-    const query = entries().at(-1);
-    const hits = query ? await ask("search", { query, limit: SUGGESTED }).catch(() => []) : [];
-    fill(suggestions, hits.filter((/** @type {{ source: string }} */ hit) => hit.source === "task").map(suggestion));
-  });
-  input.addEventListener("input", () => search());
-  return { element: h("div", {}, field("Depends on", input), suggestions), value: () => entries().filter(Boolean) };
-}
 
 export function openCreate() {
   const title = h("input", { name: "title", required: true, autofocus: true, autocomplete: "off" });
@@ -44,12 +19,15 @@ export function openCreate() {
   const assignee = h("select", { name: "assignee" });
   const approval = h("input", { name: "requires_approval", type: "checkbox" });
   const review = h("input", { name: "requires_review", type: "checkbox" });
-  const dependencies = dependencyPicker();
+  const dependencies = taskPicker("Depends on", { takesMany: true });
   const parent = place("within");
 
   /** @param {Agent[]} agents */
   const offerAgents = (agents) =>
-    offer(assignee, [["", "Automatic"], ...agents.map(({ name }) => /** @type {[string, string]} */ ([name, name]))]);
+    offer(assignee, [
+      ["", "Automatic"],
+      ...agents.filter(isAgent).map(({ name }) => /** @type {[string, string]} */ ([name, name])),
+    ]);
   offerAgents([]);
   void ask("agent list").then(offerAgents, () => {}); // automatic routing needs no list
 

@@ -1,16 +1,19 @@
 // The bar at the top: project, views, search, progress and filters.
+import { figure, money } from "../lib/amounts.js";
 import { fill, h, offer } from "../lib/dom.js";
-import { button, figure, meter, taskLink } from "../lib/parts.js";
+import { button, meter, taskLink } from "../lib/parts.js";
 import { go, linkTo, place } from "../lib/route.js";
+import { tightest } from "./banners.js";
 import { openCreate } from "./create.js";
 
-/** @import { Project, Status } from "../lib/types.js" */
+/** @import { Activity, Project, Status } from "../lib/types.js" */
 
 const THEME_KEY = "plandb.theme";
 const VIEWS = [
   ["", "Board"],
   ["graph", "Graph"],
   ["team", "Team"],
+  ["report", "Report"],
 ];
 
 function themeButton() {
@@ -51,6 +54,13 @@ function tally({ done, total, running, ready, in_review, pending, failed, reason
   ];
 }
 
+/** @param {Activity} activity */
+function spent({ budget, usage }) {
+  if (!budget) return [usage.cost !== null && h("span", "muted", `cost ${money(usage.cost)}`)];
+  const { used, words, tone } = tightest(budget);
+  return [h("span", "muted", `Budget ${words}`), h("span", tone, meter(used, 1, "The budget"))];
+}
+
 /** @param {HTMLInputElement} search */
 function listenForKeys(search) {
   /** @type {Record<string, () => void>} */
@@ -70,7 +80,7 @@ export function headerView() {
   const tabs = VIEWS.map(([, name], index) => h("a", { title: `Key: ${index + 1}` }, name));
   const search = addressInput("q", "Search  /");
   const progress = h("div", "progress");
-  const subtree = h("p", "subtree");
+  const [cost, subtree] = [h("div", "spent"), h("p", "subtree")];
   const filters = h(
     "div",
     "filters",
@@ -101,12 +111,20 @@ export function headerView() {
     create,
   );
   return {
-    element: h("header", { class: "top", hidden: true }, top, h("div", "bar", progress, unfold, subtree, filters)),
+    element: h(
+      "header",
+      { class: "top", hidden: true },
+      top,
+      h("div", "bar", progress, cost, unfold, subtree, filters),
+    ),
+    /** @param {Activity} activity */
+    showActivity: (activity) => fill(cost, spent(activity)),
     /**
      * @param {Project[]} all
      * @param {Status} status
+     * @param {number} needed how many tasks wait for a person
      */
-    show(all, status) {
+    show(all, status, needed) {
       const label = (/** @type {Project} */ { name, status: state }) =>
         state === "active" ? name : `${name} (${state})`;
       offer(
@@ -125,7 +143,7 @@ export function headerView() {
         subtree.dataset.shown = location.hash;
       }
       filters.hidden = unfold.hidden = Boolean(place("view") || place("q"));
-      document.title = `${status.attention_total ? `(${status.attention_total}) ` : ""}${status.name} · plandb`;
+      document.title = `${needed ? `(${needed}) ` : ""}${status.name} · plandb`;
     },
   };
 }

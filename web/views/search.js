@@ -1,7 +1,8 @@
 // What a search finds: tasks, notes, context and messages.
+import { count } from "../lib/amounts.js";
 import { askPage } from "../lib/api.js";
 import { fill, h, sync } from "../lib/dom.js";
-import { count, taskLink } from "../lib/parts.js";
+import { taskLink } from "../lib/parts.js";
 import { linkTo, place } from "../lib/route.js";
 
 /** @import { View } from "../lib/types.js" */

@@ -1,17 +1,27 @@
 // The agents, and what they have done and said.
+import { liveLine } from "../lib/activity.js";
 import { act, ask, askPage } from "../lib/api.js";
+import { when } from "../lib/clock.js";
 import { fill, h, offer, sync } from "../lib/dom.js";
-import { badge, button, errorSlot, guarded, taskLink, when } from "../lib/parts.js";
+import { badge, button, errorSlot, guarded, isAgent, taskLink } from "../lib/parts.js";
+import { titlesOf } from "../lib/titles.js";
 import { eventRow } from "./history.js";
 
 /** @import { Agent, Message, PlanEvent, View } from "../lib/types.js" */
 
 const PAGE = 60;
 const MESSAGE_CHARACTERS = 4000;
+const JOBS_SHOWN = 8;
+
+/** What goes without saying beside the other events. */
+const UNTOLD = /^(message_|task_(ready|claimed)$)/;
 
 /** @param {Agent} agent */
+const jobsOf = ({ tasks, reviewing }) => [...tasks, ...reviewing].slice(0, JOBS_SHOWN);
+
+/** @param {Agent & { jobs: [id: string, title?: string][] }} agent */
 function agentRow(agent) {
-  const doing = agent.tasks.length > 0 ? agent.tasks.map((id) => taskLink(id)) : [];
+  const more = agent.tasks.length + agent.reviewing.length - agent.jobs.length;
   return h(
     "li",
     { class: "card", "data-agent": agent.name },
@@ -21,11 +31,12 @@ function agentRow(agent) {
       "facts",
       badge(agent.liveness),
       h("span", "muted", agent.state),
-      doing,
       agent.role !== "worker" && h("span", "chip", agent.role),
       agent.skills.map((skill) => h("span", "chip", skill)),
       agent.unread > 0 && h("span", "chip", `${agent.unread} unread`),
     ),
+    agent.jobs.map(([id, title]) => h("div", "job", taskLink(id, title), liveLine(id))),
+    more > 0 && h("p", "muted", `and ${more} more`),
   );
 }
 
@@ -38,7 +49,7 @@ function messageRow(message) {
   const body = h(
     "div",
     {},
-    h("p", "what", h("span", "agent", message.from), `to ${message.to ?? "everyone"}`),
+    h("p", "what", h("span", "agent", message.from), ` to ${message.to ?? "everyone"}`),
     h("p", "text", message.text.slice(0, MESSAGE_CHARACTERS), cut),
     h("p", "chips", receipts),
   );
@@ -58,23 +69,48 @@ function composer() {
 }
 
 /**
+ * An import adds many tasks at once, which is one entry.
+ * @param {PlanEvent[]} events
+ * @returns {{ event: PlanEvent, alike: number }[]}
+ */
+function told(events) {
+  /** @type {ReturnType<typeof told>} */
+  const runs = [];
+  for (const event of events) {
+    const last = runs.at(-1);
+    const isWithLast = last?.event.event_type === "task_created" && last.event.timestamp === event.timestamp;
+    const isOwnLog =
+      event.event_type === "artifact_created" && /^(attempt|review)-\d+\.log$/.test(`${event.payload?.name}`);
+    if (last && isWithLast && event.event_type === "task_created") last.alike++;
+    else if (!UNTOLD.test(event.event_type) && !isOwnLog && !(isWithLast && event.event_type === "dependency_added")) {
+      runs.push({ event, alike: 0 });
+    }
+  }
+  return runs;
+}
+
+/**
  * Newest first. Each list is the end of a longer one, so the timeline goes back only as far as both reach.
  * @param {{ items: PlanEvent[], total: number }} events
  * @param {{ items: Message[], total: number }} messages
  */
-function merged(events, messages) {
+async function merged(events, messages) {
   const reach = [
     events.total > events.items.length ? events.items[0].timestamp : "",
     messages.total > messages.items.length ? messages.items[0].created_at : "",
   ].sort()[1];
-  const told = events.items.filter(({ event_type }) => !/^(message_|task_(ready|claimed)$)/.test(event_type));
+  const runs = told(events.items);
+  const titles = await titlesOf(runs.map(({ event }) => event.task_id));
   const entries = [
-    ...told.map((event) => ({
-      key: `e${event.id}`,
-      at: event.timestamp,
-      data: event,
-      draw: () => eventRow(event, true),
-    })),
+    ...runs.map(({ event, alike }) => {
+      const title = event.task_id ? (titles[event.task_id] ?? event.task_id) : undefined;
+      return {
+        key: `e${event.id}`,
+        at: event.timestamp,
+        data: [title, alike],
+        draw: () => eventRow(event, title, alike),
+      };
+    }),
     ...messages.items.map((item) => ({
       key: `m${item.id}`,
       at: item.created_at,
@@ -113,16 +149,19 @@ export function teamView() {
     ),
     async refresh() {
       /** @type {Promise<Agent[]>} */
-      const listing = ask("agent list");
+      const listing = ask("agent list").then((all) => all.filter(isAgent));
       const [agents, events, messages] = await Promise.all([
         listing,
-        askPage("events list", { limit }),
+        askPage("events list", { limit: 3 * limit }),
         askPage("msg list", { limit }),
       ]);
-      sync(roster, agents, (agent) => agent.name, agentRow);
+      const titles = await titlesOf(agents.flatMap(jobsOf));
+      /** @type {Parameters<typeof agentRow>[0][]} */
+      const rows = agents.map((agent) => ({ ...agent, jobs: jobsOf(agent).map((id) => [id, titles[id]]) }));
+      sync(roster, rows, (agent) => agent.name, agentRow);
       fill(nobody, agents.length === 0 && "No agent has been here yet. plandb work -- COMMAND starts one.");
       offer(form.to, [["", "Everyone"], ...agents.map(({ name }) => /** @type {[string, string]} */ ([name, name]))]);
-      const { entries, isWhole } = merged(events, messages);
+      const { entries, isWhole } = await merged(events, messages);
       sync(
         timeline,
         entries,

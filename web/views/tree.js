@@ -1,7 +1,8 @@
 // The plan as a tree that opens a level at a time: what there is to see when there can be no picture.
+import { figure } from "../lib/amounts.js";
 import { askPage } from "../lib/api.js";
 import { h, sync } from "../lib/dom.js";
-import { badge, button, figure, taskLink } from "../lib/parts.js";
+import { badge, button, taskLink } from "../lib/parts.js";
 
 /** @import { Card } from "../lib/types.js" */
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { eventually, press, says, scenario } from "../browser.js";
+import { eventually, isSlowStore, press, says, scenario } from "../browser.js";
 
 scenario(
   "an empty folder asks for a project, and an empty project says how to begin",
@@ -14,6 +14,17 @@ scenario(
   },
   { project: false },
 );
+
+scenario("the page says that it is loading until the plan has come", async (board, page) => {
+  board.add("a");
+  const held = [];
+  await page.route("**/api/commands/project/list", (route) => held.push(route), { times: 1 });
+  await board.open();
+  await page.getByText("Loading the plan…").waitFor();
+  await eventually(() => held[0].continue());
+  await board.lists("Queued", ["t-a"]);
+  await page.getByText("Loading the plan…").waitFor({ state: "detached" });
+});
 
 scenario("a lost connection is shown, and the page catches up by itself", async (board, page) => {
   board.add("a");
@@ -78,9 +89,12 @@ async function tour(board, page, check) {
     db:complete(add("review", { requires_review = true }), { result = text })
     db:run("go", { task_id = add("failed") })
     db:fail("t-failed", text, { no_retry = true })
+    db:run("add", { title = text, flow = "race", input = { task = text } })
     db:register_agent("ann", { skills = { "<b>x</b>" } })
     db:run("go", { task_id = add("held", { deps = { "t-done" }, tags = { "<b>x</b>" } }), agent_id = "ann" })
     db:progress("t-held", 5, { note = text, agent = "ann" })
+    db:append_log("t-held", text, { start = 0 })
+    db:store("work"):set("outage x", { runner = text, cause = text, since = 0, delay = 1, retry_at = db:clock() + 900000 })
     db:ask(text, { task_id = "t-held", agent = "ann" })
     db:run("task note", { task_id = "t-held", content = text })
     db:run("artifact write", { task_id = "t-held", name = "<img src=x>", content = text })
@@ -90,8 +104,12 @@ async function tour(board, page, check) {
   await board.serve();
   for (const [hash, selector, words = HOSTILE] of [
     ["", '.need[data-task="t-failed"] .detail'],
+    ["", '.card[data-task="t-held"] .last-line'],
+    ["", ".banner .detail"],
     ["task=t-held", ".drawer h2"],
+    ["task=t-held&pane=output", ".log pre"],
     ["view=team", ".message"],
+    ["view=report", 'section[aria-label="Failed"] .detail'],
     ["view=graph", '.picture [data-task="t-top"]', "<img src=x onerror=alert(1)></text><script>"],
     [`q=${encodeURIComponent(HOSTILE)}`, ".results h2"],
   ]) {
@@ -131,7 +149,7 @@ scenario(
 );
 
 scenario("the first view of a huge plan is under 200 KB, and its columns page", async (board, page) => {
-  const size = process.env.PLANDB_SANITIZED ? 2000 : 100_000;
+  const size = isSlowStore ? 2000 : 100_000;
   board.lua(`db:transaction(function()
     for index = 1, ${size} do
       local task = db:add { title = "Migrate the records of customer " .. index, requires_approval = index % 10 == 0 }
@@ -148,6 +166,7 @@ scenario("the first view of a huge plan is under 200 KB, and its columns page", 
   await says(queued, `20 of ${(size - 100).toLocaleString("en")}`);
   console.log(`the first view took ${bytes} bytes`);
   assert.ok(bytes > 0 && bytes < 200_000);
+  await network.detach();
   await press(queued, "Show more");
   await eventually(async () => assert.equal(await queued.locator(".card").count(), 40));
 });

@@ -32,7 +32,7 @@ scenario("filters, search, subtree and project narrow what is shown", async (boa
   await board.lists("Search results", ["t-out"]);
   await page.getByRole("link", { name: "Clear" }).click();
   await board.task("Queued", "t-in").getByRole("link").click();
-  await board.drawer.getByRole("link", { name: "t-top" }).click();
+  await board.drawer.getByRole("link", { name: "Task top" }).click();
   await board.drawer.getByRole("link", { name: "Show only this subtree" }).click();
   await board.lists("Queued", ["t-in"]);
   board.cli("init", "blog");
@@ -55,15 +55,14 @@ scenario("a task's link shows all about it, and its artifacts download byte for 
     board.cli("artifact", "write", "--task", "t-a", "--name", name, "--file", name, "--mime", "text/html");
   }
   await board.open("task=t-a");
-  const section = (name) => board.drawer.locator("section", { has: page.getByRole("heading", { name }) });
-  await says(section("Description"), "Use whole cents");
-  await says(section("Handoff"), '"tables": 3');
-  await says(section("Attempts"), "It timed out");
+  await says(board.section("Description"), "Use whole cents");
+  await says(board.section("Handoff"), '"tables": 3');
+  await says(board.section("Attempts"), "It timed out");
   board.cli("task", "note", "t-a", "Mind the rounding");
   board.cli("done", "t-a", "--result", '{"routes":7}', "--agent", "ann");
-  await says(section("Notes"), "Mind the rounding");
-  await says(section("Result"), '"routes": 7');
-  await says(section("History"), "annfinishedit");
+  await says(board.section("Notes"), "Mind the rounding");
+  await says(board.section("Result"), '"routes": 7');
+  await says(board.section("History"), "ann finished it");
   for (const [name, bytes] of Object.entries(files)) {
     const [download] = await Promise.all([page.waitForEvent("download"), press(board.drawer, name)]);
     assert.equal(download.suggestedFilename(), name);
@@ -129,13 +128,13 @@ scenario("the team shows who does what, and a broadcast is one entry with its re
   for (const name of ["ann", "bob"]) board.cli("agent", "register", name);
   board.cli("go", "--agent", "ann");
   await board.open("view=team");
-  await says(page.locator('[data-agent="ann"]'), "t-a");
+  await says(page.locator('[data-agent="ann"]'), "Task a");
   await says(page.locator('[data-agent="ann"] .badge'), board.cli("agent", "list")[0].liveness);
-  await says(board.region("Timeline"), "annstartedt-a");
+  await says(board.region("Timeline"), "ann started Task a");
   await page.getByLabel("Message").fill("Rebase first");
   await press(page, "Send");
   const entry = page.locator(".message");
-  await says(entry, "adminto everyoneRebase first");
+  await says(entry, "admin to everyoneRebase first");
   board.cli("msg", "ack", board.cli("msg", "inbox", "--agent", "bob")[0].id, "--agent", "bob");
   await says(entry, "bob ✓");
   assert.doesNotMatch(await entry.getByText(/^ann/).textContent(), /✓/);
@@ -147,3 +146,23 @@ scenario("the team shows who does what, and a broadcast is one entry with its re
     assert.deepEqual(inbox, [["admin", "Just you"]]);
   });
 });
+
+scenario(
+  "the timeline gives titles, tells a roll-up as one, and takes no importer for an agent",
+  async (board, page) => {
+    board.cli("import", SHOP);
+    await board.open("view=team");
+    const timeline = board.region("Timeline");
+    await says(timeline, "and 10 other tasks");
+    await says(board.region("Agents"), "No agent has been here yet");
+    board.add("part", "--parent", board.add("whole").id);
+    board.cli("done", "t-part", "--agent", "ann");
+    await says(timeline, "Task whole is done, with its last subtask");
+    await says(timeline, "ann finished Task part");
+    assert.doesNotMatch(await timeline.textContent(), /someone|default/);
+    board.cli("task", "update", "t-part", "--title", "Renamed");
+    await says(timeline, "ann finished Renamed");
+    board.cli("go");
+    await page.locator('[data-agent="default"] .job').waitFor();
+  },
+);

@@ -9,7 +9,7 @@ scenario("cards move through the columns as agents work", async (board, page) =>
   await board.open();
   await board.lists("Queued", ["t-a", "t-b"]);
   await says(board.task("Queued", "t-a"), "P3");
-  await says(board.task("Queued", "t-b"), "Waits for t-a");
+  await says(board.task("Queued", "t-b"), "Waits for Task a");
   board.cli("go", "--agent", "ann");
   board.cli("task", "progress", "t-a", "--percent", "40", "--agent", "ann");
   await board.task("Active", "t-a").locator('progress[value="40"]').waitFor();
@@ -55,7 +55,7 @@ scenario("a question that its agent left behind is answered in words", async (bo
   }
 });
 
-scenario("whatever needs a person is settled where it is shown", async (board) => {
+scenario("whatever needs a person is settled where it is shown", async (board, page) => {
   board.lua(`
     for _, name in ipairs { "yes", "no" } do
       db:add { title = "Gate", as = "gate-" .. name, requires_approval = true }
@@ -76,10 +76,11 @@ scenario("whatever needs a person is settled where it is shown", async (board) =
     ["t-ask-yes", "Drop the table?", "Approve", "running"],
     ["t-ask-no", "Drop the table?", "Reject", "running"],
     ["t-broken", "the disk is full", "Retry", "ready"],
-    ["t-stranded", "cancelled t-gone", "Go on without it", "ready"],
+    ["t-stranded", "cancelled Gone", "Go on without it", "ready"],
   ]) {
     const row = board.task("Needs you", id);
     await says(row, words);
+    await page.evaluate(() => document.getAnimations().forEach((settling) => settling.finish()));
     await press(row, action);
     if (action === "Reject") {
       await board.modal.getByLabel("Comment").fill("Not like this");
@@ -129,7 +130,7 @@ scenario("run next, pause, and cancel after its what-if", async (board) => {
   await press(board.task("Active", "t-b"), "Pause");
   await board.lists("Active", []);
   await press(board.task("Queued", "t-b"), "Cancel");
-  await says(board.modal, "1 task would be strandedt-c");
+  await says(board.modal, "1 task would be strandedTask c t-c");
   await press(board.modal, "Keep it");
   assert.equal(board.cli("show", "t-b").status, "ready");
   await press(board.task("Queued", "t-b"), "Cancel");
@@ -200,6 +201,7 @@ scenario("a row that has just moved under the pointer ignores a click", async (b
   assert.notEqual(await hit(), "BUTTON");
   await devtools.send("Animation.setPlaybackRate", { playbackRate: 1 });
   await eventually(async () => assert.equal(await hit(), "BUTTON"));
+  await devtools.detach();
 });
 
 scenario("a message to the people needs one of them, until it is answered", async (board) => {
