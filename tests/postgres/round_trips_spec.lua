@@ -99,3 +99,21 @@ describe("a step on a lasting connection makes at most 10 round trips, 5 of them
     assert.equal(7, db:counts().done)
   end)
 end)
+
+describe("a step with the critical-path router", function()
+  it("makes at most twice the round trips of a plain one, however many tasks it frees", function()
+    local counts = {}
+    for index, is_routed in ipairs { false, true } do
+      local box = sandbox.with_project(postgres.new_url())
+      local db = box:open { plugins = false }
+      add_layers(db, 3, 6, { parent_task_id = db:add({ title = "All" }).id, tags = { "db" } })
+      if is_routed then
+        box:ok("plugin", "enable", "critical-path")
+      end
+      counts[index] = { count_steps(box, 13, "{ next = true }") }
+    end
+    local plain, routed = table.unpack(counts)
+    local said = ("%d and %d under the lock, against %d and %d"):format(routed[1], routed[2], plain[1], plain[2])
+    assert.is_true(routed[1] > plain[1] and routed[1] <= 2 * plain[1] and routed[2] <= 2 * plain[2], said)
+  end)
+end)

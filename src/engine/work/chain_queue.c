@@ -140,20 +140,29 @@ static bool is_left_behind(Chains *chains, const char *assignee, Place place) {
          place.rank != place_of(chains, task).rank;
 }
 
+#define NEXT_PLACES                                                                                   \
+  " FROM queue WHERE project_id = ?1 AND lane = ?2 AND assignee = ?3 AND (rank, task_seq) > (?4, ?5)" \
+  " ORDER BY rank, task_seq LIMIT ?6"
+
+static const List *read_lane(Op *op, const char *lane, const char *assignee, Place after, size_t size) {
+  Query places = SQL("SELECT task_id, rank, task_seq, " KEPT_CHAIN("queue.task_id") NEXT_PLACES, op->project_id, lane,
+                     assignee, after.rank, after.seq, size);
+  if (store_is_foreseeing(op->store) && (!*assignee || op->has_met_assignees)) {
+    Query ids = places; /* a task may stand in a lane twice, and keys must differ */
+    ids.sql = "SELECT DISTINCT task_id FROM (SELECT task_id" NEXT_PLACES ") AS places";
+    tasks_foresee(op, ids);
+  }
+  return store_rows(op->store, places);
+}
+
 static void offer_lane(Search *search, const char *lane, const char *assignee) {
   Op *op = search->chains->op;
   Place place = search->after;
   for (size_t size = search->limit, taken = 0; taken < search->limit; size = FILTERED_PAGE) {
-    const List *rows = store_rows(
-        op->store,
-        SQL("SELECT rank, task_seq, task_id, " KEPT_CHAIN(
-                "queue.task_id") " FROM queue"
-                                 " WHERE project_id = ?1 AND lane = ?2 AND assignee = ?3 AND (rank, task_seq) > (?4, ?5)"
-                                 " ORDER BY rank, task_seq LIMIT ?6",
-            op->project_id, lane, assignee, place.rank, place.seq, size));
+    const List *rows = read_lane(op, lane, assignee, place, size);
     for (size_t i = 0; i < rows->count && taken < search->limit; i++) {
       const Value *column = rows->items[i].map->values;
-      place = (Place){column[0].integer, column[1].integer, column[2].text};
+      place = (Place){column[1].integer, column[2].integer, column[0].text};
       chain_given(search->chains, place.id, column[3].integer);
       if (!is_left_behind(search->chains, assignee, place))
         taken += offer(search, place);
@@ -180,8 +189,11 @@ Tasks *chain_queue_head(Op *op, const QueueFilter *filter, const Task *after, si
     places_push(&others, place_for_caller(&search, task));
   offer_all(&search, others);
   if (writes || !chains->graph) {
-    offer_lane(&search, twin_of(queue_narrowest_lane(filter)), "");
-    offer_lane(&search, twin_of(queue_narrowest_lane(filter)), op->agent);
+    const char *lane = twin_of(queue_narrowest_lane(filter));
+    FORESEE(op->store, read_lane(op, lane, "", search.after, limit));
+    FORESEE(op->store, read_lane(op, lane, op->agent, search.after, limit));
+    offer_lane(&search, lane, "");
+    offer_lane(&search, lane, op->agent);
   }
 
   places_sort(&search.found);

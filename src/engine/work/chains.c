@@ -262,6 +262,18 @@ static const List *events_from(const Update *update, Cursor cursor) {
   return events;
 }
 
+static void read_kept_chains(Op *op, const List *events) {
+  EACH(event, events)
+    if (map_text(event->map, "task_id"))
+      kept_text(op, map_text(event->map, "task_id"));
+}
+
+static void read_tasks(Op *op, const List *events, size_t first) {
+  for (size_t i = first; i < events->count; i++)
+    if (map_text(events->items[i].map, "task_id"))
+      task_find(op, map_text(events->items[i].map, "task_id"));
+}
+
 Chains *chains_catch_up(Op *op) {
   Chains *chains = NEW(Chains);
   chains->op = op;
@@ -269,13 +281,17 @@ Chains *chains_catch_up(Op *op) {
   for (Status status = PENDING; is_open(status); status++)
     open += op->counts[status];
   Update update = {.chains = chains, .op = op, .visits_left = LEAST_VISITS + open / TASKS_A_VISIT};
+  const List *unsaved = events_unsaved(op);
+  if ((int64_t)unsaved->count <= update.visits_left)
+    FORESEE(op->store, read_kept_chains(op, unsaved));
   Cursor cursor = read_cursor(op);
   const List *events = cursor.event_id ? events_from(&update, cursor) : NULL;
   if (!events)
     return measure_all(op);
+  FORESEE(op->store, read_tasks(op, events, (size_t)cursor.unsaved + 1));
 
   /* Newest first, since a task is mostly newer than those that its chain lengthens. */
-  EACH(event, list_reversed(events_unsaved(op)))
+  EACH(event, list_reversed(unsaved))
     take_event(&update, event->map);
   for (size_t i = events->count - 1; i > (size_t)cursor.unsaved; i--)
     take_event(&update, events->items[i].map);
