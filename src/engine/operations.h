@@ -52,7 +52,7 @@ enum {
   X(held_reviews, READS, "", "") \
   X(asks, READS, "task_id", "") \
   X(declared_files, READS, "task_id", "") \
-  X(busy_files, READS, "", "in_review") \
+  X(busy_files, READS, "", "in_review task_id") \
   X(counts, READS, "", "") \
   X(events, READS, "", EVENT_FILTERS " limit newest") \
   X(count_events, READS, "", EVENT_FILTERS) \

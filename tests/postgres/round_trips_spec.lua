@@ -90,13 +90,30 @@ describe("a step on a lasting connection makes at most 10 round trips, 5 of them
     assert.equal(4, #order.brief.ancestors)
   end)
 
-  it("when it finishes a composite", function()
-    local root = db:add { title = "Root" }
+  it("when it finishes a composite, and that frees another", function()
+    local root, phase = db:add { title = "Root" }, nil
     for _ = 1, 3 do
-      add_layers(db, 1, 2, { parent_task_id = db:add({ title = "Part", parent_task_id = root.id }).id })
+      phase = db:add({ title = "Phase", parent_task_id = root.id, deps = { phase } }).id
+      add_layers(db, 1, 2, { parent_task_id = phase, tags = { "db" } })
     end
-    assert_few(5, "{ next = true }")
+    assert.equal(2, #assert_few(5, "{ next = true }").handoff)
     assert.equal(7, db:counts().done)
+  end)
+
+  it("when it reports files", function()
+    add_layers(db, 1, 3, { files = { "a" } })
+    assert_few(2, '{ next = true, files = { "a", "b", "c" } }')
+    assert.equal(7, #db:declared_files())
+  end)
+end)
+
+describe("what a step has read ahead", function()
+  it("is read again once the step has changed it", function()
+    local db = sandbox.with_project(postgres.new_url()):open():with { now = 1000 }
+    local lost = db:add { title = "Lost", priority = 1, retry_delay_ms = 0 }
+    db:add { title = "Waiting" }
+    db:claim { agent = "ann", lease = 1 }
+    assert.equal(lost.id, db:with({ now = 5000 }):claim({ agent = "bob" }).id) -- the sweep queues it after the look
   end)
 end)
 

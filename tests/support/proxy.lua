@@ -23,13 +23,43 @@ local function pass_on(proxy, to, bytes)
   end)
 end
 
+-- Gives a function for the server's bytes. It counts the answers that a client waits for: those of logging in, and the
+-- end of each batch, but for the commit that ends a read.
+local function counter(proxy)
+  local unread, last_tag, locked_at = "", nil, nil
+  local function count(kind, body)
+    if kind == "R" and body ~= "\0\0\0\0" or kind == "Z" and last_tag ~= "COMMIT\0" then
+      proxy.round_trips = proxy.round_trips + 1
+    elseif kind == "C" and body == "SAVEPOINT\0" then -- in which the lock is asked for
+      locked_at = locked_at or proxy.round_trips
+    elseif kind == "C" and body == "COMMIT\0" and locked_at then
+      proxy.under_lock, locked_at = proxy.under_lock + proxy.round_trips - locked_at + 1, nil
+    end
+    last_tag = kind == "C" and body or nil
+  end
+  local has_begun = false
+  return function(bytes)
+    if not has_begun and bytes == "N" then -- no, it does not encrypt
+      proxy.round_trips = proxy.round_trips + 1
+      return
+    end
+    has_begun, unread = true, unread .. bytes
+    local at = 1
+    while #unread >= at + 4 and #unread >= at + (">I4"):unpack(unread, at + 1) do
+      local kind, size = (">c1I4"):unpack(unread, at)
+      count(kind, unread:sub(at + 5, at + size))
+      at = at + size + 1
+    end
+    unread = unread:sub(at)
+  end
+end
+
 local function relay(proxy, client, server)
-  local is_answered, is_doomed, locked_at = true, false, nil
+  local count, is_doomed = counter(proxy), false
   client:read_start(function(_, bytes)
     if not bytes then
       return close(client, server)
     end
-    proxy.round_trips, is_answered = proxy.round_trips + (is_answered and 1 or 0), false
     if proxy.cut_before and bytes:find(proxy.cut_before, 1, true) then
       proxy.cut_before = nil
       return close(client, server)
@@ -47,14 +77,7 @@ local function relay(proxy, client, server)
     if not bytes or is_doomed and bytes:find("COMMIT\0", 1, true) then
       return close(client, server)
     end
-    is_answered = true
-    for tag in bytes:gmatch("C\0\0\0.(%u+)\0") do -- of each statement that has run; a lock is asked for in a savepoint
-      if tag == "SAVEPOINT" then
-        locked_at = locked_at or proxy.round_trips
-      elseif tag == "COMMIT" and locked_at then
-        proxy.under_lock, locked_at = proxy.under_lock + proxy.round_trips - locked_at + 1, nil
-      end
-    end
+    count(bytes)
     pass_on(proxy, client, bytes)
   end)
 end

@@ -60,6 +60,7 @@ function db:edges(args) end
 function db:declared_files(task_id, args) end
 
 ---@class plandb.args.busy_files: plandb.Call
+---@field task_id? string only the paths which that task declares
 ---@field in_review? boolean also those of work that awaits review, or waits at a gate
 
 ---The files that held tasks declare, as `{path, task_id, title, status, agent_id}`.

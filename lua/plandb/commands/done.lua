@@ -62,14 +62,11 @@ local VERBS = { in_review = "submitted", done = "completed", done_partial = "com
 ---@param task table
 ---@return table[]?
 local function overlaps(db, task)
-  local own, found = {}, {}
+  local found = {}
   pcall(function()
-    for _, file in ipairs(db:declared_files(task.id)) do
-      own[file.path] = true
-    end
-    for _, file in ipairs(db:busy_files { project = task.project_id }) do
+    for _, file in ipairs(db:busy_files { task_id = task.id, project = task.project_id }) do
       local is_next = task.next and task.next.id == file.task_id -- which begins from this work
-      found[#found + 1] = own[file.path] and not is_next and file or nil
+      found[#found + 1] = not is_next and file or nil
     end
   end)
   return found[1] and found

@@ -32,13 +32,27 @@ List *task_files(Op *op, const Task *task) {
 }
 
 /* From the tasks' side, since few are under way and any number may declare the same file. */
-Value op_busy_files(Op *op) {
+static List *busy_files(Op *op) {
 #define FILES_OF(status)                                                                               \
   "SELECT f.path, t.id AS task_id, t.title, t.status, t.agent_id FROM tasks t CROSS JOIN task_files f" \
   " WHERE t.project_id = ?1 AND t.status = " status " AND f.task_id = t.id"
-  return VALUE(store_rows(op->store, SQL(FILES_OF("'claimed'") " UNION ALL " FILES_OF(
-                                             "'running'") " UNION ALL " FILES_OF("?2") " ORDER BY 1, 2",
-                                         op->project_id, arg_flag(op->args, "in_review") ? "in_review" : "")));
+  return store_rows(op->store, SQL(FILES_OF("'claimed'") " UNION ALL " FILES_OF("'running'") " UNION ALL " FILES_OF(
+                                       "?2") " ORDER BY 1, 2",
+                                   op->project_id, arg_flag(op->args, "in_review") ? "in_review" : ""));
+}
+
+Value op_busy_files(Op *op) {
+  if (!op->task)
+    return VALUE(busy_files(op));
+  FORESEE(op->store, busy_files(op));
+  Table declared = {0};
+  EACH(path, task_files(op, op->task))
+    table_add(&declared, path->text);
+  List *shared = list_new();
+  EACH(file, busy_files(op))
+    if (table_get(&declared, map_text(file->map, "path")))
+      PUSH(shared, *file);
+  return VALUE(shared);
 }
 
 Value op_declared_files(Op *op) {

@@ -61,11 +61,17 @@ List *task_ancestor_ids(Op *op, const Task *task) {
   return ids;
 }
 
+/* Given ORDER BY, PostgreSQL may walk the whole table in that order. */
+static const char CHILDREN[] = SELECT_TASKS "WHERE parent_task_id = ?1";
+
 Tasks *task_children(Op *op, const Task *task) {
-  if (!task->children)
-    return NEW(Tasks);
-  /* Given ORDER BY, PostgreSQL may walk the whole table in that order. */
-  return tasks_oldest_first(tasks_select(op, SQL(SELECT_TASKS "WHERE parent_task_id = ?1", task->id)));
+  return task->children ? tasks_oldest_first(tasks_select(op, SQL(CHILDREN, task->id))) : NEW(Tasks);
+}
+
+void children_foresee(Op *op, Query parents) {
+  store_foresee_each(op->store, parents, CHILDREN);
+  if (op->has_met_tags)
+    tags_foresee(op, store_follow(op->store, parents, "SELECT id FROM tasks WHERE parent_task_id = ?1"));
 }
 
 Tasks *task_upstreams(Op *op, const Task *task) {

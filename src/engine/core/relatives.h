@@ -16,9 +16,10 @@ List *task_ancestor_ids(Op *op, const Task *task); /* nearest first */
  */
 const Map *task_outline(Op *op, const char *id);
 
-/* For use inside FORESEE: a statement that gives the ids above the task ?1; and that those outlines will be wanted. */
+/* For use inside FORESEE. The statement gives the ids above the task ?1. */
 extern const char ANCESTOR_IDS[];
 void outlines_foresee(Op *op, Query ids);
+void children_foresee(Op *op, Query parents);
 
 /* Sorts in place. */
 Tasks *tasks_oldest_first(Tasks *tasks);

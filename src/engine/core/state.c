@@ -124,6 +124,14 @@ void task_foresee_finish(Op *op, const Task *task) {
     FORESEE(op->store, task_find(op, task->parent_task_id));
 }
 
+/* What waits for a composite is often one too, whose children then come free. */
+static void foresee_roll_up(Op *op, const Task *task) {
+  task_foresee_finish(op, task);
+  children_foresee(op, SQL("SELECT to_task FROM dependencies WHERE from_task = ?1 AND kind <> 'suggests'"
+                           " AND (SELECT holds FROM tasks WHERE id = to_task) = 1",
+                           task->id));
+}
+
 void task_roll_up(Op *op, Task *task) {
   bool rolls_up = task->flow_stage ? task->flow_stage == FLOW_RETURNED : task->children > 0;
   if (!rolls_up || task->status == CANCELLED)
@@ -139,7 +147,7 @@ void task_roll_up(Op *op, Task *task) {
     if (has_work_done && task_awaits_approval(task))
       return;
     if (op->access & IS_STEP)
-      task_foresee_finish(op, task);
+      FORESEE(op->store, foresee_roll_up(op, task));
     Map *payload = record_of("rolled_up", value_bool(true));
     task->partial =
         task->partial && task->flow_stage; /* else that described its own work, from before it had children */

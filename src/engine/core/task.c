@@ -122,11 +122,15 @@ Task *task_get(Op *op, const char *id) {
   return task;
 }
 
+void tags_foresee(Op *op, Query ids) {
+  store_foresee_each(op->store, ids, TAGS);
+}
+
 /* A plan's tasks are much alike. If one has tags or a parent, these are likely to, and the queue will ask for them. */
 void tasks_foresee(Op *op, Query ids) {
   store_foresee_each(op->store, ids, BY_ID);
   if (op->has_met_tags && (op->access & CHANGES))
-    store_foresee_each(op->store, ids, TAGS);
+    tags_foresee(op, ids);
   if (op->has_met_parents && (op->access & CHANGES))
     outlines_foresee(op, store_follow(op->store, ids, ANCESTOR_IDS));
 }

@@ -140,7 +140,10 @@ static inline Task *tasks_next(TasksCursor *cursor) {
 /* Queries see the file, which lags behind memory until tasks_save. */
 Tasks *tasks_select(Op *op, Query query);
 Tasks *tasks_by_ids(Op *op, Query query); /* the query gives ids: cheaper to prepare, dearer for each row */
-void tasks_foresee(Op *op, Query ids);    /* inside FORESEE: that the tasks of its first column will be wanted */
+
+/* Inside FORESEE: that the tasks of a query's first column will be wanted; or their tags. */
+void tasks_foresee(Op *op, Query ids);
+void tags_foresee(Op *op, Query ids);
 
 Task *task_find(Op *op, const char *id); /* NULL if no task has exactly this id */
 Task *task_get(Op *op, const char *id);  /* for an id that the file itself gave */

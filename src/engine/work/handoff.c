@@ -28,12 +28,12 @@ static void add_upstreams(Op *op, const char *task_id, Tasks *feeding, Tasks *re
                task_get(op, map_text(edge->map, "from_task")));
 }
 
-static void find_sources(Op *op, const Task *task, Sources *sources, Tasks *related) {
-  Tasks feeding = {0};
-  add_upstreams(op, task->id, &feeding, related);
+static Tasks *find_upstreams(Op *op, const Task *task, Tasks *related) {
+  Tasks *feeding = NEW(Tasks);
+  add_upstreams(op, task->id, feeding, related);
   EACH(id, task_ancestor_ids(op, task))
-    add_upstreams(op, id->text, &feeding, related);
-  sources_add(op, sources, &feeding);
+    add_upstreams(op, id->text, feeding, related);
+  return feeding;
 }
 
 static void note_omitted(Map *order, const char *key, int64_t count) {
@@ -134,11 +134,14 @@ static void read_by_task(Op *op, Task *task) {
     task_asks(op, task);
 }
 
-static void read_by_neighbours(Op *op, Task *task, const Tasks *shown, const Tasks *latest) {
-  file_conflicts(op, task, task_files(op, task));
-  relevant_context(op, task, latest);
+static void read_by_neighbours(Op *op, Task *task, const List *files) {
+  file_conflicts(op, task, files);
   mention_messages(op, map_new());
   task_briefing(op, task, arg_flag(op->args, "full"));
+}
+
+static void read_by_sources(Op *op, Task *task, const Tasks *shown, const Tasks *latest) {
+  relevant_context(op, task, latest);
   EACH_TASK(source, shown)
     task_artifacts(op, source, list_new());
 }
@@ -148,11 +151,13 @@ Value op_work_order(Op *op) {
   Sources sources = {.room = arg_integer(op->args, "room", 1, INT32_MAX, 0)};
   Tasks related = {0};
   FORESEE(op->store, read_by_task(op, task));
-  find_sources(op, task, &sources, &related);
+  const Tasks *upstreams = find_upstreams(op, task, &related);
+  List *files = task_files(op, task);
+  FORESEE(op->store, read_by_neighbours(op, task, files));
+  sources_add(op, &sources, upstreams);
   const Tasks *shown = sources_shown(op, &sources, false);
   const Tasks *latest = sources_latest(op, &sources, UPSTREAMS_READ);
-  List *files = task_files(op, task);
-  FORESEE(op->store, read_by_neighbours(op, task, shown, latest));
+  FORESEE(op->store, read_by_sources(op, task, shown, latest));
 
   Map *order = record_of("task", VALUE(task_record(op, task)));
   put_results(order, "handoff", &sources, shown);
