@@ -1,6 +1,6 @@
 // The board. On any change, of the plan or of the address, it reads what it shows afresh.
 import { activity, refreshActivity } from "./lib/activity.js";
-import { ApiError, ask, read } from "./lib/api.js";
+import { ApiError, ask } from "./lib/api.js";
 import { fill, h } from "./lib/dom.js";
 import { follow, paced } from "./lib/live.js";
 import { errorSlot, showError } from "./lib/parts.js";
@@ -8,9 +8,10 @@ import { linkTo, place } from "./lib/route.js";
 import { bannersView } from "./views/banners.js";
 import { boardView } from "./views/board.js";
 import { headerView } from "./views/header.js";
+import { readNeeds } from "./views/needs.js";
 import { projectForm, tokenForm } from "./views/welcome.js";
 
-/** @import { Project, Status, View } from "./lib/types.js" */
+/** @import { Needs, Project, Status, View } from "./lib/types.js" */
 
 const IDLE_REFRESH_MS = 10_000; // time passing, as for an agent's liveness, makes no event
 const RETRY_MS = 2000;
@@ -33,6 +34,8 @@ document.body.append(offline, header.element, h("main", {}, problem, banners.ele
 /** @type {{ key: string, view?: View }} */
 let staged = { key: "" };
 let following = { project: "", connected: true, stop: () => {} };
+/** @type {{ projects: Project[], at: number }} */
+let listed = { projects: [], at: 0 };
 /** @type {{ element: HTMLElement, refresh: () => Promise<void> } | undefined} */
 let detail;
 
@@ -52,11 +55,25 @@ function stageFor(key, make) {
 }
 
 /** @param {string} project */
-function followProject(project) {
+async function followProject(project) {
   if (project === following.project) return;
   following.stop();
-  const stop = follow(project, refresh, (connected) => (offline.hidden = following.connected = connected));
+  const { begun, stop } = follow(project, refresh, (connected) => (offline.hidden = following.connected = connected));
   following = { project, connected: true, stop };
+  await begun;
+}
+
+/** No event tells of another project, so they are read again now and then. */
+async function knownProjects() {
+  const isListed = listed.projects.some(({ id }) => id === place("project"));
+  if (!isListed || performance.now() - listed.at > IDLE_REFRESH_MS / 2) {
+    const projects = await ask("project list").catch((error) => {
+      if (error instanceof ApiError && error.code === "not_found") return [];
+      throw error;
+    });
+    listed = { projects, at: performance.now() };
+  }
+  return listed.projects;
 }
 
 async function refreshDetail() {
@@ -68,11 +85,7 @@ async function refreshDetail() {
 }
 
 async function draw() {
-  /** @type {Project[]} */
-  const projects = await ask("project list").catch((error) => {
-    if (error instanceof ApiError && error.code === "not_found") return [];
-    throw error;
-  });
+  const projects = await knownProjects();
   if (projects.length === 0) {
     setTimeout(refresh, RETRY_MS);
     return stageFor("project", projectForm);
@@ -83,20 +96,15 @@ async function draw() {
     const linked = place("task") && (await ask("show", { task_id: place("task") }).catch(() => undefined));
     history.replaceState(null, "", linkTo({ project: linked?.project_id ?? first.id }));
   }
+  await followProject(place("project") ?? first.id);
 
-  const key = linkTo({ task: null });
-  /** @type {[Status, { total: number }, (() => View) | undefined, unknown]} */
-  const [status, needs, make] = await Promise.all([
-    ask("status"),
-    read("task needs", { limit: 0 }),
-    VIEWS.get(place("q") ? "search" : (place("view") ?? ""))?.(),
-    activity ?? refreshActivity(),
-  ]);
-  followProject(status.id);
+  /** @type {[Status, Needs, unknown]} */
+  const [status, needs] = await Promise.all([ask("status"), readNeeds(), activity ?? refreshActivity()]);
+  const [key, load] = [linkTo({ task: null }), VIEWS.get(place("q") ? "search" : (place("view") ?? ""))];
+  const view = stageFor(key, (await load?.()) ?? boardView);
   header.show(projects, status, needs.total);
-  const view = stageFor(key, make ?? boardView);
   document.querySelector(".skeleton")?.remove();
-  await Promise.all([view?.refresh(status), refreshDetail()]);
+  await Promise.all([view?.refresh(status, needs), refreshDetail()]);
   stage.ariaBusy = null;
   await refreshActivity();
 }

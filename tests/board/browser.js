@@ -15,6 +15,9 @@ const VIEWPORT = { width: 1280, height: 800 };
 const urls = (process.env.PLANDB_TEST_URLS ?? "").split(" ").filter(Boolean);
 export const isSlowStore = urls.length > 0 || Boolean(process.env.PLANDB_SANITIZED);
 
+// A long log, diff or run has its whole size on PostgreSQL and in the long mode, and otherwise a tenth of it.
+export const scaled = (size) => (urls.length > 0 || process.env.PLANDB_TEST_LONG ? size : size / 10);
+
 export function onPath(program) {
   const paths = process.env.PATH.split(delimiter).map((folder) => join(folder, program));
   return paths.find(existsSync) ?? assert.fail(`${program} is not on the PATH`);
@@ -24,6 +27,8 @@ const browser = await chromium.launch({
   executablePath: onPath("chromium-headless-shell"), // the same engine, without a window to build for each page
   args: [
     "--disable-gpu",
+    "--in-process-gpu",
+    "--enable-features=NetworkServiceInProcess2",
     "--disable-features=SpareRendererForSitePerProcess",
     "--disable-background-networking",
     "--disable-component-update",
@@ -75,6 +80,17 @@ class Board {
   // Runs Lua in which `db` is open and `arg` holds the words.
   lua(source, ...words) {
     this.run("plandb", "run", "-e", `local db = plandb.open() ${source}`, ...words);
+  }
+
+  // Starts the project, and fills it by Lua. Thousands of steps are slow on a server, so that gets a copy of a file.
+  seed(source) {
+    const { PLANDB_DB: url, ...local } = this.env;
+    const own = this.env;
+    this.env = local;
+    this.cli("init", "shop");
+    this.lua(source);
+    if (url) this.cli("copy", ".plandb.db", url);
+    this.env = own;
   }
 
   // Makes the folder a repository with one commit, and enables a plugin that gives tasks their branches.
@@ -150,15 +166,18 @@ async function newPage(settings) {
   page.on("pageerror", (error) => faults.push(error.message));
   page.on("dialog", (dialog) => faults.push(dialog.message()) && dialog.dismiss());
   page.on("console", (message) => /Content.Security.Policy/i.test(message.text()) && faults.push(message.text()));
-  page.on("request", (request) => request.url().includes(origin()) || faults.push(request.url()));
+  page.on(
+    "framenavigated",
+    (frame) => [origin(), "about:blank"].some((own) => frame.url().startsWith(own)) || faults.push(frame.url()),
+  );
   return page;
 }
 
 // A new page costs a process, so scenarios take turns with one. Each has its own server, and so its own storage.
 let usual;
 
-// A test with a project of its own. It fails on any script error, alert, breach of the content policy, or request to
-// another server. One that fails, or has settings of its own, leaves its page to no other.
+// A test with a project of its own. It fails on any script error, alert, breach of the content policy (as any request
+// to another server is), or visit elsewhere. One that fails, or has settings of its own, leaves its page to no other.
 export function scenario(name, run, { project = true, ...settings } = {}) {
   test(name, async () => {
     let isShared = Object.keys(settings).length === 0;

@@ -19,7 +19,7 @@ local WAYS = {
     build = "build",
     env = { "PLANDB_TEST_STORE=postgres" },
     options = { "--exclude-tags=sqlite" },
-    suites = { "tests/engine", "tests/model", "tests/cli", "tests/worker" },
+    suites = { "tests/engine", "tests/model", "tests/cli", "tests/worker", "tests/board" },
   },
   portable = {
     build = "build/portable",

@@ -4,6 +4,7 @@ import { forgetTitles } from "./titles.js";
 
 const FIRST_RETRY_MS = 500;
 const LONGEST_RETRY_MS = 5000;
+const LONGEST_START_MS = 500; // a proxy may hold a stream back
 const SILENCE_MS = 25_000; // the server sends a keep-alive every ten seconds
 const SHORTEST_REST_MS = 150;
 
@@ -43,27 +44,29 @@ async function readStream(project, stopped, onOpen, onEvent) {
  * @param {string} project
  * @param {() => void} onChange
  * @param {(connected: boolean) => void} onConnection
- * @returns {() => void} stops following
+ * @returns {{ begun: Promise<unknown>, stop: () => void }} what is read once it has begun needs no second reading
  */
 export function follow(project, onChange, onConnection) {
   const stop = new AbortController();
-  let delay = FIRST_RETRY_MS;
+  let [delay, isAwaited, begin] = [FIRST_RETRY_MS, true, () => {}];
+  const begun = new Promise((resolve) => (begin = () => resolve((isAwaited = false))));
+  setTimeout(begin, LONGEST_START_MS);
   const onOpen = () => {
     delay = FIRST_RETRY_MS;
     onConnection(true);
-    onChange();
+    (isAwaited ? begin : onChange)();
   };
   void (async () => {
     while (!stop.signal.aborted) {
-      await readStream(project, stop.signal, onOpen, onChange).catch((error) => {
-        if (error.status === 401) onChange(); // the page then asks for another token
-      });
-      if (!stop.signal.aborted) onConnection(false);
+      const failure = await readStream(project, stop.signal, onOpen, onChange).catch((error) => error);
+      if (failure?.status === 401) onChange(); // the page then asks for another token
+      if (!stop.signal.aborted) onConnection(failure?.status === 404); // the page says that there is no such project
+      begin();
       await sleep(delay);
       delay = Math.min(delay * 2, LONGEST_RETRY_MS);
     }
   })();
-  return () => stop.abort();
+  return { begun, stop: () => stop.abort() };
 }
 
 /**

@@ -116,7 +116,7 @@
  *
  * @typedef {object} View One of the page's main areas.
  * @property {HTMLElement} element
- * @property {(status: Status) => Promise<void>} refresh
+ * @property {(status: Status, needs: Needs) => Promise<void>} refresh
  */
 
 export {};

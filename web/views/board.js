@@ -10,7 +10,7 @@ import { flowsView } from "./flows.js";
 import { landingView } from "./landing.js";
 import { needsView } from "./needs.js";
 
-/** @import { Flow, View } from "../lib/types.js" */
+/** @import { Flow, Status, View } from "../lib/types.js" */
 
 const PAGE = 20;
 
@@ -35,10 +35,14 @@ function columnView({ name, groups, order, empty }) {
   const element = h("section", { class: "column", "aria-label": name }, heading, list, h("div", "more", footer, more));
   more.hidden = true;
 
-  async function refresh() {
+  /** @param {Status} counts */
+  async function refresh(counts) {
     const filters = { within: place("within"), kind: place("kind"), tag: place("tag"), agent_id: place("agent") };
     const wanted = { ...filters, order, limit, cards: true, only: "leaves", all: true };
-    const pages = await Promise.all(groups.map((status) => askPage("list", { ...wanted, status })));
+    const present = groups.filter((group) =>
+      Object.entries(counts).some(([state, some]) => some && group.includes(state)),
+    );
+    const pages = await Promise.all(present.map((status) => askPage("list", { ...wanted, status })));
     const page = {
       items: pages.flatMap(({ items }) => items).slice(0, limit),
       total: pages.reduce((sum, { total: own }) => sum + own, 0),
@@ -77,11 +81,11 @@ export function boardView() {
   );
   return {
     element: h("div", "board", needs.element, landingView(), flows.element, empty, grid),
-    async refresh(status) {
+    async refresh(status, firstNeeds) {
       await Promise.all([
-        needs.refresh(),
+        needs.refresh(firstNeeds),
         flows.refresh(status.flows.filter(waitsForMoreThanSteps)),
-        ...columns.map((column) => column.refresh()),
+        ...columns.map((column) => column.refresh(status)),
       ]);
       grid.hidden = status.total === 0;
       empty.hidden = status.total > 0;

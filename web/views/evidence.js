@@ -5,7 +5,7 @@ import { go, linkTo, place } from "../lib/route.js";
 import { diffView } from "./diff.js";
 import { logView } from "./log.js";
 
-/** @import { Task } from "../lib/types.js" */
+/** @import { Attempt, Task } from "../lib/types.js" */
 
 /**
  * Each run that may have printed something, the latest last. A review's key is its number after an "r".
@@ -28,6 +28,9 @@ function runsOf(task) {
     })),
   ].sort((a, b) => a.attempt - b.attempt);
 }
+
+/** @param {Attempt} run a review that has ended has said all in its comment */
+const isNews = ({ number, outcome }) => !number || outcome === "running";
 
 /** @param {Task} task */
 function captionOf({ status, receipt }) {
@@ -53,7 +56,7 @@ export function evidenceView() {
     const open = [place("pane"), isHandedIn ? "changes" : "output", ...names].find((name) =>
       names.includes(name ?? ""),
     );
-    const run = runs.find(({ key }) => key === place("log")) ?? runs.at(-1);
+    const run = runs.find(({ key }) => key === place("log")) ?? runs.findLast(isNews) ?? runs.at(-1);
     element.hidden = !open;
 
     const links = names.map((name) => ({ name, href: linkTo({ pane: name }), isOpen: name === open }));

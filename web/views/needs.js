@@ -98,6 +98,8 @@ async function openRetries() {
   confirmDialog(`Retry ${count(total, "failed task")}`, ["Retry", "Not now"], retry, ...content);
 }
 
+export const readNeeds = (limit = FIRST_PAGE) => read("task needs", { limit });
+
 export function needsView() {
   let limit = FIRST_PAGE;
   const [total, list, slot] = [h("span", "count"), h("ul"), errorSlot()];
@@ -113,10 +115,11 @@ export function needsView() {
   const heading = h("header", {}, h("h2", {}, "Needs you", total), more, retries);
   const element = h("section", { class: "needs", "aria-label": "Needs you", hidden: true }, heading, slot, list);
 
-  async function refresh() {
+  /** @param {Needs} firstPage */
+  async function refresh(firstPage) {
     /** @type {[Needs, { items: Message[], total: number }]} */
     const [needs, mail] = await Promise.all([
-      read("task needs", { limit }),
+      limit === FIRST_PAGE ? firstPage : readNeeds(limit),
       mailbox().then((agent_id) => askPage("msg inbox", { agent_id, limit: MESSAGES_SHOWN + limit - FIRST_PAGE })),
     ]);
     const titles = await titlesOf(needs.tasks.flatMap((need) => need.stranded_by));

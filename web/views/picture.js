@@ -8,7 +8,7 @@ const ATTRIBUTES =
   "class viewBox transform d points x y cx cy rx ry text-anchor font-size fill stroke stroke-width stroke-dasharray".split(
     " ",
   );
-const STEP = 1.3;
+const [STEP, NARROW] = [1.3, 600];
 const [SMALLEST, READABLE, LARGEST] = [0.05, 0.75, 4];
 
 /**
@@ -78,7 +78,9 @@ export function pictureView() {
     source = text;
     element.replaceChildren(copyOf(new DOMParser().parseFromString(text, "image/svg+xml").documentElement));
     if (focused) /** @type {?SVGElement} */ (element.querySelector(`[data-task="${CSS.escape(focused)}"]`))?.focus();
-    if (isAnother) fit(READABLE);
+    if (isAnother && element.clientWidth < NARROW)
+      zoomTo(READABLE); // the whole width would be a smudge
+    else if (isAnother) fit(READABLE);
     else zoomTo(scale);
     element.scrollTo(isAnother ? (element.scrollWidth - element.clientWidth) / 2 : left, isAnother ? 0 : top);
   }

@@ -121,20 +121,21 @@ export function lanesPicture(run, scale) {
   });
   shapes.push(gridOf(scale, height), shape("path", { class: "links", d: links.join("") }));
 
-  const labels = [];
+  /** @type {SVGElement[][]} where bars are thin enough to overlap, those that stand out are on top */
+  const [usual, others, labels] = [[], [], []];
   for (const [index, bar] of run.bars.entries()) {
     if (bar.to < scale.from || bar.from > scale.to) continue;
     const x = Math.min(xOf(scale, bar.from), scale.width - THINNEST);
     const width = Math.max(xOf(scale, bar.to) - x - 1, THINNEST);
     const box = { x, y: tops[bar.row] + 1.5, width, height: rowHeight - 3, rx: width > 8 ? 3 : 0 };
-    shapes.push(
+    (bar.group === "done" && !bar.isCritical ? usual : others).push(
       shape("rect", { class: `attempt ${bar.group}${bar.isCritical ? " critical" : ""}`, "data-bar": index, ...box }),
     );
     if (width > LABELLED && rowHeight >= 18) {
       labels.push(shape("text", { class: "label", x: x + 5, y: middle(bar) }, [fitted(bar.attempt.title, width - 8)]));
     }
   }
-  return shape("svg", { width: scale.width, height }, [...shapes, ...labels]);
+  return shape("svg", { width: scale.width, height }, [...shapes, ...usual, ...others, ...labels]);
 }
 
 /**

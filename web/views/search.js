@@ -11,7 +11,7 @@ const SHOWN = 50;
 
 /** @param {{ source: string, id: string, task_id: ?string, content: string, excerpt: string }} hit */
 function hitRow({ source, id, task_id, content, excerpt }) {
-  const line = content.slice(0, 120).split("\n")[0];
+  const line = content.split("\n", 1)[0].replace(/(?<=^.{120}).+/u, "…");
   return h(
     "li",
     { class: "card", "data-task": task_id },

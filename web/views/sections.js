@@ -95,13 +95,16 @@ function runRow(
 /** @param {Attempt[]} runs without what only the clock changes */
 const steady = (runs) => runs.map((run) => (run.ended_at ? run : { ...run, seconds: null, lease_until: null }));
 
-/** @param {Task} task its summary in words, and then any other fields */
+/** @param {{ result: unknown }} holder its summary in words, and then any other fields */
 function resultOf({ result }) {
   const { summary, ...others } =
     Object.getPrototypeOf(result) === Object.prototype ? Object(result) : { summary: null };
-  if (typeof summary !== "string") return block(result);
+  if (typeof summary !== "string") return [block(result)];
   return [block(summary), Object.keys(others).length > 0 && block(others)];
 }
+
+/** @param {Task} task its own question or approval has a form instead */
+const waitsOf = (task) => task.waits_for.filter(({ id, why }) => id !== task.id || why === "deferred");
 
 /**
  * What a verdict rests on.
@@ -116,16 +119,16 @@ export const leadSections = (task) => [
   ],
   [
     "Waits for",
-    task.waits_for,
+    waitsOf(task),
     () =>
-      rows(task.waits_for, ({ id, title, why, status, deferred_until }) => [
+      rows(waitsOf(task), ({ id, title, why, status, deferred_until }) => [
         badge(why === "dependency" ? status : why),
         id !== task.id && taskLink(id, title),
         deferred_until && `until ${timeOfDay(deferred_until)}`,
       ]),
   ],
-  ["Acceptance", task.post_condition, () => block(task.post_condition)],
-  ["Result", task.result, () => resultOf(task)],
+  ["Acceptance", task.post_condition, () => (task.status === "in_review" ? block : folded)(task.post_condition)],
+  [/^(done|in_review)/.test(task.status) ? "Result" : "Earlier result", task.result, () => resultOf(task)],
   [task.at_gate ? "Held up" : "Error", task.error, () => block(task.error)],
 ];
 
@@ -182,7 +185,7 @@ export function otherSections(task, { handoff }, history, hasOutput) {
       () =>
         rows(handoff, (entry) => [
           taskLink(entry.from_task, entry.from_title),
-          entry.result === null ? h("span", "muted", "no result") : block(entry.result),
+          ...(entry.result === null ? [h("span", "muted", "no result")] : resultOf(entry)),
         ]),
     ],
     [

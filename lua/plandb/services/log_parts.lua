@@ -1,4 +1,4 @@
--- Any part of a log, at a cost that follows the part. A place counts the bytes that were printed before it, so it
+-- Any part of a log, without fetching the rest of it. A place counts the bytes that were printed before it, so it
 -- holds when the chunks become an artifact, and when the middle is left out.
 local logs = require "plandb.services.logs"
 local text = require "plandb.base.text"

@@ -7,7 +7,7 @@ local text = require "plandb.base.text"
 
 local overview = {}
 
-local MOST_JOBS = 300
+local MOST_JOBS, UNDER = 300, "    "
 
 local COLUMNS = {
   { name = "Active", status = { "claimed", "running" }, and_then = "in_review", order = "created" },
@@ -33,22 +33,18 @@ local function gist(card)
 end
 
 ---@param card table
----@param job? table that is under way on it
 ---@return string[] cells
-local function card_row(card, job)
+local function card_row(card)
   local remark = style.join(
     " ",
     card.agent_id and "@" .. card.agent_id,
-    job and job.review and "reviewed by @" .. job.agent_id,
-    job and activity.took(job),
     card.at_gate and "at the gate " .. card.at_gate,
     card.status == "running" and card.progress and card.progress .. "%",
     card.priority ~= 0 and "P" .. card.priority,
     card.waits and "waits for " .. card.waits,
-    not (job and job.last_line) and gist(card)
+    gist(card)
   )
-  local doing = style.join("  ", style.paint("dim", text.line(remark)), job and job.last_line)
-  return { card.id, tasks.status(card), text.line(card.title, 44), doing }
+  return { card.id, tasks.status(card), text.line(card.title, 44), style.paint("dim", text.line(remark)) }
 end
 
 ---@param block string
@@ -57,6 +53,25 @@ local function lines_of(block)
   local lines = {}
   for line in block:gmatch("[^\n]+") do
     lines[#lines + 1] = line
+  end
+  return lines
+end
+
+---A job has a line of its own under its task, so that a narrow window has room for it.
+---@param cards table[]
+---@param jobs table<string, table>
+---@return string[]
+local function card_lines(cards, jobs)
+  local cells, lines = {}, {}
+  for index, card in ipairs(cards) do
+    cells[index] = card_row(card)
+  end
+  for index, line in ipairs(lines_of(style.columns(cells, "  "))) do
+    local job = jobs[cards[index].id]
+    local reviewer = job and job.review and text.line(job.agent_id) .. " reviews it:"
+    lines[#lines + 1] = line
+    lines[#lines + 1] = job
+      and UNDER .. style.join("  ", reviewer, style.paint("yellow", activity.took(job)), job.last_line)
   end
   return lines
 end
@@ -132,11 +147,7 @@ function overview.gather(db, rows)
   end)
   local now, jobs = activity_of(db, panels[2].cards) -- outside the snapshot, since the budget may write its tally
   for _, panel in ipairs(panels) do
-    local cells = {}
-    for index, card in ipairs(panel.cards or {}) do
-      cells[index] = card_row(card, jobs[card.id])
-    end
-    panel.lines = panel.lines or lines_of(style.columns(cells, "  "))
+    panel.lines = panel.lines or card_lines(panel.cards, jobs)
   end
   status.banner = activity.banner(now)
   return status, panels
@@ -191,7 +202,11 @@ function overview.lines(status, panels, columns, rows)
   for index, size in ipairs(share(panels, rows - #lines)) do
     local panel = panels[index]
     if size > 0 then
-      local count = size - 2 < panel.total and ("%d of %d"):format(size - 2, panel.total) or tostring(panel.total)
+      local shown = 0
+      for line = 1, size - 2 do
+        shown = shown + (panel.lines[line]:sub(1, #UNDER) == UNDER and 0 or 1)
+      end
+      local count = shown < panel.total and ("%d of %d"):format(shown, panel.total) or tostring(panel.total)
       lines[#lines + 1] = ""
       lines[#lines + 1] = style.paint(index == 1 and "magenta" or "bold", panel.name)
         .. " "

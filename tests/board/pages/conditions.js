@@ -15,21 +15,15 @@ scenario(
   { project: false },
 );
 
-scenario("the page says that it is loading until the plan has come", async (board, page) => {
+scenario("loading and a lost connection are shown, and the page catches up by itself", async (board, page) => {
   board.add("a");
-  const held = [];
+  const [held, loading] = [[], page.getByText("Loading the plan…")];
   await page.route("**/api/commands/project/list", (route) => held.push(route), { times: 1 });
   await board.open();
-  await page.getByText("Loading the plan…").waitFor();
+  await loading.waitFor();
   await eventually(() => held[0].continue());
   await board.lists("Queued", ["t-a"]);
-  await page.getByText("Loading the plan…").waitFor({ state: "detached" });
-});
-
-scenario("a lost connection is shown, and the page catches up by itself", async (board, page) => {
-  board.add("a");
-  await board.open();
-  await board.lists("Queued", ["t-a"]);
+  await loading.waitFor({ state: "detached" });
   await board.stop();
   await page.getByText("The connection is lost").waitFor();
   await press(board.task("Queued", "t-a"), "Run next");
@@ -121,22 +115,17 @@ async function tour(board, page, check) {
   await check("the form");
 }
 
-scenario("users' text stays text everywhere, under a strict policy", async (board, page) => {
-  await tour(board, page, async (place) =>
-    assert.equal(await page.locator("body :is(script, b, img:not(.brand img), [onerror])").count(), 0, place),
-  );
-  const policy = (await page.reload()).headers()["content-security-policy"];
-  assert.match(policy, /^default-src 'none'; script-src 'self';/);
-  assert.doesNotMatch(policy, /unsafe|\*/);
-});
-
 scenario(
-  "on a phone nothing scrolls sideways, and the header is short",
+  "users' text stays text everywhere, under a strict policy; on a phone nothing scrolls sideways",
   async (board, page) => {
     const tooWide = (all) => all.filter((box) => box.scrollWidth > box.clientWidth).map((box) => box.localName);
-    await tour(board, page, async (place) =>
-      assert.deepEqual(await page.locator("html, dialog[open]").evaluateAll(tooWide), [], place),
-    );
+    await tour(board, page, async (place) => {
+      assert.equal(await page.locator("body :is(script, b, img:not(.brand img), [onerror])").count(), 0, place);
+      assert.deepEqual(await page.locator("html, dialog[open]").evaluateAll(tooWide), [], place);
+    });
+    const policy = (await fetch(board.url)).headers.get("content-security-policy");
+    assert.match(policy, /^default-src 'none'; script-src 'self';/);
+    assert.doesNotMatch(policy, /unsafe|\*/);
     await press(board.modal, "Close");
     await page.getByRole("link", { name: "Board" }).tap();
     await board.region("Queued").waitFor();
@@ -150,12 +139,13 @@ scenario(
 
 scenario("the first view of a huge plan is under 200 KB, and its columns page", async (board, page) => {
   const size = isSlowStore ? 2000 : 100_000;
-  board.lua(`db:transaction(function()
+  board.lua(`local tasks = {}
     for index = 1, ${size} do
-      local task = db:add { title = "Migrate the records of customer " .. index, requires_approval = index % 10 == 0 }
-      if index < 200 and index % 2 == 1 then db:complete(task.id, { result = { summary = ("moved "):rep(500) } }) end
+      local isDone = index < 200 and index % 2 == 1 or nil
+      tasks[index] = { title = "Migrate the records of customer " .. index, requires_approval = index % 10 == 0,
+        done = isDone, result = isDone and { summary = ("moved "):rep(500) } }
     end
-  end)`);
+    db:add_many { tasks = tasks }`);
   const network = await page.context().newCDPSession(page);
   let bytes = 0;
   network.on("Network.loadingFinished", ({ encodedDataLength }) => (bytes += encodedDataLength));

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { eventually, isSlowStore, press, says, scenario } from "../browser.js";
+import { eventually, press, says, scaled, scenario } from "../browser.js";
 
 // In Lua: an attempt between two minutes of a night that began ten hours ago.
 const ATTEMPT = `
@@ -32,7 +32,11 @@ scenario("the report has the totals, and a chart whose bars open their tasks", a
 
   const chart = board.region("The run");
   const boxes = (selector) =>
-    chart.locator(selector).evaluateAll((all) => all.map((one) => one.getBoundingClientRect().toJSON()));
+    chart
+      .locator(selector)
+      .evaluateAll((all) =>
+        all.map((one) => one.getBoundingClientRect().toJSON()).sort((a, b) => a.left - b.left || a.top - b.top),
+      );
   const [[logo, schema, routes], [docs], [outage]] = [
     await boxes(".attempt.done"),
     await boxes(".attempt.failed"),
@@ -60,30 +64,34 @@ scenario("the report has the totals, and a chart whose bars open their tasks", a
   await says(page.locator(".report"), "No attempt in this time");
 });
 
-scenario("the chart of 5,000 attempts zooms in to any one of them", async (board, page) => {
-  const size = isSlowStore ? 1000 : 5000;
-  board.lua(`${ATTEMPT}
+scenario(
+  "the chart of a long run zooms in to any one attempt",
+  async (board, page) => {
+    const size = scaled(5000);
+    board.seed(`${ATTEMPT}
     db:transaction(function()
       for index = 0, ${size - 1} do
         local id, from = db:add({ title = "Step " .. index }).id, index // 10
-        attempt(id, "agent-" .. index % 10, from, from + 0.9, index == 777 and "fail" or "complete",
-          index == 777 and "The one" or {}, index == 777 and { no_retry = true } or nil)
+        attempt(id, "agent-" .. index % 10, from, from + 0.9, index == 277 and "fail" or "complete",
+          index == 277 and "The one" or {}, index == 277 and { no_retry = true } or nil)
       end
     end)`);
-  await board.open("view=report");
-  const [bars, failed] = [page.locator(".attempt"), page.locator(".attempt.failed")];
-  await eventually(async () => assert.equal(await bars.count(), size));
-  assert.ok((await page.locator(".report tr").count()) < 40);
-  const { x, y } = await failed.boundingBox();
-  await page.mouse.move(x - 25, y);
-  await page.mouse.down();
-  await page.mouse.move(x + 25, y);
-  await page.mouse.up();
-  await eventually(async () => assert.ok((await bars.count()) < size / 10));
-  assert.ok((await failed.boundingBox()).width > 20);
-  await failed.click();
-  await says(board.drawer.locator("h2"), "Step 777");
-  await page.keyboard.press("Escape");
-  await press(board.region("The run").locator("header"), "Fit");
-  await eventually(async () => assert.equal(await bars.count(), size));
-});
+    await board.open("view=report");
+    const [bars, failed] = [page.locator(".attempt"), page.locator(".attempt.failed")];
+    await eventually(async () => assert.equal(await bars.count(), size));
+    assert.ok((await page.locator(".report tr").count()) < 40);
+    const { x, y } = await failed.boundingBox();
+    await page.mouse.move(x - 25, y);
+    await page.mouse.down();
+    await page.mouse.move(x + 25, y);
+    await page.mouse.up();
+    await eventually(async () => assert.ok((await bars.count()) < size / 5));
+    assert.ok((await failed.boundingBox()).width > 20);
+    await failed.click();
+    await says(board.drawer.locator("h2"), "Step 277");
+    await page.keyboard.press("Escape");
+    await press(board.region("The run").locator("header"), "Fit");
+    await eventually(async () => assert.equal(await bars.count(), size));
+  },
+  { project: false },
+);

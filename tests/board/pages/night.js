@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { eventually, press, says, scenario } from "../browser.js";
+import { eventually, press, says, scaled, scenario } from "../browser.js";
 
 // Shell that waits for a file in $ROOT, or for the end of whoever started it.
 const AWAIT = `await() { until [ -e "$ROOT/$1" ] || ! kill -0 $PPID; do sleep 0.05; done; }`;
@@ -115,20 +115,21 @@ scenario("work that an agent is reviewing needs nobody, and shows the reviewer's
 
 const MARKUP = "<img src=x onerror=alert(1)>";
 
-scenario("a diff of 2,000 files comes in parts, and its names and lines stay text", async (board) => {
+scenario("a diff of many files comes in parts, and its names and lines stay text", async (board) => {
   const { drawer } = board;
   const file = (path) => drawer.locator(`.file[data-path="${path}"]`);
+  const [size, figure] = [scaled(2000), (number) => number.toLocaleString("en")];
   board.branches("worktree");
   const { workdir } = board.cli("go", board.add("a", "--requires-review").id);
   const write = (name, text) => writeFileSync(join(workdir, name), text);
   write(`${MARKUP}\x1b[2J\n.txt`, `${MARKUP}\x1b[31mred\u202eder\n`);
   write("a-long", Array.from({ length: 20_000 }, (_, line) => `line ${line + 1}\n`).join(""));
-  for (let index = 1; index <= 1997; index++) write(`b-${index}`, "same\n");
+  for (let index = 1; index <= size - 3; index++) write(`b-${index}`, "same\n");
   rmSync(join(workdir, "file"));
   board.cli("done", "t-a");
   await board.open("task=t-a");
 
-  await says(drawer.locator(".diff .extent"), "2,000 files+21,998−1");
+  await says(drawer.locator(".diff .extent"), `${figure(size)} files+${figure(20_000 + size - 2)}−1`);
   const hostile = drawer.locator(".file").first();
   await says(hostile.locator(".path"), `${MARKUP}\\x1b[2J\\n.txt`);
   await says(hostile.locator("ins.code"), `${MARKUP}\\x1b[31mred\\u202eder`);
@@ -145,17 +146,18 @@ scenario("a diff of 2,000 files comes in parts, and its names and lines stay tex
     lines.length < 3000 && lines.every(([number, text], at) => Number(number) === at + 1 && text === `line ${number}`),
   );
   await drawer.getByText("Show more files").click();
-  await says(drawer.locator(".diff .more"), "40 of 2,000 files");
+  await says(drawer.locator(".diff .more"), `40 of ${figure(size)} files`);
   await drawer.getByPlaceholder("Find a file").fill("FILE");
   await says(file("file").locator("del.code"), "one");
   assert.equal(await drawer.locator(".file").count(), 1);
 });
 
-scenario("a log of 30 MB is read through a window, and stays text", async (board, page) => {
+scenario("a long log is read through a window, and stays text", async (board, page) => {
   const log = board.drawer.locator(".log pre");
   const numbers = async () => (await log.textContent()).match(/^\d+(?= é)/gm).map(Number);
   const isUnbroken = (all) => all.every((number, index) => number === all[0] + index);
-  const printing = `seq -f '%.0f é${".".repeat(90)}' 300000; printf '${MARKUP}\\033[31mred\\033]0;title\\007\\n'`;
+  const lines = scaled(310_000); // of about 100 bytes
+  const printing = `seq ${lines} | LC_ALL=C sed 's/$/ é${".".repeat(90)}/'; printf '${MARKUP}\\033[31mred\\033]0;title\\007\\n'`;
   board.add("a");
   board.cli("work", "--", "sh", "-c", `(${printing}) >&2`);
   let bytes = 0;
@@ -163,8 +165,8 @@ scenario("a log of 30 MB is read through a window, and stays text", async (board
   page.on("response", weigh);
   await board.open("task=t-a");
 
-  await says(log, `300000 é${".".repeat(90)}\n${MARKUP}red\\x1b]0;title\\x07\n`);
-  await says(board.drawer.locator(".log .extent"), "of 29.9 MB");
+  await says(log, `${lines} é${".".repeat(90)}\n${MARKUP}red\\x1b]0;title\\x07\n`);
+  await says(board.drawer.locator(".log .extent"), `of ${lines > 100_000 ? 30.9 : 3.1} MB`);
   assert.equal(await board.drawer.locator("img").count(), 0);
   for (let clicks = 0; clicks < 7; clicks++) await board.drawer.getByText("Show earlier").dispatchEvent("click");
   await board.drawer.getByText("Show later").waitFor();
