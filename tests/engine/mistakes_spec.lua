@@ -18,6 +18,13 @@ describe("correcting a plan", function()
     db = plan.new():without_hooks()
   end)
 
+  it("tells of an earlier failure in the order of a reopened task, though nobody had claimed it", function()
+    db:fail(add("a"), "broke")
+    db:cancel("a")
+    db:reopen("a")
+    assert.same({ "broke" }, pluck(db:work_order(db:claim("a").id).attempts, "error"))
+  end)
+
   it("takes a reopened task's result out of the handoff, and names what built on it", function()
     db:complete(add("a"), { result = "wrong" })
     db:complete(add("b", { deps = { "a" } }))

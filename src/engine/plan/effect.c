@@ -22,6 +22,17 @@ static bool is_blocked_leaf(const Task *task) {
   return task->status == PENDING && !task->children;
 }
 
+/* Within one operation a task may be held and freed again, which is no change. */
+static List *newly_ready(const Graph *before, const Tasks *readied) {
+  Tasks fresh = {0};
+  EACH_TASK(task, tasks_that(readied, task_is_ready)) {
+    size_t earlier = graph_find(before, task->id);
+    if (earlier == before->count || before->tasks[earlier].status != READY)
+      tasks_push(&fresh, task);
+  }
+  return tasks_ids(&fresh);
+}
+
 /* A leaf is delayed when more tasks in a row stand before it than did. One that can never start is neither. */
 static void compare_starts(const Graph *before, const Graph *after, Map *report) {
   const bool *never = graph_downstream_of(after, vertex_is_stranded);
@@ -46,7 +57,7 @@ Value effect_finish(Op *op, const Effect *effect, Map *reply) {
     return VALUE(reply);
   const Graph *after = graph_load(op);
   List *path = graph_critical_path(after);
-  Map *report = record_of("ready_now", VALUE(tasks_ids(tasks_that(&op->readied, task_is_ready))));
+  Map *report = record_of("ready_now", VALUE(newly_ready(effect->before, &op->readied)));
   PUT(report, "blocked_now", tasks_ids(tasks_that(&op->blocked, is_blocked_leaf)));
   PUT(report, "cancelled", tasks_ids(&op->cancelled));
   PUT(report, "stranded", tasks_ids(tasks_that(&op->stranded, task_is_stranded)));

@@ -4,6 +4,7 @@
 #include "engine/core/flows.h"
 #include "engine/core/relatives.h"
 #include "engine/core/state.h"
+#include "engine/memory/ledger.h"
 #include "engine/memory/notes.h"
 #include "engine/operations.h"
 #include "engine/plan/add.h"
@@ -129,6 +130,8 @@ static void reopen_alone(Op *op, Task *task, const char *reason) {
   task_return(op, task);
   task->error = task->progress_note = NULL;
   task->progress = ABSENT;
+  if (!task->attempt && task_attempts(op, task)->count) /* reported on unclaimed; all other trace of that goes here */
+    task->attempt = 1;
   task->retry_count = 0;
   task->lapsed = task->contested = task->superseded = false;
   reset_gates(op, task);

@@ -39,6 +39,7 @@ local function reopen(plan, task, has_reason)
   end
   rules.put_back(task)
   task.notes, task.retry_count = task.notes + (has_reason and 1 or 0), 0
+  task.attempt = task.attempts[1] and math.max(task.attempt, 1) or task.attempt
   for field in ("progress lapsed contested partial superseded approved_by"):gmatch("%S+") do
     task[field] = nil
   end
