@@ -19,8 +19,8 @@ enum { DEFAULT_BUSY_SECONDS = 60, MAX_BUSY_SECONDS = 86400 };
 int store_busy_milliseconds(void) {
   const char *setting = getenv("PLANDB_BUSY_TIMEOUT");
   char *end = NULL;
-  double seconds = setting && *setting ? strtod(setting, &end) : DEFAULT_BUSY_SECONDS;
-  if ((end && *end) || !(seconds >= 0 && seconds <= MAX_BUSY_SECONDS))
+  double seconds = setting && *setting ? strtod(setting, &end) : (double)DEFAULT_BUSY_SECONDS;
+  if ((end && *end) || !(seconds >= 0 && seconds <= (double)MAX_BUSY_SECONDS))
     fail(PDB_BAD_REQUEST, "set it to a number of seconds, up to 86400", "PLANDB_BUSY_TIMEOUT is '%s'", setting);
   return (int)(seconds * 1000);
 }

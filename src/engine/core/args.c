@@ -185,7 +185,7 @@ int64_t arg_milliseconds(const Map *args, const char *key, int64_t otherwise) {
   if (value.type == VALUE_NULL)
     return otherwise;
   double seconds = value.type == VALUE_REAL ? value.real : value.type == VALUE_INTEGER ? (double)value.integer : 0;
-  if (!(seconds >= 0.001 && seconds <= YEAR_SECONDS))
+  if (!(seconds >= 0.001 && seconds <= (double)YEAR_SECONDS))
     fail(PDB_BAD_REQUEST, NULL, "%s must be a number of seconds, above 0 and at most a year", key);
   return (int64_t)(seconds * 1000);
 }

@@ -154,8 +154,8 @@ void postgres_ensure_link(Session *session) {
 static int64_t stall_milliseconds(void) {
   const char *setting = getenv("PLANDB_STALL_TIMEOUT");
   char *end = NULL;
-  double seconds = setting && *setting ? strtod(setting, &end) : DEFAULT_STALL_SECONDS;
-  if ((end && *end) || !(seconds >= 0 && seconds <= MAX_STALL_SECONDS))
+  double seconds = setting && *setting ? strtod(setting, &end) : (double)DEFAULT_STALL_SECONDS;
+  if ((end && *end) || !(seconds >= 0 && seconds <= (double)MAX_STALL_SECONDS))
     fail(PDB_BAD_REQUEST, "set it to a number of seconds, up to 86400, or to 0 for no limit",
          "PLANDB_STALL_TIMEOUT is '%s'", setting);
   return (int64_t)(seconds * 1000);

@@ -130,7 +130,7 @@ List *sqlite_score(Store *store, const List *words, const List *texts) {
     double weight = outside ? rarity(store, &words->items[term], documents, outside) : 0;
     for (size_t i = 0; i < texts->count; i++) {
       double mentions = tallies[i].mentions[term];
-      double length = 1 - LENGTH_WEIGHT + LENGTH_WEIGHT * fmax(1, (double)tallies[i].tokens / USUAL_TOKENS);
+      double length = 1 - LENGTH_WEIGHT + LENGTH_WEIGHT * fmax(1, (double)tallies[i].tokens / (double)USUAL_TOKENS);
       scores[i] += weight * mentions * (SATURATION + 1) / (mentions + SATURATION * length);
     }
   }
