@@ -19,7 +19,7 @@ set(BASE_LIBRARIES Threads::Threads m ${CMAKE_DL_LIBS})
 
 # Homebrew keeps these out of its prefix, where `lua` is a later version.
 find_program(BREW brew)
-if(BREW AND APPLE AND NOT CMAKE_CROSSCOMPILING)
+if(BREW AND CMAKE_HOST_APPLE)
   execute_process(COMMAND "${BREW}" --prefix OUTPUT_VARIABLE brew OUTPUT_STRIP_TRAILING_WHITESPACE)
   list(APPEND CMAKE_PREFIX_PATH "${brew}/opt/lua@5.4" "${brew}/opt/sqlite" "${brew}/opt/libpq" "${brew}")
 endif()
@@ -162,7 +162,7 @@ if(PLANDB_POSTGRES)
 endif()
 
 # The interpreter that compiles the scripts. Bytecode is the same throughout 5.4, and differs from any other version's.
-foreach(name lua5.4 lua-5.4 lua54 lua)
+foreach(name ${LUA_PROGRAM} lua5.4 lua-5.4 lua54 lua)
   find_program(LUA_PROGRAM ${name})
   if(LUA_PROGRAM)
     execute_process(COMMAND "${LUA_PROGRAM}" -v OUTPUT_VARIABLE version ERROR_QUIET)

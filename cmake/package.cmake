@@ -1,7 +1,7 @@
 # `cpack`: a tarball of what `cmake --install` gives, and on Debian and its kin a .deb.
 set(CPACK_GENERATOR TGZ)
 find_program(DPKG_SHLIBDEPS dpkg-shlibdeps)
-if(DPKG_SHLIBDEPS AND CMAKE_VERSION VERSION_GREATER_EQUAL 3.19)
+if(DPKG_SHLIBDEPS AND NOT APPLE AND NOT CMAKE_CROSSCOMPILING AND CMAKE_VERSION VERSION_GREATER_EQUAL 3.19)
   list(APPEND CPACK_GENERATOR DEB)
 endif()
 

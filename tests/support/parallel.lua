@@ -26,6 +26,26 @@ local WAYS = {
     env = { "PLANDB_TEST_PORTABLE=1" },
     suites = { "tests/ship/portable_spec.lua", "tests/cli/loop_spec.lua", "tests/team", "tests/module/exec_spec.lua" },
   },
+  -- No name of these ends in _spec, so only this way runs them.
+  shipped = { build = "build", suites = { "tests/ship" }, pattern = "_check" },
+  static = {
+    build = "build/platforms/linux-x64",
+    modules = "build",
+    suites = {
+      "tests/cli/loop_spec.lua",
+      "tests/worker/limits_spec.lua",
+      "tests/worker/outage_spec.lua",
+      "tests/mcp/handles_spec.lua",
+      "tests/http/routes_spec.lua",
+      "tests/http/streams_spec.lua",
+    },
+  },
+  aarch64 = {
+    build = "tests/ship/emulated",
+    modules = "build",
+    suites = { "tests/engine", "tests/cli/loop_spec.lua" },
+    inside = "tests/engine/", -- which would otherwise try this machine's module
+  },
   sanitized = {
     build = "build/sanitized",
     -- The stock interpreter is not instrumented, so the sanitizer's runtime must be loaded ahead of the module.
@@ -34,7 +54,7 @@ local WAYS = {
 }
 
 -- These take longest, so they start first, and the run does not end with one of them alone.
-local SLOW = { "ship/packages", "board/browser", "land/", "fuzz/", "faults/", "model/", "postgres/", "worker/" }
+local SLOW = { "_check", "board/browser", "land/", "fuzz/", "faults/", "model/", "postgres/", "worker/" }
 
 -- These keep their sandboxes on a disk, where a sync takes time and a removed file's inode is soon used again.
 local ON_DISK = { "store/", "faults/kills", "faults/checkpoint", "faults/recovery" }
@@ -58,11 +78,11 @@ local function parse(words)
 end
 
 -- A path that holds no spec file is kept as it is, for busted to complain of.
-local function spec_files(paths, settings)
+local function spec_files(paths, settings, pattern)
   local _, _, find = require "busted.modules.test_file_loader"({ publish = function() end }, {})
   local how, files = { excludes = settings["exclude-pattern"], recursive = settings.recursive }, List()
   for _, path in ipairs(paths) do
-    local found = uv.fs_stat(path) and find({ path }, settings.pattern, how) or {}
+    local found = uv.fs_stat(path) and find({ path }, pattern and { pattern } or settings.pattern, how) or {}
     files:extend(#found > 0 and found or { path })
   end
   return files
@@ -78,7 +98,12 @@ end
 
 local function busted_command(way, options, files)
   local build = uv.cwd() .. "/" .. way.build
-  local argv = List { "env", "PLANDB_BUILD=" .. build, ("LUA_CPATH_5_4=%s/?.so;;"):format(build) }
+  local modules = ("LUA_CPATH_5_4=%s/%s/?.so;;"):format(uv.cwd(), way.modules or way.build)
+  local argv = List { "env", "PLANDB_BUILD=" .. build, modules }
+  if way.inside and files[1]:find(way.inside, 1, true) then
+    argv:extend { "XDG_CONFIG_HOME=" .. uv.os_tmpdir(), "XDG_STATE_HOME=" .. uv.os_tmpdir() } -- not the user's own
+    return argv:extend { build .. "/plandb", "run", "tests/support/inside.lua", package.path, files[1] }
+  end
   if position_in(ON_DISK, files[1]) then
     argv:append("PLANDB_TEST_SANDBOXES=" .. os.getenv("PLANDB_TEST_DISK"))
   end
@@ -183,7 +208,7 @@ local jobs = List()
 for name in names:iter() do
   if name ~= "lint" then
     local way = WAYS[name]
-    for file in spec_files(#paths > 0 and paths or way.suites or settings.ROOT, settings):iter() do
+    for file in spec_files(#paths > 0 and paths or way.suites or settings.ROOT, settings, way.pattern):iter() do
       local label = name == "plain" and file or ("%s (%s)"):format(file, name)
       jobs:append { name = label, file = file, argv = busted_command(way, options, { file }) }
     end
