@@ -2,7 +2,7 @@
 --
 --   lua5.4 tests/support/parallel.lua WAY[,WAY...] [BUSTED'S ARGUMENT...]
 --
--- A way is one of WAYS, or "lint".
+-- A way is one of WAYS, or "lint" or "analyse".
 local List = require "pl.List"
 local uv = require "luv"
 
@@ -170,7 +170,7 @@ local function start(job, after)
   os.remove(path)
 end
 
-local function run_all(jobs, with_lint)
+local function run_all(jobs, checks)
   table.sort(jobs, function(a, b)
     return rank(a.file) < rank(b.file) or rank(a.file) == rank(b.file) and a.name < b.name
   end)
@@ -182,8 +182,8 @@ local function run_all(jobs, with_lint)
   for _ = 1, WIDTH do
     start_next()
   end
-  if with_lint then -- on what time the tests leave
-    start({ name = "lint", argv = List { "nice", "-n", "19", "./dev", "lint" } }, function() end)
+  for check in checks:iter() do -- on what time the tests leave
+    start({ name = check, argv = List { "nice", "-n", "19", "./dev", check } }, function() end)
   end
   uv.run()
   print(("%d passed, %d failed"):format(passed, failed))
@@ -204,9 +204,11 @@ io.stdout:setvbuf("line")
 
 local names = List.split(arg[1], ",")
 local settings, options, paths = parse { table.unpack(arg, 2) }
-local jobs = List()
+local jobs, checks = List(), List()
 for name in names:iter() do
-  if name ~= "lint" then
+  if not WAYS[name] then
+    checks:append(name) -- a command of ./dev
+  else
     local way = WAYS[name]
     for file in spec_files(#paths > 0 and paths or way.suites or settings.ROOT, settings, way.pattern):iter() do
       local label = name == "plain" and file or ("%s (%s)"):format(file, name)
@@ -227,6 +229,6 @@ if settings.list or settings.output ~= "tests/support/report.lua" then
   end)
   uv.run()
 else
-  run_all(jobs, names:contains("lint"))
+  run_all(jobs, checks)
 end
 os.exit(failed == 0)
