@@ -47,8 +47,6 @@ describe("json", function()
 end)
 
 describe("encoding", function()
-  local json = require("plandb").json
-
   it("gives back whatever decoding reads, in seeded random values", function()
     math.randomseed(math.tointeger(os.getenv("PLANDB_TEST_SEED")) or 1)
     local pieces = { "a", "{", '"', "\\", "\n", "\1", "\127", "\u{85}", "é", ("long"):rep(700) }
