@@ -1,6 +1,5 @@
 local cli = require "support.cli"
 local postgres = require "support.postgres"
-local process = require "support.process"
 local sandbox = require "support.sandbox"
 local sql_shell = require "support.sql_shell"
 
@@ -139,19 +138,15 @@ end)
 describe("a notice that fails after the commit", function()
   local box, blocker
   before_each(function()
-    box = sandbox.with_project(postgres.own_server().url .. "?application_name=notices")
+    -- Set from the start: after a reload, commits wait for a standby only once the checkpointer has heard of it.
+    local server = postgres.own_server("synchronous_commit = local", "synchronous_standby_names = 'absent'")
+    box = sandbox.with_project(server.url .. "?application_name=notices")
     blocker = sql_shell(box)
   end)
 
   -- The server sends notices under a lock on "database 0". A transaction holds it from its notice to its commit, which
   -- here waits for a standby that never comes.
   local function block_notices()
-    box:sql("ALTER SYSTEM SET synchronous_commit = local")
-    box:sql("ALTER SYSTEM SET synchronous_standby_names = 'absent'")
-    box:sql("SELECT pg_reload_conf()")
-    process.wait_until(function()
-      return blocker:run("SHOW synchronous_standby_names") == "absent"
-    end)
     blocker:send("SET synchronous_commit = on; BEGIN; CREATE TABLE filler (); NOTIFY other; COMMIT")
     postgres.await(box.url, "wait_event = 'SyncRep'")
   end

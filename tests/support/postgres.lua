@@ -58,9 +58,9 @@ function postgres.password(url)
   return url:match("^postgres://[^:]+:([^@]+)@")
 end
 
--- A server for this test alone: its `url`, and `crash()` and `start()`.
-function postgres.own_server()
-  local folder = cluster("new", "fsync = off")
+-- A server for this test alone, with any lines for its postgresql.conf: its `url`, and `crash()` and `start()`.
+function postgres.own_server(...)
+  local folder = cluster("new", "fsync = off", ...)
   cleanup.add(function()
     cluster("remove", folder)
   end)
