@@ -116,7 +116,7 @@ describe("an on hook", function()
     assert.equal("committing\nkept\n", box:run("run", "-e", script).stderr)
   end)
 
-  it("hears nothing of what-if, in which a before hook's writes are undone too", function()
+  it("hears nothing of what-if, in which a before hook's writes are undone too #sqlite", function()
     local box = plugins.plan(
       [[plandb.on("*", function() print("event") end)
         plandb.before("cancel", function(db) print("asked") db:add { title = "X" } db:store("team"):set("k", 1) end)]],

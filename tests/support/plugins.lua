@@ -20,7 +20,7 @@ function plugins.plan(code, ...)
 end
 
 function plugins.titles(box)
-  return box:sql("SELECT group_concat(title, ', ') FROM (SELECT title FROM tasks ORDER BY title)")
+  return (box:sql("SELECT title FROM tasks ORDER BY title"):gsub("\n", ", "))
 end
 
 function plugins.has(words, text)
