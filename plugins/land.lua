@@ -118,7 +118,13 @@ plandb.gate("land", function(db, pulse)
   return outcome.again_in
 end)
 
+---@param db plandb.Database
+local function warn_of_own_commits(db)
+  require("land.own_commits").warn_if_unseen(open(db))
+end
+
 plandb.wrap("work", function(inner, db, args)
+  pcall(warn_of_own_commits, db) -- the first claim says what is wrong with the repository
   if not settings.check then
     plandb.warn("land has no check, so work is only merged; enable it again with check='make test' to set one")
   end

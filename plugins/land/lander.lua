@@ -221,12 +221,13 @@ function Lander:check_target(tip, entry, tried)
   local target = self.target
   local failure = check.run(target, tip, {}, entry.task.id, self.pulse)
   local reason =
-    "%s fails its check by itself, so no task is blamed; a commit or a task that mends it frees the rest: %s"
+    "%s fails its check by itself, so no task is blamed; add a task that mends it, or your own commit%s: %s"
+  local command = require("land.own_commits").command(target.settings)
   local red = failure
     and {
       tip = tip,
       command = self:command(),
-      reason = reason:format(target.name, failure),
+      reason = reason:format(target.name, command and (" (%s)"):format(command) or "", failure),
       checked_at = self.db:clock(),
       tried = plandb.json.object(tried),
     }

@@ -20,11 +20,12 @@ function status.gather(db, settings)
   if last then
     last.status = last.ended_at and (last.passed and "passed" or "failed") or lease and "running" or "cut short"
   end
-  return json.record("target remote check commit lander queue last_check", {
+  return json.record("target remote check commit exchange lander queue last_check", {
     target = settings.target,
     remote = settings.remote and text.hide_passwords(settings.remote),
     check = settings.check and require("land.furnish").shown(settings.check),
     commit = landed and landed.commit,
+    exchange = require("land.own_commits").command(settings),
     lander = lease and lease.by,
     queue = queue,
     last_check = last,
@@ -64,9 +65,7 @@ function status.render(data)
       data.check and ("once `%s` passes"):format(text.line(data.check, 200)) or "with no check: it is only merged",
       data.commit and ("last at %.12s"):format(data.commit)
     ),
-    data.commit
-      and data.target:find("^plandb/")
-      and ("git merge %s takes the work; your own later commits reach tasks once they are on it"):format(data.target),
+    data.commit and data.exchange and "to take the work, and give tasks your own later commits: " .. data.exchange,
     rows[1] and queue .. "\n" .. table.concat(rows, "\n") or "nothing waits",
     data.last_check and describe_check(data.last_check)
   )

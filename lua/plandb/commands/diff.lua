@@ -15,7 +15,7 @@ plandb.command("diff", {
       kit.raise(
         "not_found",
         ("no change of %s is on record"):format(task.id),
-        "a task has one once it is claimed under a plugin that keeps them: plandb plugin enable land"
+        "a task has one from its claim until it is reopened, if a plugin such as land is on: plandb plugin list"
       )
     end
     return plandb.json.record("task_id files diff truncated", {

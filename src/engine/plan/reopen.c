@@ -36,8 +36,10 @@ static void check_reopens(Op *op, const Task *task) {
          "%s is %s; only a done or cancelled task can be reopened", task->id, status_name(task->status));
   const Task *flow = outermost_flow_above(op, task);
   if (flow)
-    fail(PDB_CONFLICT, format("add a new task; or plandb reopen %s, once that has ended", flow->id),
-         "%s cannot be reopened alone: the flow %s has acted on how it ended", task->id, flow->id);
+    fail(
+        PDB_CONFLICT,
+        format("add a new task; or plandb reopen %s%s", flow->id, is_open(flow->status) ? ", once that has ended" : ""),
+        "%s cannot be reopened alone: the flow %s has acted on how it ended", task->id, flow->id);
   const Task *cancelled = outermost_cancelled_above(op, task);
   if (cancelled)
     fail(PDB_CONFLICT, format("plandb reopen %s", cancelled->id), "%s is part of %s, which is cancelled", task->id,

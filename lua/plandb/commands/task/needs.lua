@@ -24,7 +24,7 @@ end
 
 plandb.command("task needs", {
   summary = "List the tasks that wait for a person, the most pressing first",
-  description = "Work that an agent is reviewing, or that waits at a plugin's gate, is left out.",
+  description = "Work that an agent is reviewing is left out. So is work at a plugin's gate, unless it is held up.",
   group = "Understand",
   shortens = 20,
   options = {
@@ -42,12 +42,19 @@ plandb.command("task needs", {
         table.move(found.tasks, 1, math.min(#found.tasks, (args.limit or math.maxinteger) - #tasks), #tasks + 1, tasks)
         counts[kind], total = found.total, total + found.total
       end
-      return json.record("total counts tasks", { total = total, counts = counts, tasks = tasks })
+      local delays = json.array(args.kind and {} or kit.gate_delays(db))
+      return json.record(
+        "total counts tasks delays",
+        { total = total, counts = counts, tasks = tasks, delays = delays }
+      )
     end)
   end,
 
   render = function(needs)
-    return needs.total == 0 and "nothing needs you"
-      or show.join("\n", show.blockers(needs.tasks), show.shortened(#needs.tasks, needs.total, "task"))
+    if needs.total == 0 then
+      return show.delays(needs.delays) or "nothing needs you"
+    end
+    local more = show.shortened(#needs.tasks, needs.total, "task")
+    return show.join("\n", show.blockers(needs.tasks), more, show.delays(needs.delays))
   end,
 })

@@ -19,13 +19,20 @@ plandb.command("task reopen", {
   options = fields,
 
   run = function(db, args)
-    return db:reopen(args.task_id, options.pick(args, fields))
+    local receipt = db:get(args.task_id).receipt
+    local task = db:reopen(args.task_id, options.pick(args, fields))
+    task.old_receipt = receipt
+    return task
   end,
 
   render = function(task)
+    local landed = type(task.old_receipt) == "table"
+      and task.old_receipt.commit
+      and show.receipt { receipt = task.old_receipt }
     local headline = show.join(
       "\n",
       show.outcome("reopened", task),
+      landed and "its work stays merged, and the next attempt starts from it: " .. landed,
       task.approval_status == "pending" and "it waits for: plandb approve " .. task.id,
       show.labelled("also reopened", table.move(task.reopened, 2, #task.reopened, 1, {})),
       show.left_alone(task)
