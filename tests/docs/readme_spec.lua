@@ -41,6 +41,18 @@ describe("the README", function()
       assert.is_true(linked["docs/" .. name] or not name:find("%.md$"), name .. " is not linked")
     end
   end)
+
+  it("leads to a manual whose links reach their pages and headings", function()
+    for name in require("luv").fs_scandir_next, require("luv").fs_scandir("docs") do
+      for page, anchor in (name:find("%.md$") and read("docs/" .. name) or ""):gmatch("%]%(([%w._-]*)#([%w_-]+)%)") do
+        local anchors = {}
+        for heading in read("docs/" .. (page == "" and name or page)):gmatch("\n#+ ([^\n]*)") do
+          anchors[heading:lower():gsub("[^%w _-]", ""):gsub(" ", "-")] = true
+        end
+        assert.is_true(anchors[anchor], ("%s links to %s#%s"):format(name, page, anchor))
+      end
+    end
+  end)
 end)
 
 describe("the demo", function()
