@@ -36,6 +36,12 @@ describe("gates on the command line", function()
     assert.same({ 1, "open" }, cli.fields(box:json("ask", "Drop it?", "--agent", "ann"), "number status"))
   end)
 
+  it("date a question from its asking, whatever the asker does next", function()
+    local asked = box:json("ask", "Drop it?", "--agent", "ann")
+    box:ok("heartbeat", "--agent", "ann", { env = { PLANDB_NOW = tostring(box:open():clock() + 5000) } })
+    assert.equal(asked.created_at, box:json("report").needs[1].since)
+  end)
+
   it("keep the answer for an asker that was killed, and give it once", function()
     local asker = ask_and_wait()
     asker:kill("sigkill")

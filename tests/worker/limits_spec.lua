@@ -81,6 +81,20 @@ describe("a plain command", function()
     local box = cli.plan("a")
     has("its question was not answered", select(2, workers.run(box, "", "plandb ask 'May I?'")).stderr)
     has("May I?", box:ok("notes", "a"))
+    has("it did not wait for an answer to: May I?", box:ok("report"))
+  end)
+
+  it("that parks its question frees the slot, and runs again with the answer", function()
+    local box = cli.plan("a --priority 1 --max-retries 0", "b")
+    local script = [[case $PLANDB_TASK_ID:$PLANDB_ATTEMPT in
+      t-a:1) plandb ask "Which?" --park;; t-a:2) grep -o Blue;; *) touch b;; esac]]
+    local worker = workers.start(box, "", script)
+    workers.await_file(box, "b")
+    assert.equal("pending", cli.status(box, "a"))
+    box:ok("answer", "a", "Blue")
+    assert.equal(0, worker:wait().code, worker.stderr)
+    assert.same({ "asked done", "Blue" }, { workers.outcomes(box, "a"), box:json("show", "a").result })
+    assert.no.matches("did not wait", box:ok("report"))
   end)
 
   it("gets a pointer to --runner when its program has one", function()

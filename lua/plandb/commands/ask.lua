@@ -8,6 +8,7 @@ local OUTCOMES = {
   answered = "go on as the answer says (exit 1 only means that it is no approval)",
   rejected = "do not take that step",
   withdrawn = "the task is no longer yours; stop",
+  parked = "the task is no longer yours; it is ready again once there is an answer",
   open = "do nothing yet that rests on it; the same ask with --wait sleeps for the answer (exit 0 means approved)",
 }
 
@@ -22,6 +23,7 @@ plandb.command("ask", {
   options = options.join(options.holder, {
     task_id = { own = true, flag = "task", help = "The task; by default the one you hold" },
     wait = { type = "duration", bare = true, help = "Sleep until the answer" },
+    park = { type = "boolean", help = "With no answer yet, hand the task back until it comes; its next order has it" },
   }),
 
   run = function(db, args)
@@ -41,6 +43,10 @@ plandb.command("ask", {
         db:collect_answer(request.task_id)
       end
     end)
+    if args.park and request.status == "open" then
+      db:release(request.task_id, { outcome = "asked", reason = args.text }, options.pick(args, options.holder))
+      request.parked = true
+    end
     request.updated, request.approved, request.waited = 1, request.status == "approved", args.wait and true or false
     return request
   end,
@@ -57,7 +63,7 @@ plandb.command("ask", {
       request.status,
       by,
       comment,
-      OUTCOMES[request.status]
+      OUTCOMES[request.parked and "parked" or request.status]
     )
   end,
 })

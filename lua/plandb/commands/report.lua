@@ -48,6 +48,14 @@ end
 
 local HANDED_IN = { done = true, done_partial = true, in_review = true, cancelled = true }
 
+---@param db plandb.Database
+---@param attempt table
+---@return string? question that the attempt asked, and ended without the answer to
+local function unanswered(db, attempt)
+  local ask = table.remove(db:asks(attempt.task_id))
+  return ask and ask.attempt == attempt.attempt and ask.status == "withdrawn" and ask.text or nil
+end
+
 ---Says of each attempt what has become of its task, and of a finished one what it gave.
 ---@param db plandb.Database
 ---@param attempts table[]
@@ -61,6 +69,7 @@ local function add_sequels(db, attempts)
     attempt.reopened = attempt.outcome == "done" and not (is_last and HANDED_IN[task.status]) or nil
     attempt.receipt = is_last and task.completed_at and task.receipt or nil
     attempt.summary = is_last and gist(task) or nil
+    attempt.unanswered = is_last and unanswered(db, attempt) or nil
     parents[task.id] = task.parent_task_id or false
   end
   return parents

@@ -62,7 +62,9 @@ local function done_row(attempt)
   local caveat = attempt.reopened and "reopened since"
     or attempt.at_gate and "waits at the gate " .. attempt.at_gate
     or CAVEATS[attempt.task_status]
-  return attempt_row(attempt, style.join("; ", caveat, require("plandb.views.order").receipt(attempt), attempt.summary))
+  local question = attempt.unanswered and "it did not wait for an answer to: " .. text.line(attempt.unanswered, 200)
+  local receipt = require("plandb.views.order").receipt(attempt)
+  return attempt_row(attempt, style.join("; ", caveat, question, receipt, attempt.summary))
 end
 
 ---@param attempt table
@@ -166,7 +168,7 @@ local function facts(data)
   end
   lines[#lines + 1] = data.halted and progress.halt(data.halted)
   for _, delay in ipairs(data.delays) do
-    lines[#lines + 1] = progress.delays { delay }
+    lines[#lines + 1] = "this may need you: " .. progress.delays { delay }
   end
   if data.needs[1] then
     lines[#lines + 1] = text.count(#data.needs, "task needs you", "tasks need you")

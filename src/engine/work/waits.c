@@ -159,10 +159,11 @@ List *blockers_records(Op *op, const Tasks *tasks) {
       flow_describe(op, task, record);
       PUT(record, "progress_note", task->progress_note);
     }
-    PUT(record, "question", task->asking ? map_text(task_last_ask(op, task), "text") : NULL);
+    const Map *ask = task->asking ? task_last_ask(op, task) : NULL;
+    PUT(record, "question", map_text(ask, "text"));
     PUT(record, "result_excerpt",
         task->status == IN_REVIEW && task->result ? text_cut(task->result, EXCERPT_BYTES) : NULL);
-    PUT(record, "since", value_time(task->updated_at));
+    PUT(record, "since", ask ? map_get(ask, "created_at") : value_time(task->updated_at)); /* heartbeats move that */
     PUT(record, "retry_at", value_time(task->retry_at));
     PUT(record, "stranded_by",
         task->dead_ends ? tasks_ids(tasks_that(task_upstreams(op, task), is_cancelled)) : list_new());

@@ -11,6 +11,7 @@ local report = {
 
 plandb.command("task pause", {
   summary = "Hand your task or your review back, at no cost to its attempts",
+  description = "It withdraws an open question. To have the task wait for the answer, use ask --park.",
   group = "Tasks",
   writes = true,
   arguments = { options.own_task },

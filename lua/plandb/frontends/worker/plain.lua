@@ -66,7 +66,8 @@ end
 local function mention_question(job)
   local question = job:unheard_question()
   if question then
-    local words = "%s exited 0 before its question was answered, so it is done; ask --wait would have waited: %s"
+    local words =
+      "%s exited 0 before its question was answered, so it is done; ask --wait or --park would have waited: %s"
     job.db:note(job.task.id, words:format(job.task.id, question))
     job.remark = "its question was not answered (ask --wait waits)"
   end
