@@ -2,6 +2,8 @@ local cli = require "support.cli"
 local sandbox = require "support.sandbox"
 local uv = require "luv"
 
+local READS = os.getenv("PLANDB_SANITIZED") and 30 or 300 -- there a process takes ten times as long
+
 -- Root may write anything, so it hands the folder to an unprivileged user, with a copy of the program.
 -- Gives a function that runs the program once, or as a shell script says, to which it is "$@".
 local function as_ordinary_user(box, script)
@@ -60,8 +62,8 @@ describe("a read-only #sqlite", function()
     local reader = box:spawn {
       "sh",
       "-c",
-      "exec strace -o ../trace -P .plandb.db -e inject=fcntl:signal=STOP:error=EINTR:when=1 sh -c 'echo $$ >../pid;"
-        .. " exec setpriv --reuid=65534 --regid=65534 --clear-groups ../plandb list'",
+      "ASAN_OPTIONS=detect_leaks=0 exec strace -o ../trace -P .plandb.db -e inject=fcntl:signal=STOP:error=EINTR:when=1"
+        .. " sh -c 'echo $$ >../pid; exec setpriv --reuid=65534 --regid=65534 --clear-groups ../plandb list'",
     }
     require("support.worker").await_file(box, "../trace", "stopped by SIGSTOP")
     box:ok("add", "More", "--description", ("long "):rep(10000))
@@ -75,11 +77,11 @@ describe("a read-only #sqlite", function()
         return pending("it takes two accounts")
       end
       local box = cli.plan("a")
-      local run_often = as_ordinary_user(box, 'for _ in $(seq 300); do "$@"; echo "exit $?"; done')
+      local run_often = as_ordinary_user(box, ('for _ in $(seq %d); do "$@"; echo "exit $?"; done'):format(READS))
       box:shell("chown -R 0:0 . && chmod 644 .plandb.db && chmod " .. mode .. " .")
       local writer = box:spawn { "sh", "-c", "until [ -e stop ]; do plandb add More >/dev/null || exit 1; done" }
       local reads = run_often("list", "--limit", "3")
-      assert.equal(300, select(2, reads.stdout:gsub("Task a.-exit 0\n", "")), reads.stderr)
+      assert.equal(READS, select(2, reads.stdout:gsub("Task a.-exit 0\n", "")), reads.stderr)
       box:write("stop", "")
       assert.equal(0, writer:wait().code, writer.stderr)
       assert.equal("", box:shell("find . -user 65534").stdout)

@@ -12,6 +12,7 @@ listen_port = %d
 unix_socket_dir =
 auth_type = any
 pool_mode = %s
+default_pool_size = %d
 ]]
 
 local function free_port()
@@ -23,10 +24,11 @@ local function free_port()
   return port
 end
 
--- A sandbox whose commands go through a PgBouncer of its own.
+-- A sandbox whose commands go through a PgBouncer of its own. In transaction mode they all share one session.
 local function behind_pooler(mode)
   local box, port = sandbox.with_project(postgres.own_server().url), free_port()
-  local settings = SETTINGS:format(box.url:match(":(%d+)/"), postgres.password(box.url), port, mode)
+  local sessions = mode == "transaction" and 1 or 20
+  local settings = SETTINGS:format(box.url:match(":(%d+)/"), postgres.password(box.url), port, mode, sessions)
   if uv.getuid() == 0 then -- it refuses to run as root
     settings = settings .. "user = postgres\n"
   end
@@ -61,7 +63,7 @@ describe("a pooler", function()
   it("in transaction mode is named when it moves a client to another session", function()
     local box = behind_pooler("transaction")
     local script = [[local db = require("plandb").open()
-      print(db:counts().total); io.flush(); io.read("a"); db:add { title = "a" }]]
+      print(db:add({ title = "a" }).id); io.flush(); io.read("a"); db:add { title = "b" }]]
     local client = box:start("run", "-e", script, { keep_stdin = true })
     process.wait_until(function()
       return client.stdout ~= "" or client.code
@@ -69,7 +71,7 @@ describe("a pooler", function()
     postgres.sql(box.env.PLANDB_DB, "DEALLOCATE ALL") -- so its session is as another would be
     client:close_stdin()
     assert.matches("pooler .* in transaction mode", client:wait().stderr)
-    assert.equal("0", box:sql("SELECT count(*) FROM tasks"))
+    assert.equal("a", box:sql("SELECT title FROM tasks"))
   end)
 
   it("that refuses a schema in the URL gets another way to choose one", function()
