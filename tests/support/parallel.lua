@@ -49,7 +49,12 @@ local WAYS = {
   sanitized = {
     build = "build/sanitized",
     -- The stock interpreter is not instrumented, so the sanitizer's runtime must be loaded ahead of the module.
-    env = { "PLANDB_SANITIZED=1", "LD_PRELOAD=" .. output_of("gcc -print-file-name=libasan.so") },
+    env = {
+      "PLANDB_SANITIZED=1",
+      "LD_PRELOAD=" .. output_of("gcc -print-file-name=libasan.so"),
+      -- That runtime guesses where a loaded module's thread-local data lies, and now and then crashes the leak checker.
+      "ASAN_OPTIONS=intercept_tls_get_addr=0",
+    },
   },
 }
 

@@ -14,7 +14,7 @@ require("busted").subscribe({ "exit" }, function()
   cleanup.remove(state)
   return nil, true
 end)
-uv.os_setenv("ASAN_OPTIONS", "exitcode=99")
+uv.os_setenv("ASAN_OPTIONS", (os.getenv("ASAN_OPTIONS") or "") .. ":exitcode=99")
 uv.os_setenv("UBSAN_OPTIONS", "exitcode=99:print_stacktrace=1")
 
 require "plandb"
