@@ -111,11 +111,28 @@ static int64_t age_of(const Map *copy) {
   return clock_wall() - map_get(copy, "created_at").integer;
 }
 
+/* When the last event in it happened, as its name says. A clock that was set ahead gains it nothing. */
+static int64_t changed_at(const Map *copy) {
+  const char *dash = strchr(strrchr(map_text(copy, "path"), '/'), '-');
+  int64_t made_at = map_get(copy, "created_at").integer;
+  int64_t named = dash ? strtoll(dash + 1, NULL, 10) : 0;
+  return named > 0 && named < made_at ? named : made_at;
+}
+
+/* By what they hold: a process that opens a file which has just lost its log may be the last to copy it. */
+static int latest_first(const void *a, const void *b) {
+  int64_t first = changed_at(((const Value *)a)->map);
+  int64_t second = changed_at(((const Value *)b)->map);
+  return first == second ? newest_first(a, b) : (first < second) - (first > second);
+}
+
 List *safe_list(const char *location) {
   List *found = list_new();
   EACH(root, roots())
     if (is_private(root->text))
       add_copies(found, format("%s/%s", root->text, key_of(location)));
+  if (found->count)
+    qsort(found->items, found->count, sizeof(Value), latest_first);
   List *copies = list_new();
   EACH(copy, found) {
     copy->map->count--; /* the nanoseconds were for sorting */

@@ -13,7 +13,7 @@ enum { SAFE_BYTES = 1 << 30 };
  */
 const char *safe_keep(Store *store, const char *location, const char *kind, const char *mark);
 
-/* {path, kind, size_bytes, created_at} of each, newest first. */
+/* {path, kind, size_bytes, created_at} of each, the latest state of the plan first. */
 List *safe_list(const char *location);
 
 /* The newest that `restore` would take by itself, or NULL. */
