@@ -20,6 +20,7 @@ enum { LARGEST_SMALL = 0 };
 enum { LARGEST_SMALL = 512 };
 #endif
 enum { GRAIN = 16, SLAB_SIZE = 64 * 1024, BALLAST_SIZE = 1024 * 1024 };
+enum { HUGE_PAGE = 2 * 1024 * 1024, LARGE_SLAB_SIZE = 8 * HUGE_PAGE };
 
 typedef struct FreeBlock {
   struct FreeBlock *next;
@@ -28,7 +29,7 @@ typedef struct FreeBlock {
 typedef struct Heap {
   FreeBlock *free[LARGEST_SMALL / GRAIN + 1]; /* by size, in grains */
   char *slab;
-  size_t slab_left;
+  size_t slab_left, slabs;
 } Heap;
 
 static Heap heap;
@@ -37,12 +38,25 @@ static size_t grains(size_t size) {
   return (size + GRAIN - 1) / GRAIN;
 }
 
+/* A large heap is visited all over, and on small pages much of that time goes into translating addresses. */
+static void ask_for_huge_pages(char *slab) {
+#ifdef MADV_HUGEPAGE
+  madvise(slab + (-(uintptr_t)slab % HUGE_PAGE), LARGE_SLAB_SIZE - HUGE_PAGE, MADV_HUGEPAGE);
+#else
+  (void)slab;
+#endif
+}
+
 static __attribute__((noinline)) void *take_from_new_slab(size_t size) {
-  char *slab = malloc(SLAB_SIZE);
-  if (slab) {
-    heap.slab = slab + size;
-    heap.slab_left = SLAB_SIZE - size;
-  }
+  size_t slab_size = heap.slabs < LARGE_SLAB_SIZE / SLAB_SIZE ? SLAB_SIZE : LARGE_SLAB_SIZE;
+  char *slab = malloc(slab_size);
+  if (!slab)
+    return NULL;
+  if (slab_size == LARGE_SLAB_SIZE)
+    ask_for_huge_pages(slab);
+  heap.slabs++;
+  heap.slab = slab + size;
+  heap.slab_left = slab_size - size;
   return slab;
 }
 
@@ -150,7 +164,7 @@ static void lend_heap_to_sqlite(void) {
 /* A command touches some 250 fresh pages, and their faults are much of its time. One huge page takes one fault. */
 static void start_heap_on_a_huge_page(void) {
 #if defined(USE_GLIBC) && defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__)
-  enum { HUGE_PAGE = 2 * 1024 * 1024, LARGE_BLOCK = 128 * 1024 };
+  enum { LARGE_BLOCK = 128 * 1024 };
   mallopt(M_TOP_PAD, 2 * HUGE_PAGE); /* so that the first allocation maps enough to hold an aligned one */
   char *start = malloc(1);
   char *page = start + (-(uintptr_t)start % HUGE_PAGE);

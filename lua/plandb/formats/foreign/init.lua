@@ -182,11 +182,8 @@ function foreign.import(db, source, dry_run, order)
     local cause = ("%s holds %d projects, so it cannot go into one"):format(source.name, #projects)
     errors.raise("bad_request", cause, "leave --project out")
   end
-  do
-    local _ <close> = source.collect_young_garbage()
-    for index, project in ipairs(projects) do
-      steps[index] = prepare(db, source, project, dry_run)
-    end
+  for index, project in ipairs(projects) do
+    steps[index] = prepare(db, source, project, dry_run)
   end
   collectgarbage() -- the engine can use the room that the source's rows took
   local report = { format = source.parser.name, imported = 0, context = 0, warnings = source.warnings }
