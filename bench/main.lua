@@ -12,6 +12,6 @@ end
 local _ <close> = harness.workspace()
 for _, name in ipairs(names) do
   print(("\n%s"):format(name))
-  require("cases." .. name)
+  dofile(("bench/cases/%s.lua"):format(name))
 end
 print(("\n%d targets met, %d missed"):format(harness.met, harness.missed))
