@@ -1,7 +1,7 @@
 #!/bin/sh
-# usage: ZIG=PROGRAM platforms.sh VERSION [CMAKE OPTION...]
+# usage: [ZIG=PROGRAM] platforms.sh VERSION [CMAKE OPTION...]
 # Adds to build/packages a tarball for each platform, and the npm packages. ./dev runs it in the checkout, once
-# build/plandb and build/sources are there.
+# build/plandb and build/sources are there. Without Zig it leaves out macOS.
 set -eu
 version=$1
 shift
@@ -17,7 +17,6 @@ cross_build() {
   shift 3
   echo "dev: building for $suffix"
   mkdir -p "$folder"
-  rm -rf "$folder/prefix"
   {
     cmake -S . -B "$folder" -G Ninja -DCMAKE_TOOLCHAIN_FILE="$toolchain" -DARCHITECTURE="$architecture" \
       -DPLANDB_FROM_SOURCE=all -DPLANDB_SOURCES="$build/sources" -DPLANDB_DOWNLOAD=OFF \
@@ -40,8 +39,10 @@ for_architecture() {
   shift 3
   # A static program can load no library, libpq included.
   cross_build "linux-$cpu" linux "linux-$architecture-static" -DMUSL="$musl" -DPLANDB_MODULE=OFF -DPLANDB_POSTGRES=OFF "$@"
-  cross_build "darwin-$cpu" macos "macos-$architecture" -DZIG="$ZIG" -DPLANDB_POSTGRES=ON "$@"
+  [ -z "${ZIG:-}" ] || cross_build "darwin-$cpu" macos "macos-$architecture" -DZIG="$ZIG" -DPLANDB_POSTGRES=ON "$@"
 }
+
+rm -rf "$build"/platforms/*/prefix
 
 # Side by side, since probing the system and compiling SQLite each keep only one core busy.
 for_architecture aarch64 arm64 arm64 "$@" &

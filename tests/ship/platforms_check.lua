@@ -54,6 +54,7 @@ describe("the tarball for macOS, which nothing here can run,", function()
     it(("has a program and a module for %s, linked to the system alone"):format(architecture), function()
       local box = sandbox.new(false)
       local prefix = shipping.unpack(box, "macos-" .. architecture)
+      assert.equal("cjson event lua lyaml md utf8proc yaml zig\n", run(box, "ls */share/doc/plandb/licenses | xargs"))
       local function describe_file(name)
         local env = { FILE = prefix .. "/" .. name }
         local libraries = run(box, 'llvm-objdump --macho --dylibs-used "$FILE" | grep -o "/usr/lib/[^ ]*"', env)
