@@ -35,6 +35,14 @@ function rules.caller(args)
   return args.agent or "default"
 end
 
+-- The tasks in the caller's scope that have the kind and the tag that it asks for.
+function rules.candidates(plan, args)
+  local scope = plan.tasks[plan.scopes[rules.caller(args)]]
+  return graph.filter(scope and graph.subtree(plan, scope) or plan.tasks, function(task)
+    return (not args.kind or task.kind == args.kind) and (not args.tag or graph.contains(task.tags, args.tag))
+  end)
+end
+
 function rules.set_status(task, status)
   task.status, task.deferred = status, status == "pending" and task.deferred or nil
   task.lease_until = graph.is_held(task) and task.lease_until or nil

@@ -18,15 +18,8 @@ end
 
 local function next_task(plan, args)
   local agent, best = rules.caller(args), nil
-  local scope = plan.tasks[plan.scopes[agent]]
-  for _, task in ipairs(scope and graph.subtree(plan, scope) or plan.tasks) do
-    local suits = (not args.kind or task.kind == args.kind) and (not args.tag or graph.contains(task.tags, args.tag))
-    if
-      task.status == "ready"
-      and suits
-      and is_open_to(task, agent)
-      and (not best or rank(task, agent) > rank(best, agent))
-    then
+  for _, task in ipairs(rules.candidates(plan, args)) do
+    if task.status == "ready" and is_open_to(task, agent) and (not best or rank(task, agent) > rank(best, agent)) then
       best = task
     end
   end

@@ -28,10 +28,8 @@ end
 
 local function next_task(plan, args)
   local agent, best = rules.caller(args), nil
-  local scope = plan.tasks[plan.scopes[agent]]
-  for _, task in ipairs(scope and graph.subtree(plan, scope) or plan.tasks) do
-    local suits = (not args.kind or task.kind == args.kind) and (not args.tag or graph.contains(task.tags, args.tag))
-    if suits and not objection(plan, task, agent) and (not best or task.priority > best.priority) then
+  for _, task in ipairs(rules.candidates(plan, args)) do
+    if not objection(plan, task, agent) and (not best or task.priority > best.priority) then
       best = task
     end
   end
