@@ -123,6 +123,9 @@ function Walk:step(missing)
   local wanted = pick.chance(#missing > 0 and 0.25 or 0) and pick.one(missing):gsub("^what%-if ", ""):match("^[%w_]+")
   if (wanted == "approve" or wanted == "reject") and pick.chance(0.5) then -- a verdict's cases need a review
     wanted = pick.one { "complete", "claim_review", "claim_review" }
+  elseif (wanted == "complete" or wanted == "fail") and pick.chance(0.6) then -- these need a task that changed hands
+    self:jump()
+    wanted = "claim"
   end
   if pick.chance(0.12) then
     self:jump()
