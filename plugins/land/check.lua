@@ -1,4 +1,5 @@
 -- Running the check on a commit, in a worktree of its own; and the record and output of the last one.
+local kit = require "plandb.kit"
 local plandb = require "plandb"
 
 local files = plandb.files
@@ -105,7 +106,7 @@ end
 ---@return string? failure
 function check.run(target, commit, ids, log, pulse)
   local repo, settings, furnish = target.repo, target.settings, require "land.furnish"
-  local record, ending = begin(target, commit, ids, log), ("-%x"):format(math.random(0))
+  local record, ending = begin(target, commit, ids, log), "-" .. kit.random_hex(8)
   local folder = note_of(repo) .. ending
   check.clear(repo)
   files.write(note_of(repo), ending)

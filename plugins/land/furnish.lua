@@ -1,5 +1,6 @@
 -- What a new worktree needs besides its commit: the files of `copy`, and the `setup` command.
 local Repo = require "worktree.git"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
 
 local files = plandb.files
@@ -97,7 +98,7 @@ end
 ---@param paths string[] each ending in NUL
 ---@return string[] # "MODE BLOB PATH" for each
 local function fingerprints(tree, paths)
-  local index = ("%s/.scratch-%x"):format(tree.repo.folder, math.random(0))
+  local index = ("%s/.scratch-%s"):format(tree.repo.folder, kit.random_hex(8))
   local options, entries = { env = { GIT_INDEX_FILE = index }, input = table.concat(paths) }, {}
   tree:git({ "update-index", "--add", "--info-only", "-z", "--stdin" }, options)
   for place, entry in ipairs(tree.repo:list(tree.path, { "ls-files", "--stage", "-z" }, options)) do

@@ -1,5 +1,6 @@
 -- The branch that work lands on, here or on a remote. It only ever moves forwards.
 local Repo = require "worktree.git"
+local kit = require "plandb.kit"
 local plandb = require "plandb"
 
 local files = plandb.files
@@ -39,7 +40,7 @@ function Target:clone()
   if not files.kind(path) then
     local _ <close> = self.repo:lock()
     if not files.kind(path) then
-      files.write(path, ("%016x"):format(math.random(0)))
+      files.write(path, kit.random_hex(8))
     end
   end
   return files.read(path)
@@ -48,7 +49,7 @@ end
 ---@private
 ---@param outcome plandb.ExecResult
 function Target:fail_remote(outcome)
-  require("plandb.kit").raise(
+  kit.raise(
     "busy",
     ("cannot reach the remote %s: %s"):format(self.settings.remote, Repo.complaint(outcome)),
     "try again when it is back"

@@ -1,4 +1,5 @@
 -- One task's branch and worktree. Whoever changes them holds `tree:lock()`.
+local kit = require "plandb.kit"
 local plandb = require "plandb"
 
 local files, json = plandb.files, plandb.json
@@ -237,7 +238,7 @@ end
 ---As `stage`, but on a copy of the index, since somebody may be at work.
 ---@return string tree
 function Tree:peek()
-  local index = ("%s-%x"):format(self:own_file("scratch"), math.random(0))
+  local index = self:own_file("scratch") .. "-" .. kit.random_hex(8)
   local _ <close> = setmetatable({}, {
     __close = function()
       os.remove(index)

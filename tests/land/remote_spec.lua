@@ -81,6 +81,10 @@ end)
 describe("without a remote", function()
   it("a second clone is refused, rather than end with half of the work", function()
     local one, two = clones()
+    for _, box in ipairs { one, two } do -- as Lua's generator may be in two processes that begin in the same second
+      box:write(".plandb/plugins/seed.lua", "math.randomseed(1)")
+      box:ok("trust")
+    end
     land.edit(one, "a", "touch a")
     land.done(one, "a")
     has("remote=NAME", two:refused("go").hint)

@@ -157,6 +157,11 @@ function kit.has_plugin(name) end
 ---@return boolean
 function kit.is_built_in(name) end
 
+---Hex digits for a name that no other process will choose, which math.random cannot promise.
+---@param size integer in bytes, each of which gives two digits
+---@return string
+function kit.random_hex(size) end
+
 ---Whatever was raised, as an error that is fit to pass on.
 ---@param raised any
 ---@return plandb.Error

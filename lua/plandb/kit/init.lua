@@ -5,6 +5,7 @@
 local HELPERS = {
   usage = "base.errors usage",
   raise = "base.errors raise",
+  random_hex = "base.random_hex",
   page = "kit.loop page",
   countdown = "kit.loop countdown",
   outlast = "kit.outlast",
