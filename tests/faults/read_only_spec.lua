@@ -1,3 +1,4 @@
+local await_file = require("support.worker").await_file
 local cli = require "support.cli"
 local sandbox = require "support.sandbox"
 local uv = require "luv"
@@ -5,7 +6,8 @@ local uv = require "luv"
 local READS = os.getenv("PLANDB_SANITIZED") and 30 or 300 -- there a process takes ten times as long
 
 -- Root may write anything, so it hands the folder to an unprivileged user, with a copy of the program.
--- Gives a function that runs the program once, or as a shell script says, to which it is "$@".
+-- Gives a function that runs the program once, or as a shell script says, to which it is "$@"; and one that
+-- only starts it.
 local function as_ordinary_user(box, script)
   local argv, program = {}, sandbox.binary
   if uv.getuid() == 0 then
@@ -17,9 +19,13 @@ local function as_ordinary_user(box, script)
   for _, word in ipairs(script and { "sh", "-c", script, "sh", program } or { program }) do
     table.insert(argv, word)
   end
-  return function(...)
-    return box:spawn(table.move({ ... }, 1, select("#", ...), #argv + 1, { table.unpack(argv) })):wait()
+  local function start(...)
+    return box:spawn(table.move({ ... }, 1, select("#", ...), #argv + 1, { table.unpack(argv) }))
   end
+  local function run(...)
+    return start(...):wait()
+  end
+  return run, start
 end
 
 describe("a read-only #sqlite", function()
@@ -65,11 +71,34 @@ describe("a read-only #sqlite", function()
       "ASAN_OPTIONS=detect_leaks=0 exec strace -o ../trace -P .plandb.db -e inject=fcntl:signal=STOP:error=EINTR:when=1"
         .. " sh -c 'echo $$ >../pid; exec setpriv --reuid=65534 --regid=65534 --clear-groups ../plandb list'",
     }
-    require("support.worker").await_file(box, "../trace", "stopped by SIGSTOP")
+    await_file(box, "../trace", "stopped by SIGSTOP")
     box:ok("add", "More", "--description", ("long "):rep(10000))
     uv.kill(tonumber(box:read("../pid")), "sigcont")
     assert.matches("More", reader:wait().stdout, reader.stderr)
   end)
+
+  for what, read in pairs {
+    query = "assert(db:counts().total == 1)",
+    backup = "db:backup('../copy.db')",
+  } do
+    it("account's " .. what .. " waits for a writer to set up the log's index", function()
+      if uv.getuid() ~= 0 then
+        return pending("it takes two accounts")
+      end
+      local box = cli.plan("a")
+      local _, start = as_ordinary_user(box)
+      box:shell("chown -R 0:0 . && chmod 644 .plandb.db && chmod 755 .")
+      local writer = box:open()
+      writer:counts()
+      local until_go = "plandb.exec { 'sh', '-c', 'touch ../opened; until [ -e ../go ]; do sleep 0.01; done' }"
+      local reader = start("run", "-e", ("local db = plandb.open(); db:counts(); %s; %s"):format(until_go, read))
+      await_file(box, "../opened")
+      -- That is how the first writer to come leaves the index, until it has read the log.
+      box:shell("dd if=/dev/zero of=.plandb.db-shm bs=96 count=1 conv=notrunc && touch ../go && sleep 0.3")
+      writer:counts()
+      assert.equal(0, reader:wait().code, reader.stderr)
+    end)
+  end
 
   for what, mode in pairs { ["that it cannot write"] = "755", ["that it can write"] = "777" } do
     it("account reads beside writers that come and go, in a folder " .. what, function()

@@ -59,6 +59,9 @@ void sqlite_close(Store *store);
 /* read_only.c */
 Connection *sqlite_connect_read_only(Store **store, const char *path);
 void sqlite_detach(Connection *connection); /* goes on with a private copy */
+bool sqlite_lacks_index(int extended_code); /* any read of a read-only connection may, as its snapshot begins */
+bool sqlite_awaited_index(int extended_code, int64_t *deadline); /* whether to try again; the deadline starts as 0 */
+_Noreturn void sqlite_fail_unfinished_log(const char *path);
 
 /* rescue.c */
 sqlite3_file *sqlite_main_file(const Connection *connection);

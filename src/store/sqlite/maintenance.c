@@ -30,14 +30,22 @@ static bool holds_plan(sqlite3 *db, const char *first_project) {
 }
 
 /* One step copies one snapshot, in one transaction of the target: it is replaced whole or not at all. */
-int sqlite_copy_pages(sqlite3 *target, sqlite3 *source) {
-  sqlite_sync_fully(target);
+static int try_to_copy(sqlite3 *target, sqlite3 *source) {
   sqlite3_backup *backup = sqlite3_backup_init(target, "main", source, "main");
   if (!backup)
     return sqlite3_errcode(target);
   int status = sqlite3_backup_step(backup, -1);
   int finished = sqlite3_backup_finish(backup);
   return status == SQLITE_DONE ? finished : status;
+}
+
+int sqlite_copy_pages(sqlite3 *target, sqlite3 *source) {
+  sqlite_sync_fully(target);
+  int64_t deadline = 0;
+  int status = try_to_copy(target, source);
+  while (sqlite_awaited_index(status, &deadline))
+    status = try_to_copy(target, source);
+  return status;
 }
 
 void sqlite_backup(Store *store, const char *path) {

@@ -9,6 +9,29 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+enum { PATIENCE_MS = 5000 };
+
+static bool nap_until(int64_t *deadline) {
+  if (!*deadline)
+    *deadline = clock_steady() + PATIENCE_MS;
+  sqlite3_sleep(1);
+  return clock_steady() <= *deadline;
+}
+
+/* The first writer to come empties the log's index and builds it anew, which only a writer can do. */
+bool sqlite_lacks_index(int extended_code) {
+  return extended_code == SQLITE_READONLY_RECOVERY || extended_code == SQLITE_READONLY_CANTINIT;
+}
+
+bool sqlite_awaited_index(int extended_code, int64_t *deadline) {
+  return sqlite_lacks_index(extended_code) && nap_until(deadline);
+}
+
+void sqlite_fail_unfinished_log(const char *path) {
+  fail(PDB_BUSY, "try again; or run any plandb command as a user who can write it",
+       "%s cannot be read until a writer has finished with its log", path);
+}
+
 static off_t size_of(const char *path) {
   struct stat status;
   return stat(path, &status) == 0 ? status.st_size : -1;
@@ -32,15 +55,12 @@ static bool try_to_read(Store **store, const char *path) {
 }
 
 Connection *sqlite_connect_read_only(Store **store, const char *path) {
-  enum { PATIENCE_MS = 5000 };
-  int64_t deadline = clock_steady() + PATIENCE_MS;
+  int64_t deadline = 0;
   while (!try_to_read(store, path)) {
-    if (clock_steady() > deadline)
-      fail(PDB_BUSY, "try again; or run any plandb command as a user who can write it",
-           "%s cannot be read until a writer has finished with its log", path);
     store_close(*store);
     *store = NULL;
-    sqlite3_sleep(1);
+    if (!nap_until(&deadline))
+      sqlite_fail_unfinished_log(path);
   }
   return (Connection *)*store;
 }

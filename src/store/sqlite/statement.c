@@ -18,12 +18,14 @@ void sqlite_fail_damaged(Connection *connection, const char *reason) {
 }
 
 void sqlite_fail(Connection *connection) {
-  int code = sqlite3_errcode(connection->db) & 0xff;
+  int code = sqlite3_extended_errcode(connection->db);
   int cause = sqlite3_system_errno(connection->db); /* 0 when SQLite did not keep it */
   const char *path = connection->path ? connection->path : "the database";
   const char *reason = format("%s", sqlite3_errmsg(connection->db));
   sqlite_reset_running(connection);
-  switch (code) {
+  if (sqlite_lacks_index(code))
+    sqlite_fail_unfinished_log(path);
+  switch (code & 0xff) {
   case SQLITE_BUSY:
   case SQLITE_LOCKED:
     fail(PDB_BUSY, "try again; another program may have left a transaction open", "%s is busy", path);
@@ -50,9 +52,17 @@ void sqlite_fail(Connection *connection) {
   }
 }
 
-void sqlite_script(Connection *connection, const char *sql) {
-  if (sqlite3_exec(connection->db, sql, NULL, NULL, NULL) != SQLITE_OK)
+/* Returns only if what failed is worth another try. */
+static void wait_or_fail(Connection *connection, int64_t *deadline) {
+  if (!sqlite_awaited_index(sqlite3_extended_errcode(connection->db), deadline))
     sqlite_fail(connection);
+  sqlite3_reset(connection->running);
+}
+
+void sqlite_script(Connection *connection, const char *sql) {
+  int64_t deadline = 0;
+  while (sqlite3_exec(connection->db, sql, NULL, NULL, NULL) != SQLITE_OK)
+    wait_or_fail(connection, &deadline);
 }
 
 static Statement *prepare(Connection *connection, const char *sql) {
@@ -60,9 +70,10 @@ static Statement *prepare(Connection *connection, const char *sql) {
   while (connection->statements[slot].sql && connection->statements[slot].sql != sql)
     slot = (slot + 1) % STATEMENT_SLOTS;
   Statement *statement = &connection->statements[slot];
-  if (!statement->sql &&
-      sqlite3_prepare_v3(connection->db, sql, -1, SQLITE_PREPARE_PERSISTENT, &statement->prepared, NULL) != SQLITE_OK)
-    sqlite_fail(connection);
+  int64_t deadline = 0;
+  while (!statement->sql && sqlite3_prepare_v3(connection->db, sql, -1, SQLITE_PREPARE_PERSISTENT, &statement->prepared,
+                                               NULL) != SQLITE_OK)
+    wait_or_fail(connection, &deadline);
   statement->sql = sql;
   return statement;
 }
@@ -83,6 +94,14 @@ static int bind(sqlite3_stmt *statement, int index, Value value) {
   default:
     return sqlite3_bind_null(statement, index);
   }
+}
+
+static bool has_next_row(Connection *connection) {
+  int64_t deadline = 0;
+  int status = 0;
+  while ((status = sqlite3_step(connection->running)) != SQLITE_ROW && status != SQLITE_DONE)
+    wait_or_fail(connection, &deadline);
+  return status == SQLITE_ROW;
 }
 
 static Value read_column(Connection *connection, int index) {
@@ -128,8 +147,7 @@ int64_t sqlite_query(Store *store, Query query, RowTaker *take, void *context) {
   Value values[MAX_COLUMNS];
   size_t count = take ? (size_t)sqlite3_column_count(statement->prepared) : 0;
   assert(count <= MAX_COLUMNS);
-  int status = 0;
-  while ((status = sqlite3_step(statement->prepared)) == SQLITE_ROW) {
+  while (has_next_row(connection)) {
     if (!take)
       continue;
     if (!statement->columns)
@@ -138,8 +156,6 @@ int64_t sqlite_query(Store *store, Query query, RowTaker *take, void *context) {
       values[i] = read_column(connection, (int)i);
     take(context, &(Map){.keys = statement->columns, .values = values, .count = count});
   }
-  if (status != SQLITE_DONE)
-    sqlite_fail(connection);
   sqlite_reset_running(connection);
   return sqlite3_changes(connection->db);
 }
