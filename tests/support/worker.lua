@@ -56,6 +56,12 @@ function workers.await_end(pids)
   end
 end
 
+function workers.await_reaping(pid)
+  workers.await(function()
+    return proc(pid, "stat") == ""
+  end, "the worker to see the end of process " .. pid)
+end
+
 function workers.fields(box, id, names)
   return cli.fields(box:json("show", id), names)
 end

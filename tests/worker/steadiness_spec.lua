@@ -150,11 +150,12 @@ describe("plugins under a running worker", function()
 
   it("leave a held-back result as a note when the worker is stopped", function()
     local box = plugins.plan("", "a")
-    local worker = workers.start(box, "", workers.UNTIL_OPEN .. "echo precious")
+    local worker = workers.start(box, "", workers.UNTIL_OPEN .. "echo precious; echo $$ >pid")
     workers.await_file(box, "t-a.began")
     box:write(plugins.FILE, "-- edited")
     box:write("open", "")
     says(worker, "holding back")
+    workers.await_reaping(workers.await_file(box, "pid", "(%d+)\n")) -- a command that still runs has no result
     worker:kill("sigterm")
     assert.equal("interrupted", json.decode(worker:wait(30).stdout).reason)
     has("precious", box:ok("notes", "a"))
