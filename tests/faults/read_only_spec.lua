@@ -28,6 +28,10 @@ local function as_ordinary_user(box, script)
   return run, start
 end
 
+local function keep_plan_for_root(box, folder_mode)
+  box:shell("chown -R 0:0 . && chmod 644 .plandb.db && chmod " .. folder_mode .. " .")
+end
+
 describe("a read-only #sqlite", function()
   for what, paths in pairs { file = ".plandb.db", folder = ".", ["file and folder"] = ".plandb.db ." } do
     it(what .. " can be read, refuses a write, and takes one once it is writable", function()
@@ -64,7 +68,7 @@ describe("a read-only #sqlite", function()
     end
     local box = cli.plan("a")
     as_ordinary_user(box)
-    box:shell("chown -R 0:0 . && chmod 644 .plandb.db && chmod 755 .")
+    keep_plan_for_root(box, "755")
     local reader = box:spawn {
       "sh",
       "-c",
@@ -87,7 +91,7 @@ describe("a read-only #sqlite", function()
       end
       local box = cli.plan("a")
       local _, start = as_ordinary_user(box)
-      box:shell("chown -R 0:0 . && chmod 644 .plandb.db && chmod 755 .")
+      keep_plan_for_root(box, "755")
       local writer = box:open()
       writer:counts()
       local until_go = "plandb.exec { 'sh', '-c', 'touch ../opened; until [ -e ../go ]; do sleep 0.01; done' }"
@@ -107,7 +111,7 @@ describe("a read-only #sqlite", function()
       end
       local box = cli.plan("a")
       local run_often = as_ordinary_user(box, ('for _ in $(seq %d); do "$@"; echo "exit $?"; done'):format(READS))
-      box:shell("chown -R 0:0 . && chmod 644 .plandb.db && chmod " .. mode .. " .")
+      keep_plan_for_root(box, mode)
       local writer = box:spawn { "sh", "-c", "until [ -e stop ]; do plandb add More >/dev/null || exit 1; done" }
       local reads = run_often("list", "--limit", "3")
       assert.equal(READS, select(2, reads.stdout:gsub("Task a.-exit 0\n", "")), reads.stderr)
