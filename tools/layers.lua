@@ -24,6 +24,9 @@ local LAYERS = {
   ]],
 }
 
+---The one folder that may include each database's own header.
+local DRIVERS = { ["sqlite3.h"] = "store/sqlite", ["libpq-fe.h"] = "store/postgres" }
+
 ---What an ordinary command or a runner may require.
 local PUBLIC = { plandb = true, ["plandb.kit"] = true, ["plandb.kit.runner"] = true }
 
@@ -115,7 +118,13 @@ local function check(root, path)
   if not rank then
     return complain(path, ("%s has no place among the layers in tools/layers.lua"):format(folder))
   end
-  for name, file in pairs((path:find("%.lua$") and modules_in or headers_in)(read(path))) do
+  local text = read(path)
+  for header in text:gmatch("#%s*include%s*<([^>]+)>") do
+    if DRIVERS[header] and DRIVERS[header] ~= folder then
+      complain(path, ("it uses %s, which only %s may"):format(header, DRIVERS[header]))
+    end
+  end
+  for name, file in pairs((path:find("%.lua$") and modules_in or headers_in)(text)) do
     local is_native = name:find("^plandb%.native%.") or name:find("%.$") -- or the start of a name that is put together
     if is_held_to_the_kit(path) and not PUBLIC[name] then
       complain(path, ("it uses %s, which is not part of the kit"):format(name))

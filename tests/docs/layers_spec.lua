@@ -23,6 +23,7 @@ describe("the check of the layers", function()
     ["engine/team/messages.h, which is above engine/core"] = {
       ["src/engine/core/state.c"] = '#include "engine/team/messages.h"',
     },
+    ["sqlite3.h, which only store/sqlite may"] = { ["src/host/memory.c"] = "#include <sqlite3.h>" },
     ["misc has no place"] = { ["lua/plandb/misc/new.lua"] = "" },
   } do
     it("fails with: " .. complaint, function()

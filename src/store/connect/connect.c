@@ -14,6 +14,10 @@ void postgres_open(Store **store, const char *url, bool create) {
 }
 #endif
 
+void store_use_heap(void) {
+  sqlite_use_heap();
+}
+
 void store_open(Store **store, const char *location, bool create) {
   (store_is_postgres(location) ? postgres_open : sqlite_open)(store, location, create);
 }

@@ -3,6 +3,10 @@
 
 #include "store/store.h"
 
+/* Makes the drivers use base/heap.h where they can. Only for a program that owns its process, before any store opens.
+ */
+void store_use_heap(void);
+
 /* Opens and migrates. Sets `*store` first, so that the caller can close it even when opening fails. */
 void store_open(Store **store, const char *location, bool create);
 
